@@ -1,6 +1,7 @@
 """Reliability estimators with honest small-sample intervals, as lifelines fitters."""
 
 from lifelines_ext import datasets
+from lifelines_ext._pickling import unpickle as unpickle
 from lifelines_ext._version import __version__
 from lifelines_ext.comparison.compare import compare
 from lifelines_ext.comparison.result import Comparison
@@ -9,6 +10,7 @@ from lifelines_ext.exceptions import BiasedEstimatorWarning, OverdispersionWarni
 from lifelines_ext.fitters.exponential import ExponentialReliabilityFitter
 from lifelines_ext.fitters.glfr import GLFRFitter
 from lifelines_ext.fitters.goodness import goodness_of_fit
+from lifelines_ext.fitters.location_scale import LogLogisticMLEFitter, LogNormalMLEFitter
 from lifelines_ext.fitters.poisson import PoissonFitter, PoissonShrinkageFitter, PoissonTrendFitter
 from lifelines_ext.fitters.poisson_regression import PoissonRegressionFitter
 from lifelines_ext.fitters.steps import ProductLimitFitter
@@ -33,6 +35,8 @@ __all__ = [
     "Comparison",
     "ExponentialReliabilityFitter",
     "GLFRFitter",
+    "LogLogisticMLEFitter",
+    "LogNormalMLEFitter",
     "ModifiedWeightedKaplanMeierFitter",
     "OverdispersionWarning",
     "PoissonFitter",
@@ -61,8 +65,3 @@ __all__ = [
     "run_study",
     "simulate",
 ]
-
-# Pickles then name `lifelines_ext.WeibullMLEFitter`, and still open when private modules move.
-for _name in __all__:
-    if isinstance(globals()[_name], type):
-        globals()[_name].__module__ = __name__

@@ -1,8 +1,12 @@
 """The package's own warnings, and the one way in which it raises them."""
 
+import contextlib
 import sys
 import warnings
+from collections.abc import Iterator
+from contextvars import ContextVar
 from types import FrameType
+from typing import NamedTuple
 
 from lifelines.exceptions import StatisticalWarning
 
@@ -31,10 +35,41 @@ class OverdispersionWarning(StatisticalWarning):
     """
 
 
+class Note(NamedTuple):
+    """What a fit has to say of itself. A fitter gives it as a warning; a workflow keeps it as data."""
+
+    message: str
+    category: type[Warning] = StatisticalWarning
+
+
+# Each thread has its own, unlike the filters of the warnings module.
+_collected: ContextVar[list[Note] | None] = ContextVar("notes", default=None)
+
+
+@contextlib.contextmanager
+def collected_notes() -> Iterator[list[Note]]:
+    """Keep this package's notes in a list, in place of warning of them."""
+    notes: list[Note] = []
+    token = _collected.set(notes)
+    try:
+        yield notes
+    finally:
+        _collected.reset(token)
+
+
 def warn(message: str, category: type[Warning] = StatisticalWarning) -> None:
     """Warn at the caller's own line, however deep in the package the cause was found."""
+    if (notes := _collected.get()) is not None:
+        notes.append(Note(message, category))
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("lifelines_ext."):
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(
+        ("lifelines_ext.", "functools")
+    ):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def first_sentence(message: object) -> str:
+    return " ".join(str(message).split()).split(". ")[0].rstrip(".") + "."

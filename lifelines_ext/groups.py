@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-import warnings
+import copy
+import functools
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lifelines_ext._types import Array, Column
+from lifelines_ext.distributions.parameters import parameter_values
 from lifelines_ext.estimators.result import Estimate, Status
-from lifelines_ext.exceptions import warn
-from lifelines_ext.fitters.counts import CountFitter
-from lifelines_ext.fitters.foreign import first_sentence, takes_batch_path, unfitted_copy
-from lifelines_ext.inference.limits import parameter_values
+from lifelines_ext.exceptions import collected_notes, first_sentence, warn
+from lifelines_ext.fitters.access import FIT_ERRORS, declared_model, model_of, survival_at, unfitted_copy
+from lifelines_ext.models.fit import Fit
+from lifelines_ext.models.model import Model
 from lifelines_ext.samples import columns
 from lifelines_ext.samples.counts import Counts, check_count_rows
-from lifelines_ext.samples.covariates import require_columns
+from lifelines_ext.samples.frames import as_pandas, group_numbers, require_columns
 from lifelines_ext.samples.grouped import Groups
 from lifelines_ext.samples.lifetimes import NOTHING_OBSERVED, Lifetimes, check_rows
 
@@ -40,8 +43,8 @@ def fit_groups(
     Parameters
     ----------
     fitter : any univariate fitter of this package
-        It is not changed.
-    df : pandas.DataFrame
+        It is not changed. A subclass that overrides `fit` or a lookup is fitted group by group.
+    df : pandas, polars or pyarrow DataFrame
         A bad value anywhere, such as a missing duration, is an error that names its row.
     by : column name, list of them, or anything else that `DataFrame.groupby` takes
         Rows whose key is missing form a group of their own.
@@ -67,7 +70,7 @@ def fit_groups(
     [29.0, 128.01, 0.83]
     """
     fitter = unfitted_copy("fitter", fitter)
-    if not takes_batch_path(fitter):
+    if (model := declared_model(fitter)) is None:
         raise ValueError(
             f"`fitter` must be one of this package's own; got {fitter!r}. Use groupby().apply() for others."
         )
@@ -79,18 +82,23 @@ def fit_groups(
         "exposure": exposure_col,
     }
     names = {argument: name for argument, name in names.items() if name is not None}
+    df = as_pandas(df)
     require_columns(df, names.values())
-    try:
-        grouped = df.groupby(by, dropna=False, observed=True)
-    except KeyError as error:
-        raise ValueError(f"`by`: the frame has no column {error}.") from error
-    index = grouped.size().index
-    groups = Groups(_checked(fitter, df, names), grouped.ngroup().to_numpy(), len(index))
+    numbers, index = group_numbers(df, by)
+    groups = Groups(_checked(model, df, names), numbers, len(index))
     table = _Table(
-        fitter, groups, np.empty(0) if times is None else columns.finite_points("times", times), intervals
+        model,
+        groups,
+        np.empty(0) if times is None else columns.finite_points("times", times),
+        fitter.alpha / 2 if intervals else None,
     )
-    for members, batch in groups.batches():
-        table.add(members, batch)
+    if model_of(fitter):
+        for members, batch in groups.batches():
+            table.add(members, batch)
+    else:
+        for group, rows in df.groupby(numbers):
+            given = {argument: rows[name] for argument, name in names.items()}
+            table.fill(group, functools.partial(table.own_figures, fitter, given))
     for category, count in table.warned.items():
         warn(
             f"{count:,} of {len(index):,} groups gave a {category.__name__}; see the `note` column.", category
@@ -98,10 +106,10 @@ def fit_groups(
     return table.frame(index, whole=weights_col is None)
 
 
-def _checked(fitter: Any, df: pd.DataFrame, names: dict[str, Any]) -> Lifetimes:
-    takes_counts = isinstance(fitter, CountFitter)
+def _checked(model: Model, df: pd.DataFrame, names: dict[str, Any]) -> Lifetimes:
+    takes_counts = model.mission is not None
     if (unusable := "entry" if takes_counts else "exposure") in names:
-        raise ValueError(f"`{unusable}_col` does not apply to a {type(fitter).__name__}.")
+        raise ValueError(f"`{unusable}_col` does not apply to {model.label}.")
     if df.empty:  # a partition of a Dask frame may be
         return (Counts if takes_counts else Lifetimes)(np.empty(0), np.empty(0, dtype=bool))
     given = {argument: df[name] for argument, name in names.items()}
@@ -111,18 +119,16 @@ def _checked(fitter: Any, df: pd.DataFrame, names: dict[str, Any]) -> Lifetimes:
 class _Table:
     """The figures of every group, filled in batch by batch. `values` is (side, group, figure)."""
 
-    def __init__(self, fitter: Any, groups: Groups, times: Array, intervals: bool) -> None:
-        self.fitter, self.groups, self.times, self.intervals = fitter, groups, times, intervals
-        self.parameters = list(getattr(fitter, "_fitted_parameter_names", ()))
-        self.values = np.full(
-            (3 if intervals else 1, groups.count, len(self.parameters) + len(times)), np.nan
-        )
+    def __init__(self, model: Model, groups: Groups, times: Array, tail: float | None) -> None:
+        self.model, self.groups, self.times, self.tail = model, groups, times, tail
+        self.parameters = [parameter.name for parameter in model.parameters]
+        self.values = np.full((3 if tail else 1, groups.count, len(self.parameters) + len(times)), np.nan)
         self.notes = np.full(groups.count, "", dtype=object)
         self.notes[groups.sizes == 0] = NOTHING_OBSERVED
         self.warned: Counter[type[Warning]] = Counter()
 
     def add(self, members: Array, batch: Any) -> None:
-        estimate = self.fitter._method(batch)
+        estimate = self.model.method(batch)
         self.notes[members[~estimate.ok]] = [
             Status(status).message for status in estimate.status[~estimate.ok]
         ]
@@ -131,28 +137,54 @@ class _Table:
             return
         if self.parameters:
             self.values[0, members, : len(self.parameters)] = parameter_values(
-                estimate.curves, self.parameters
+                estimate.curves, self.model.parameters
             )
         self.values[0, members, len(self.parameters) :] = estimate.curves.survival(self.times)
-        if self.intervals or self.fitter._needs_review(batch):
+        if self.tail or self.model.needs_review(batch):
             for row, group in enumerate(members):
-                self._review(group, estimate.take([row]))
+                self.fill(group, functools.partial(self._reviewed, group, estimate.take([row])))
 
-    def _review(self, group: int, estimate: Estimate[Any]) -> None:
+    def _reviewed(self, group: int, estimate: Estimate[Any]) -> Array:
         """Do what a single `fit` does after estimating, and find the limits."""
-        fitted = self.fitter._holding(self.groups.one(group), estimate)
-        with warnings.catch_warnings(record=True, action="always") as caught:
+        sample = self.groups.one(group)
+        fit = Fit(self.model, sample, sample.to_batch(), estimate)
+        for note in fit.review():
+            warn(*note)
+        if not self.tail:
+            return self.values[:, group]
+        of_parameters = (
+            [fit.values, *fit.parameter_limits(self.tail)] if self.parameters else np.empty((3, 0))
+        )
+        return np.hstack([of_parameters, fit.reliability(self.times, self.tail)])
+
+    def own_figures(self, fitter: Any, given: dict[str, pd.Series]) -> Array:
+        """The figures that a subclass gives through its own `fit` and lookups."""
+        fitted = copy.deepcopy(fitter)
+        fitted.fit(
+            given.pop("durations"),
+            *([given.pop("event_observed")] if "event_observed" in given else []),
+            **given,
+        )
+        estimates = np.append(
+            [getattr(fitted, name) for name in self.parameters], survival_at(fitted, self.times)
+        )
+        if not self.tail:
+            return estimates[None]
+        of_parameters = fitted.summary.iloc[:, 2:4] if self.parameters else np.empty((0, 2))
+        return np.vstack(
+            [estimates, np.vstack([of_parameters, fitted.reliability(self.times).iloc[:, 1:]]).T]
+        )
+
+    def fill(self, group: int, figures: Callable[[], Array]) -> None:
+        """Take one group's figures, with its warnings or its error as its note."""
+        with collected_notes() as notes:
             try:
-                fitted._review(fitted._fitted)
-                if self.intervals:
-                    of_parameters = fitted._parameter_limits() if self.parameters else np.empty((2, 0))
-                    least, most = fitted._hazard_limits(self.times, 0.0, fitted.alpha / 2)
-                    self.values[1:, group] = np.hstack([of_parameters, np.exp([-most, -least])])
-            except ValueError as error:
+                self.values[:, group] = figures()
+            except FIT_ERRORS as error:
                 self.values[:, group], self.notes[group] = np.nan, str(error)
                 return
-        self.notes[group] = " ".join(first_sentence(warning.message) for warning in caught)
-        self.warned.update({warning.category for warning in caught})
+        self.notes[group] = " ".join(first_sentence(note.message) for note in notes)
+        self.warned.update({note.category for note in notes})
 
     def frame(self, index: pd.Index, whole: bool) -> pd.DataFrame:
         groups, sample = self.groups, self.groups.sample

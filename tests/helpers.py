@@ -1,6 +1,7 @@
 """Data and fitters that several test modules share."""
 
 import copy
+import io
 import pickle
 import warnings
 
@@ -103,3 +104,18 @@ class PublicNamesOnly(pickle.Unpickler):
     def find_class(self, module, name):
         assert module == "lifelines_ext" or module.startswith("numpy"), f"{module}.{name}"
         return super().find_class(module, name)
+
+
+HOURS = np.array([12.0, 31, 44, 58, 67, 83, 101, 140])
+
+
+def reopened(value):
+    return PublicNamesOnly(io.BytesIO(pickle.dumps(value))).load()
+
+
+def slow_log_likelihood(distribution, lower, upper, entry=0.0, weights=1.0):
+    """Of a scipy.stats distribution, for failures in (lower, upper]."""
+    with np.errstate(all="ignore"):
+        between = np.log(distribution.sf(lower) - distribution.sf(upper))
+        terms = np.where(lower == upper, distribution.logpdf(lower), between)
+        return np.sum(weights * (terms - distribution.logsf(entry)))

@@ -1,3 +1,4 @@
+import dataclasses
 import warnings
 
 import numpy as np
@@ -5,8 +6,11 @@ import pandas as pd
 import pytest
 from lifelines.exceptions import StatisticalWarning
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import lifelines_ext as lx
+from lifelines_ext.estimators.result import Method
+from lifelines_ext.fitters.access import model_of
 from tests.helpers import data_for, every_fitter, fit, takes_counts
 
 TIMES = [2, 6.5]
@@ -103,12 +107,11 @@ def test_warnings_become_notes_and_are_raised_once():
 
 
 def test_one_huge_group_is_not_padded_into_the_small_ones(monkeypatch):
-    shapes, method = [], lx.WeibullMLEFitter()._method
-    monkeypatch.setattr(
-        lx.WeibullMLEFitter,
-        "_method",
-        staticmethod(lambda batch: shapes.append(batch.time.size) or method(batch)),
+    shapes, model = [], model_of(lx.WeibullMLEFitter())
+    spy = dataclasses.replace(
+        model, method=Method(lambda batch: shapes.append(batch.time.size) or model.method(batch))
     )
+    monkeypatch.setattr(lx.WeibullMLEFitter, "_model", lambda fitter: spy)
     part = np.append(np.zeros(50_000), np.repeat(np.arange(1, 2001), 5))
     lx.fit_groups(
         lx.WeibullMLEFitter(),
@@ -131,3 +134,109 @@ def test_runs_on_each_partition_of_a_dask_frame():
     pd.testing.assert_frame_equal(
         fits.compute().sort_index(), lx.fit_groups(fitter, frame, **options), check_dtype=False
     )
+
+
+def dated_frame():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(
+        {
+            "day": pd.Timestamp("2024-01-01") + pd.to_timedelta(rng.integers(0, 90, 60), "D"),
+            "t": rng.exponential(size=60),
+        }
+    )
+    frame["site"], frame["line"] = (
+        rng.choice(["b", "a", None], 60),
+        pd.Categorical(rng.choice(["x", "y", None], 60), list("zyx")),
+    )
+    frame.loc[[3, 17], "day"] = pd.NaT
+    return frame.set_axis(pd.Index(rng.integers(0, 9, 60), name="unit"))
+
+
+DATED = dated_frame()
+MONTH = DATED["day"].dt.to_period("M").dt.start_time
+
+
+@pytest.mark.parametrize(
+    ("by", "keys"),
+    [
+        (pd.Grouper(key="day", freq="MS"), [MONTH]),
+        ([pd.Grouper(key="day", freq="MS")], [MONTH]),
+        (["site", pd.Grouper(key="day", freq="MS")], [DATED["site"], MONTH]),
+        (pd.Grouper(key="site", sort=True), [DATED["site"]]),
+        (pd.Grouper(key="line"), [DATED["line"]]),
+        (pd.Grouper(level="unit", sort=True), [DATED.index]),
+        ("unit", [DATED.index]),
+        ("line", [DATED["line"]]),
+        (["line", "site"], [DATED["line"], DATED["site"]]),
+        (DATED["site"], [DATED["site"]]),
+        (DATED["site"].to_numpy(), [DATED["site"]]),
+        (lambda label: label % 2, [DATED.index % 2]),
+        ({0: "p", 1: "q", 2: "p"}, [DATED.index.map({0: "p", 1: "q", 2: "p"})]),
+    ],
+)
+def test_every_kind_of_key_gets_its_own_rows(by, keys):
+    def plain(label):
+        return tuple(
+            None if pd.isna(part) else part for part in (label if isinstance(label, tuple) else [label])
+        )
+
+    rows = {}
+    for label, time in zip(zip(*keys, strict=True), DATED["t"], strict=True):
+        rows.setdefault(plain(label), []).append(time)
+    table = lx.fit_groups(lx.ExponentialReliabilityFitter(), DATED, by, "t")
+    found = {plain(label): mean for label, mean in table["lambda_"].items()}
+    assert found == pytest.approx({label: np.mean(times) for label, times in rows.items()})
+
+
+@pytest.mark.parametrize("library", ["polars", "pyarrow"])
+def test_other_libraries_frames_are_taken(library):
+    module = pytest.importorskip(library)
+    frame = (module.DataFrame if library == "polars" else module.table)(
+        {"part": list("abab"), "t": [1, 5, 3, 7]}
+    )
+    assert lx.fit_groups(lx.ExponentialReliabilityFitter(), frame, "part", "t")[
+        "lambda_"
+    ].tolist() == pytest.approx([2, 6])
+    regression = lx.PoissonRegressionFitter().fit(frame, "t")
+    assert_allclose(regression.predict_expectation(frame), [2, 6, 2, 6])
+
+
+def test_notes_stay_with_their_groups_on_threads():
+    from concurrent.futures import ThreadPoolExecutor
+
+    frames = [
+        pd.DataFrame({"part": np.repeat(np.arange(60), 2), "t": [1, 2] * 60, "e": [1, odd] * 60})
+        for odd in (0, 1) * 6
+    ]
+    with (
+        warnings.catch_warnings(action="ignore", category=lx.BiasedEstimatorWarning),
+        ThreadPoolExecutor(4) as pool,
+    ):
+        filters = list(warnings.filters)
+        tables = list(
+            pool.map(
+                lambda rows: lx.fit_groups(lx.WeightedKaplanMeierFitter(), rows, "part", "t", "e"), frames
+            )
+        )
+        assert warnings.filters == filters
+    assert [set(table["note"] != "") for table in tables] == [{True}, {False}] * 6
+
+
+class InDays(lx.ExponentialReliabilityFitter):
+    def fit(self, durations, *args, **kwargs):
+        return super().fit(np.asarray(durations) / 24, *args, **kwargs)
+
+
+class Derated(lx.ExponentialReliabilityFitter):
+    def survival_function_at_times(self, times, label=None):
+        return super().survival_function_at_times(times, label) / 2
+
+
+@pytest.mark.parametrize(("kind", "expected"), [(InDays, np.exp(-1)), (Derated, np.exp(-1 / 24) / 2)])
+def test_a_subclass_gives_its_own_answer(kind, expected):
+    frame = pd.DataFrame({"part": "a", "t": [12, 36]})
+    assert lx.fit_groups(kind(), frame, "part", "t", times=[1], intervals=True)[
+        "R(1)"
+    ].item() == pytest.approx(expected)
+    study = lx.simulate({"own": kind()}, lx.Scenario(stats.uniform(24, 1e-9), 3), [1], 4)
+    assert study.pointwise["mean"].item() == pytest.approx(expected)

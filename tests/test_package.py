@@ -1,7 +1,9 @@
 import doctest
 import inspect
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -34,3 +36,27 @@ def test_import_leaves_heavy_libraries_for_first_use():
     heavy = "{'statsmodels', 'matplotlib', 'joblib', 'jinja2', 'tqdm', 'dask', 'openpyxl'}"
     code = f"import sys, lifelines_ext; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_the_source_of_every_class_can_be_shown():
+    for kind in PUBLIC:
+        assert not isinstance(kind, type) or f"class {kind.__name__}" in inspect.getsource(kind)
+
+
+def test_no_fitter_has_more_than_four_of_our_classes_above_it():
+    for kind in PUBLIC:
+        above = [
+            base for base in getattr(kind, "__mro__", ())[1:] if base.__module__.startswith("lifelines_ext")
+        ]
+        assert len(above) <= 4, kind
+
+
+def test_only_the_fitters_touch_a_fitters_private_members():
+    kinds = [kind for kind in PUBLIC if isinstance(kind, type) and kind.__name__.endswith("Fitter")]
+    private = {name for kind in kinds for name in dir(kind) if re.match("_[a-z]", name)} | {"_fit_settings"}
+    package = Path(lx.__file__).parent
+    for path in set(package.rglob("*.py")) - set(package.glob("fitters/*.py")):
+        used = set(
+            re.findall(r"""(?<!self)(?:\.|attr\(\w+, ")(_[a-z]\w*)""", path.read_text(encoding="utf-8"))
+        )
+        assert not used & private, path

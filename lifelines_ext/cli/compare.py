@@ -13,9 +13,9 @@ from lifelines_ext.cli.reading.grid import MOST_BYTES, quoted
 from lifelines_ext.cli.reading.observations import read_observations
 from lifelines_ext.cli.reading.source import DATASETS
 from lifelines_ext.comparison.compare import compare
-from lifelines_ext.comparison.report import report_page
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.files import write_whole
+from lifelines_ext.report.page import report_page
 from lifelines_ext.samples import settings
 from lifelines_ext.samples.counts import Counts
 from lifelines_ext.samples.lifetimes import Lifetimes

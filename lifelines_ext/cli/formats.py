@@ -13,8 +13,8 @@ import pandas as pd
 from lifelines_ext._version import __version__
 from lifelines_ext.cli.reading.observations import Observations
 from lifelines_ext.comparison.result import Comparison
-from lifelines_ext.comparison.text import WIDTH, paragraph
-from lifelines_ext.fitters.foreign import survival_at
+from lifelines_ext.fitters.access import survival_at
+from lifelines_ext.report.text import WIDTH, paragraph
 
 Results = Mapping[str | None, Comparison]
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,16 +9,19 @@ import numpy as np
 import pandas as pd
 
 from lifelines_ext._types import Array, Column
-from lifelines_ext.comparison import wording
 from lifelines_ext.comparison.contest import choose_estimator
-from lifelines_ext.comparison.entries import Data, Entry, checkpoints, conditional_survival, fit_entry
-from lifelines_ext.comparison.family import judge_families
-from lifelines_ext.comparison.methods import KAPLAN_MEIER, count_methods, lifetime_methods
+from lifelines_ext.comparison.entries import checkpoints, conditional_survival, fit_entry
+from lifelines_ext.comparison.families import judge_families
+from lifelines_ext.comparison.methods import count_methods, lifetime_methods
 from lifelines_ext.comparison.result import Comparison
-from lifelines_ext.fitters.foreign import unfitted_copy
+from lifelines_ext.exceptions import collected_notes
+from lifelines_ext.fitters.access import model_of, unfitted_copy
 from lifelines_ext.fitters.steps import ProductLimitFitter
+from lifelines_ext.report import wording
+from lifelines_ext.report.findings import KAPLAN_MEIER, Entry
 from lifelines_ext.samples import columns, settings
 from lifelines_ext.samples.counts import check_counts
+from lifelines_ext.samples.data import Data
 from lifelines_ext.samples.lifetimes import Lifetimes, check_lifetimes
 
 
@@ -75,7 +77,7 @@ def compare(
     >>> comparison.reliability.round(1)["estimate"].item()
     0.9
     """
-    seed = settings.seed(random_state)
+    seed = settings.seed("random_state", random_state)
     times = None if times is None else columns.finite_points("times", times)
     if settings.choice("kind", kind, ("lifetimes", "counts")) == "counts":
         if entry is not None:
@@ -120,7 +122,7 @@ def _by_name(fitters: Mapping[Any, Any] | Sequence[Any], alpha: float | None) ->
     named: dict[Any, Any] = {KAPLAN_MEIER: ProductLimitFitter()}
     for key, given in fitters.items() if isinstance(fitters, Mapping) else enumerate(fitters):
         fitter = unfitted_copy(key, given)
-        label = getattr(fitter, "_default_label", type(fitter).__name__)
+        label = getattr(model_of(fitter), "label", type(fitter).__name__)
         name = key if isinstance(fitters, Mapping) else fitter.label or label
         if name in named and not name == label == KAPLAN_MEIER:
             raise ValueError(f"Two `fitters` are named {name!r}. Pass a dict with a name for each.")
@@ -150,9 +152,9 @@ def _verdict(entries: list[Entry], data: Data, times: Array | None, seed: int) -
     fitted = [entry for entry in entries if entry.fitter is not None]
     if reference.fitter is not None:
         points = np.concatenate(checkpoints(data))
-        observed = reference.fitter._curves.survival(points)[0]
+        observed = reference.fit.curves.survival(points)[0]
         for entry in fitted:
-            entry.distance = float(np.abs(conditional_survival(entry.fitter, points, data) - observed).max())
+            entry.distance = float(np.abs(conditional_survival(entry, points, data) - observed).max())
     families = judge_families(entries, reference, data, seed)
     family = next((family for family in families if family.fits), None)
     if family is None and reference.fitter is None:
@@ -162,14 +164,14 @@ def _verdict(entries: list[Entry], data: Data, times: Array | None, seed: int) -
             )
         family = families[0]
     chosen = reference if family is None else choose_estimator(entries, family, data, times, seed)
-    with warnings.catch_warnings(record=True, action="always") as caught:
+    with collected_notes() as caught:
         reliability = chosen.fitter.reliability(
             _default_times(chosen.fitter, data) if times is None else times
         )
         lives = chosen.fitter.b_life([10, 50] if data.counts is None else [90, 95, 99])
     rows = [
         {
-            "family": entry.family or "",
+            "family": entry.family.name if entry.family else "",
             "parameters": entry.parameters,
             "AICc": entry.aicc,
             "p_value": entry.p_value,
@@ -188,7 +190,7 @@ def _verdict(entries: list[Entry], data: Data, times: Array | None, seed: int) -
         recommended_name=chosen.name,
         reason=wording.reason(chosen, family, families, data),
         cautions=wording.cautions(entries, family, data, reliability, lives)
-        + [str(w.message) for w in caught],
+        + [note.message for note in caught],
         shortcuts=wording.shortcuts(data),
         reliability=reliability,
         b_lives=lives,

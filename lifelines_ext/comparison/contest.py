@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.comparison.entries import LARGE, Data, Entry
-from lifelines_ext.comparison.family import Family, resample_count
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.inference.bootstrap import resample_stream, resamples
 from lifelines_ext.inference.monte_carlo import Average
+from lifelines_ext.report.findings import LARGE, Candidate, Entry
 from lifelines_ext.samples.batch import chunks
 from lifelines_ext.samples.counts import CountBatch
+from lifelines_ext.samples.data import Data
 from lifelines_ext.samples.plans import can_be_repeated, plan_of
 
 # "Clearly better": this much less error, by this many standard errors, and hardly more failed fits.
@@ -40,10 +40,10 @@ def _count_samples(world: Any, sample: CountBatch, count: int, seed: int) -> Ite
 
 @quiet()
 def _squared_errors(
-    members: list[Entry], family: Family, data: Data, times: Array | None, seed: int
+    members: list[Entry], family: Candidate, data: Data, times: Array | None, seed: int
 ) -> Array:
     """The integrated squared error of each member on each simulated sample; NaN for a failed fit."""
-    world, count = family.mle.fitter._curves, resample_count(family.name, 1500)
+    world, count = family.mle.fit.curves, 1500 // family.mle.family.resample_cost
     # Another seed than the mixed fitter's, whose weight is tuned to its own resamples.
     if data.counts is None:
         plan = plan_of(data.batch, LARGE)
@@ -58,7 +58,7 @@ def _squared_errors(
     grid = grid if times is None else times[:: -(-len(times) // 100)]
     errors = []
     for batch in samples:
-        estimates = [entry.fitter._refit_method(batch) for entry in members]
+        estimates = [entry.fit.refit_method(batch) for entry in members]
         misses = [estimate.curves.survival(grid) - world.survival(grid) for estimate in estimates]
         errors.append(
             [
@@ -70,10 +70,10 @@ def _squared_errors(
 
 
 def choose_estimator(
-    entries: list[Entry], family: Family, data: Data, times: Array | None, seed: int
+    entries: list[Entry], family: Candidate, data: Data, times: Array | None, seed: int
 ) -> Entry:
     """Fill in the family's IMSEs, and return its MLE unless another method is clearly better."""
-    members = [entry for entry in entries if entry.family == family.name and entry.is_eligible]
+    members = [entry for entry in entries if entry.family is family.mle.family and entry.is_eligible]
     default = next((number for number, entry in enumerate(members) if entry is family.mle), None)
     if not can_be_simulated(data):
         return members[default or 0]

@@ -3,148 +3,92 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
-from lifelines_ext.exceptions import BiasedEstimatorWarning
+from lifelines_ext.exceptions import BiasedEstimatorWarning, Note, first_sentence
+from lifelines_ext.fitters.access import (
+    FIT_ERRORS,
+    declared_model,
+    model_of,
+    parameter_names,
+    presenting,
+    survival_at,
+)
 from lifelines_ext.fitters.counts import CountFitter
-from lifelines_ext.fitters.foreign import FIT_ERRORS, first_sentence, survival_at, takes_batch_path
-from lifelines_ext.fitters.mixture import MixtureFitter
-from lifelines_ext.fitters.poisson import PoissonTrendFitter
-from lifelines_ext.inference.mixing import mixed
-from lifelines_ext.samples.counts import Counts
+from lifelines_ext.models.counts import POISSON_TREND
+from lifelines_ext.models.fit import Fit
+from lifelines_ext.models.model import Model
+from lifelines_ext.report.findings import LARGE, Entry
+from lifelines_ext.samples.data import Data
 
-# Beyond this many failures (or periods of counts), no estimator improves on maximum likelihood.
-LARGE = 400
 _MOST_CHECKPOINTS = 20_000
 
-_PARAMETER_NAMES = {
-    ("Weibull", "lambda_"): "scale",
-    ("Weibull", "rho_"): "shape",
-    ("Exponential", "lambda_"): "mean",
-}
 
-
-@dataclass
-class Data:
-    """The checked data, in the forms that the methods take.
-
-    `lifetimes` holds counts as durations, for Kaplan-Meier; None if an exposure is not the mission.
-    """
-
-    lifetimes: Any
-    counts: Counts | None = None
-    mission: float = 1.0
-    lifetime_batch: Any = field(init=False)
-    sample: Any = field(init=False)
-    batch: Any = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.lifetime_batch = None if self.lifetimes is None else self.lifetimes.to_batch()
-        self.sample = self.counts or self.lifetimes
-        self.batch = self.lifetime_batch if self.counts is None else self.counts.to_batch()
-        self.n, self.failures = float(self.sample.case_weights.sum()), float(self.batch.n_failures[0])
-        self.size = self.failures if self.counts is None else self.n
-
-
-@dataclass
-class Entry:
-    """One row of the comparison. `fitter` is None if the method could not be fitted."""
-
-    name: Any
-    family: str | None
-    fitter: Any = None
-    notes: list[str] = field(default_factory=list)
-    aicc: float = np.nan
-    p_value: float = np.nan
-    distance: float = np.nan
-    imse: float = np.nan
-    imse_se: float = np.nan
-
-    @property
-    def is_eligible(self) -> bool:
-        """Whether it estimates the same thing as its family's MLE, and gets there with enough data."""
-        ours = self.fitter is not None and self.family is not None
-        return ours and self.fitter._is_consistent and not isinstance(self.fitter, PoissonTrendFitter)
-
-    @property
-    def parameters(self) -> str:
-        values = getattr(self.fitter, "params_", {})
-        return ", ".join(
-            f"{_PARAMETER_NAMES.get((self.family or '', name), name.rstrip('_'))} {value:.4g}"
-            for name, value in values.items()
-        )
-
-
-def _reason_to_skip(fitter: Any, data: Data) -> str | None:
-    if isinstance(fitter, CountFitter):
+def _reason_to_skip(model: Model | None, data: Data) -> str | None:
+    if model and model.mission is not None:
         if data.counts is None:
             return 'It takes counts: pass kind="counts".'
-        if fitter.mission != data.mission:
+        if model.mission != data.mission:
             return f"Its mission is not {data.mission:g}."
-        if isinstance(fitter, PoissonTrendFitter) and (data.counts.case_weights != 1).any():
+        if model.family is POISSON_TREND and (data.counts.case_weights != 1).any():
             return "Weighted rows have no order in time."
     elif data.lifetimes is None:
         return "It needs every period's exposure to equal the mission."
-    elif data.counts is not None and getattr(fitter, "_family", None):
+    elif data.counts is not None and model and model.family:
         return "It takes lifetimes, not counts."
-    if (
-        isinstance(fitter, MixtureFitter)
-        and data.size > LARGE
-        and fitter._method.function is mixed
-        and fitter._mixture.weight is None
-    ):
+    if model and model.mixture and model.mixture.weight is None and data.size > LARGE:
         return "Skipped: with this many failures its bootstrap gains nothing on the MLE."
     return None
 
 
-def _fit(fitter: Any, label: str, data: Data) -> None:
-    sample, batch = (
-        (data.sample, data.batch)
-        if isinstance(fitter, CountFitter)
-        else (data.lifetimes, data.lifetime_batch)
-    )
-    if takes_batch_path(fitter):
-        fitter._fit_sample(sample, label=label, batch=batch)
-        return
+def _fit_foreign(fitter: Any, label: str, data: Data) -> list[Note]:
+    """Code that is not ours can only warn."""
+    sample = data.sample if isinstance(fitter, CountFitter) else data.lifetimes
     given = {name: getattr(sample, name, None) for name in ("entry", "weights", "exposure")}
-    with quiet():
+    with quiet(), warnings.catch_warnings(record=True, action="always") as caught:
         fitter.fit(
             sample.time, sample.observed, label=label, **{k: v for k, v in given.items() if v is not None}
         )
+    return [Note(str(warning.message), warning.category) for warning in caught]
 
 
-def fit_entry(name: Any, fitter: Any, data: Data) -> Entry:
-    """Fit one method. Its errors and warnings become notes, and stop nothing."""
-    entry = Entry(name, fitter._family if takes_batch_path(fitter) else None)
-    if reason := _reason_to_skip(fitter, data):
+def fit_entry(name: Any, fitter: Any, data: Data, model: Model | None = None) -> Entry:
+    """Fit one method, or a bare model. Its errors and warnings become notes, and stop nothing."""
+    entry = Entry(name, model or model_of(fitter))
+    if reason := _reason_to_skip(model or declared_model(fitter), data):
         entry.notes.append(reason)
         return entry
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        try:
-            _fit(fitter, str(name), data)
-        except FIT_ERRORS as error:
-            entry.notes.append(f"Not fitted. {first_sentence(error)}")
-            return entry
+    try:
+        if entry.model is None:
+            notes = _fit_foreign(fitter, str(name), data)
+        else:
+            of_counts = entry.model.mission is not None
+            fit = Fit.of(
+                entry.model,
+                *((data.sample, data.batch) if of_counts else (data.lifetimes, data.lifetime_batch)),
+            )
+            notes, entry.fit = fit.review(), fit
+            fitter = fitter and presenting(fitter, fit, str(name))
+    except FIT_ERRORS as error:
+        entry.notes.append(f"Not fitted. {first_sentence(error)}")
+        return entry
     entry.fitter = fitter
     entry.notes += dict.fromkeys(
-        first_sentence(w.message) for w in caught if w.category is not BiasedEstimatorWarning
+        first_sentence(n.message) for n in notes if n.category is not BiasedEstimatorWarning
     )
-    if not takes_batch_path(fitter):
+    if entry.model is None:
         entry.notes.append("Not one of this package's methods, so shown but not judged.")
-    elif not fitter._is_consistent:
+    elif not entry.fit.is_consistent:
         entry.notes.append("Biased low by design; never recommended.")
-    elif isinstance(fitter, PoissonTrendFitter):
+    elif entry.family is POISSON_TREND:
         entry.notes.append("For the next period, taking the rows as in time order.")
-    if hasattr(fitter, "AIC_"):
-        size = len(fitter._fitted_parameter_names)
-        entry.aicc = (
-            fitter.AIC_ + 2 * size * (size + 1) / (data.n - size - 1) if data.n > size + 1 else np.inf
-        )
+    if size := len(entry.model.parameters if entry.model else parameter_names(fitter)):
+        value = entry.fit.log_likelihood if entry.fit else fitter.log_likelihood_
+        entry.aicc = -2 * value + 2 * size * data.n / (data.n - size - 1) if data.n > size + 1 else np.inf
     return entry
 
 
@@ -156,7 +100,8 @@ def checkpoints(data: Data) -> tuple[Array, Array]:
 
 
 @quiet()
-def conditional_survival(fitter: Any, times: Array, data: Data) -> Array:
+def conditional_survival(entry: Entry, times: Array, data: Data) -> Array:
     """R(t), given survival to the first entry, which is all that Kaplan-Meier can estimate."""
-    first_entry = data.lifetime_batch.first_entry
-    return survival_at(fitter, times) / (survival_at(fitter, first_entry) if first_entry[0] else 1.0)
+    ages = np.append(data.lifetime_batch.first_entry, times)
+    survival = entry.fit.curves.survival(ages)[0] if entry.fit else survival_at(entry.fitter, ages)
+    return survival[1:] / (survival[0] if ages[0] else 1.0)

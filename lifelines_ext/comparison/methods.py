@@ -7,6 +7,7 @@ from typing import Any
 from lifelines_ext._types import Array
 from lifelines_ext.fitters.exponential import ExponentialReliabilityFitter
 from lifelines_ext.fitters.glfr import GLFRFitter
+from lifelines_ext.fitters.location_scale import LogLogisticMLEFitter, LogNormalMLEFitter
 from lifelines_ext.fitters.poisson import PoissonFitter, PoissonShrinkageFitter, PoissonTrendFitter
 from lifelines_ext.fitters.steps import ProductLimitFitter
 from lifelines_ext.fitters.weibull_classical import (
@@ -18,8 +19,6 @@ from lifelines_ext.fitters.weibull_mixed import WeibullMixedFitter
 from lifelines_ext.fitters.weibull_mle import WeibullMLEFitter
 from lifelines_ext.fitters.weibull_predictive import WeibullPredictiveFitter
 from lifelines_ext.fitters.weighted import ModifiedWeightedKaplanMeierFitter, WeightedKaplanMeierFitter
-
-KAPLAN_MEIER = "Kaplan-Meier"
 
 
 def lifetime_methods(seed: int, times: Array | None) -> list[Any]:
@@ -33,6 +32,8 @@ def lifetime_methods(seed: int, times: Array | None) -> list[Any]:
         WeibullLeastSquaresFitter(random_state=seed),
         WeibullMixedFitter(times=times, random_state=seed),
         WeibullPredictiveFitter(),
+        LogNormalMLEFitter(random_state=seed),
+        LogLogisticMLEFitter(random_state=seed),
         GLFRFitter(random_state=seed),
         GLFRFitter(method="ols", random_state=seed),
         GLFRFitter(method="mixed", n_resamples=200, random_state=seed),
@@ -48,5 +49,5 @@ def count_methods(mission: float, prior_rate: float | None) -> list[Any]:
         PoissonFitter("mle", mission),
         PoissonFitter("umvue", mission),
         *shrinkage,
-        PoissonTrendFitter(mission),
+        PoissonTrendFitter(mission=mission),
     ]

@@ -4,23 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from lifelines_ext.comparison.methods import KAPLAN_MEIER
-from lifelines_ext.comparison.report import notebook_fragment, report_page
-from lifelines_ext.comparison.text import as_text
+from lifelines_ext._pickling import reduce_by_public_name
 from lifelines_ext.files import write_whole
-from lifelines_ext.fitters.foreign import survival_at
-from lifelines_ext.plotting.comparison import Curve, plot_curves
-from lifelines_ext.samples import settings
+from lifelines_ext.report.figures import plot_comparison
+from lifelines_ext.report.findings import Findings
+from lifelines_ext.report.page import notebook_fragment, report_page
+from lifelines_ext.report.text import as_text
 
 
-@dataclass(repr=False, eq=False)
-class Comparison:
+class Comparison(Findings):
     """Every method on one data set, and a verdict. Print it, or show it in a notebook.
 
     Attributes
@@ -53,22 +47,7 @@ class Comparison:
     ('Poisson MLE', 9.0)
     """
 
-    summary: pd.DataFrame
-    fitters: dict[Any, Any]
-    recommended_name: Any
-    reason: str
-    cautions: list[str]
-    shortcuts: list[str]
-    reliability: pd.DataFrame
-    b_lives: pd.DataFrame
-    description: str
-    mission: float | None
-    random_state: int
-
-    @property
-    def recommended(self) -> Any:
-        """The fitted object to use."""
-        return self.fitters[self.recommended_name]
+    __reduce_ex__ = reduce_by_public_name
 
     def plot(self, ax: Any = None, methods: Sequence[Any] | None = None) -> Any:
         """Draw the curves over Kaplan-Meier's, the recommended one bold and with its band.
@@ -83,43 +62,7 @@ class Comparison:
         -------
         matplotlib.axes.Axes
         """
-        others = (
-            self.fitters
-            if methods is None
-            else [settings.choice("methods", name, self.fitters) for name in methods]
-        )
-        names = [
-            name
-            for name in dict.fromkeys([KAPLAN_MEIER, self.recommended_name, *others])
-            if name in self.fitters
-        ]
-        observed = self.fitters[names[0]].timeline
-        last = max(observed[-1], self.recommended.timeline[-1], self.reliability.index.max())
-        smooth = (
-            np.linspace(0, last, 200)
-            if self.mission is None
-            else np.unique(np.rint(np.linspace(0, last, 1001)))
-        )
-        stepped = observed if len(observed) <= 2000 else np.quantile(observed, np.linspace(0, 1, 2000))
-        curves = []
-        for name in names:
-            fitter = self.fitters[name]
-            is_smooth = hasattr(type(fitter), "density_at_times")
-            times = smooth if is_smooth or self.mission is not None else stepped
-            band = (
-                fitter.reliability(times)[["lower", "upper"]].to_numpy().T
-                if name == self.recommended_name
-                else None
-            )
-            curves.append(
-                Curve(str(name), times, survival_at(fitter, times), not is_smooth, band, name == KAPLAN_MEIER)
-            )
-        labels = (
-            ("Time", "Reliability")
-            if self.mission is None
-            else ("Failures in a mission, k", "Chance of more than k")
-        )
-        return plot_curves(curves, *labels, ax)
+        return plot_comparison(self, ax, methods)
 
     def to_html(self, path: str | os.PathLike[str] | None = None, title: str | None = None) -> str | None:
         """Make a report: one page with the verdict, the figures, every method and the data.

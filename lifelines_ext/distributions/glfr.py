@@ -144,6 +144,14 @@ class GLFRDistribution(stats.rv_continuous):
     def _argcheck(self, a: Array, b: Array, theta: Array) -> Array:
         return (a >= 0) & (b >= 0) & (a + b > 0) & (theta > 0) & np.isfinite(a + b + theta)
 
+    def _shape_info(self) -> list[Any]:
+        """The parameters' ranges, for `scipy.stats.fit`."""
+        from scipy.stats._distn_infrastructure import _ShapeInfo
+
+        return [
+            _ShapeInfo(name, False, (0, np.inf), (name != "theta", False)) for name in ("a", "b", "theta")
+        ]
+
     def _logpdf(self, x: Array, a: Array, b: Array, theta: Array) -> Array:
         return _log_density(x, a, b, np.log(theta))
 

@@ -9,39 +9,53 @@ from scipy import special
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import MixableCurves, quiet
+from lifelines_ext.distributions.location_scale import LocationScaleCurves, Paper
 
 
 @dataclass
-class WeibullCurves(MixableCurves):
+class WeibullCurves(LocationScaleCurves, MixableCurves):
     """Weibull curves. An infinite scale stands for a fit to data in which nothing failed."""
 
     kind = "weibull"
 
-    log_scale: Array
-    shape: Array
+    @staticmethod
+    def log_density(z: Array) -> Array:
+        return z - np.exp(z)
+
+    @staticmethod
+    def density_slopes(z: Array) -> tuple[Array, Array]:
+        hazard = np.exp(z)
+        return 1 - hazard, -hazard
+
+    @staticmethod
+    def log_survival(z: Array) -> Array:
+        return -np.exp(z)
+
+    @staticmethod
+    def standard_life(cumulative_hazard: Array) -> Array:
+        return np.log(cumulative_hazard)
+
+    @staticmethod
+    def log_moment(power: Array) -> Array:
+        return special.gammaln(1 + power)
+
+    @classmethod
+    def standard_hazard(cls, z: Array) -> Array:
+        return np.exp(z)
+
+    @classmethod
+    def from_parameters(cls, lambda_: Array, rho_: Array) -> WeibullCurves:
+        return cls(np.log(lambda_), rho_)
 
     @quiet()
     def parameters(self) -> dict[str, Array]:
         return {"lambda_": np.exp(self.log_scale), "rho_": self.shape}
 
     @quiet()
-    def cumulative_hazard(self, times: Array) -> Array:
-        return np.exp(self.shape[:, None] * (np.log(times) - self.log_scale[:, None]))
-
-    @quiet()
     def hazard(self, times: Array) -> Array:
         shape, log_scale = self.shape[:, None], self.log_scale[:, None]
         growth = np.where(shape == 1, 0.0, (shape - 1) * (np.log(times) - log_scale))
         return np.where(log_scale == np.inf, 0.0, shape * np.exp(growth - log_scale))
-
-    @quiet()
-    def life(self, cumulative_hazard: Array) -> Array:
-        life = np.exp(self.log_scale[:, None] + np.log(cumulative_hazard) / self.shape[:, None])
-        return np.where(cumulative_hazard == 0, 0.0, life)
-
-    @quiet()
-    def mean(self) -> Array:
-        return np.exp(self.log_scale + special.gammaln(1 + 1 / self.shape))
 
     @quiet()
     def blend(self, other: WeibullCurves, weight: Array) -> WeibullCurves:
@@ -61,3 +75,6 @@ class WeibullCurves(MixableCurves):
     def standardised(self) -> WeibullCurves:
         """The curves at unit scale, with the shape moved by at most 2.5% onto a lattice."""
         return WeibullCurves(np.zeros(len(self)), np.exp(np.rint(20 * np.log(self.shape)) / 20))
+
+
+WEIBULL_PAPER = Paper("Weibull", WeibullCurves)

@@ -21,8 +21,7 @@ def _starts(likelihood: GLFRLikelihood, theta: float | None, shares: Array) -> A
     batch = likelihood.batch
     if batch.entry is not None or batch.upper is not None or (batch.survivors < 0).any():
         # A rough fit is enough, and this one always exists.
-        time = batch.time if batch.upper is None else (batch.time + batch.upper) / 2
-        batch = Batch.from_columns(time, batch.failures, np.maximum(batch.survivors, 0))
+        batch = Batch.from_columns(batch.typical_time, batch.failures, np.maximum(batch.survivors, 0))
     weibull = weibull_mle(batch).curves
     hazard = np.nan_to_num(weibull.cumulative_hazard(likelihood.unit[:, None])[:, 0], nan=0.7)
     level = to_loglog(hazard)

@@ -45,7 +45,7 @@ class _Terms:
         self.positive = u > 0
         u = u if self.positive.all() else np.where(self.positive, u, 1.0)
         remainder = 1 - u
-        mix = u + share * remainder
+        mix = share + (1 - share) * u
         self.u, self.share, self.tilt = u, share, remainder / mix
         self.base = _Baseline(scale * u * mix)
         self.y = np.minimum(log_theta + self.base.loglog, 300.0)
@@ -81,7 +81,7 @@ class _Terms:
 
     def rate(self) -> Array:
         """dH/du over s."""
-        return 2 * self.u + self.share * (1 - 2 * self.u)
+        return self.share + 2 * (1 - self.share) * self.u
 
     def survival(self, weight: Array) -> Derivatives:
         """The weighted sum of log R, and each cell's derivatives in y."""
@@ -116,7 +116,7 @@ class GLFRLikelihood:
 
     @quiet()
     def __init__(self, batch: Batch, fixed_theta: bool = False) -> None:
-        time = batch.time if batch.upper is None else (batch.time + batch.upper) / 2
+        time = batch.typical_time
         self.batch = batch
         self.unit = row_dot(batch.failures, time) / batch.n_failures
         self.stretch = np.log1p(self.unit / np.where(batch.failures > 0, time, np.inf).min(axis=1))
@@ -192,7 +192,7 @@ class GLFRLikelihood:
         if batch.upper is not None:
             inside = np.where(batch.upper > batch.time, batch.failures, 0.0)
             exact = batch.failures - inside
-            terms.append(_interval_terms(exits, at(batch.upper), inside))
+            terms.append(_interval_terms(exits, at(np.minimum(batch.upper, 1e30 * unit)), inside))
         rest = np.log(exits.rate()) - exits.base.hazard - exits.base.log_cdf - exits.minus_log_cdf
         value = row_dot(exact, rest) + exact.sum(axis=1) * (log_theta + np.log(scale))[:, 0]
         first = second = -exact * exits.minus_log_cdf

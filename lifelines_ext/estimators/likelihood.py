@@ -33,13 +33,6 @@ class Likelihood(Protocol):
 
 
 @quiet()
-def central_log_time(batch: Batch) -> Array:
-    """The mean log failure time of each sample, an interval counting by its midpoint."""
-    time = batch.time if batch.upper is None else (batch.time + batch.upper) / 2
-    return row_dot(batch.failures, np.where(time > 0, np.log(time), 0.0)) / batch.n_failures
-
-
-@quiet()
 def log_likelihood(curves: Curves, batch: Batch) -> Array:
     """The log-likelihood of any continuous curves, one for each sample."""
     accrued = curves.cumulative_hazard(batch.time)

@@ -12,9 +12,9 @@ import numpy as np
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.distributions.weibull import WeibullCurves
+from lifelines_ext.estimators.location_scale import location_scale_mle
 from lifelines_ext.estimators.result import Estimate, Status, flag, screen_failures
-from lifelines_ext.estimators.solvers import find_root, maximise
-from lifelines_ext.estimators.weibull_likelihood import WeibullLikelihood
+from lifelines_ext.estimators.solvers import find_root
 from lifelines_ext.samples.batch import CHUNK_CELLS, Batch, row_dot, take_rows
 
 _BLOCK = CHUNK_CELLS // 4
@@ -24,7 +24,7 @@ _BLOCK = CHUNK_CELLS // 4
 def weibull_mle(batch: Batch) -> Estimate[WeibullCurves]:
     """Estimate scale and shape."""
     if batch.upper is not None:
-        return _interval_censored(batch, None)
+        return location_scale_mle(batch, WeibullCurves)
     # A lone sample drops its first axis: NumPy's scalars cost a tenth of its arrays of one.
     rows = 0 if len(batch.time) == 1 else slice(None)
     time, failed, weight = batch.time[rows], batch.failures[rows], batch.weight[rows]
@@ -132,37 +132,11 @@ def log_time_on_test(batch: Batch, shape: float) -> Array:
 def weibull_scale_mle(batch: Batch, shape: float) -> Estimate[WeibullCurves]:
     """Estimate the scale for a known shape. It is infinite where nothing failed."""
     if batch.upper is not None:
-        return _interval_censored(batch, shape)
+        return location_scale_mle(batch, WeibullCurves, shape)
     log_total = log_time_on_test(batch, shape)
     status = flag(
         np.zeros(len(batch), dtype=int), (batch.first_failure == 0) & (shape != 1), Status.ZERO_TIME
     )
     status = flag(status, ~np.isfinite(log_total), Status.NO_TIME_ON_TEST)
     curves = WeibullCurves((log_total - np.log(batch.n_failures)) / shape, np.full(len(batch), shape))
-    return Estimate(curves, status)
-
-
-def _interval_censored(batch: Batch, shape: float | None) -> Estimate[WeibullCurves]:
-    assert batch.upper is not None
-    likelihood = WeibullLikelihood(batch, fixed_shape=shape is not None)
-    status = np.zeros(len(batch), dtype=int)
-    if shape is None:
-        status = screen_failures(batch, status)
-    midpoints = Batch.from_columns((batch.time + batch.upper) / 2, batch.failures, batch.survivors)
-    # Any shape below the truth is a safe start: it gives every interval some probability.
-    spread = np.log(midpoints.time[:, -1] / midpoints.time[:, 0])
-    start = likelihood.locate(
-        weibull_scale_mle(midpoints, shape or 1 / np.clip(spread.max(), 1e-9, 10)).curves
-    )
-    start[status > 0] = np.nan
-    scale = np.minimum(batch.n_failures, 1.0)
-    best = maximise(
-        likelihood.evaluate, start, likelihood.lower, likelihood.upper, likelihood.fixed, 1e-11 * scale
-    )
-    free = [0, 1] if shape is None else [1]
-    runaway = best.is_flat(free[0], free, scale) | (best.point[:, 0] <= likelihood.lower[0])
-    status = flag(flag(status, runaway, Status.NO_OPTIMUM), ~best.converged, Status.NOT_CONVERGED)
-    curves = likelihood.curves(best.point)
-    if shape is not None:
-        curves.shape[:] = shape  # exp(log(shape)) can be off in the last digit
     return Estimate(curves, status)

@@ -7,15 +7,15 @@ shape 0, so Gauss-Legendre nodes over its effective range integrate it to roundi
 
 from __future__ import annotations
 
-import functools
-
 import numpy as np
 from scipy import special
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.distributions.predictive import PredictiveCurves
-from lifelines_ext.estimators.result import Estimate, Status, flag, screen_failures, screen_input
+from lifelines_ext.distributions.weibull import WeibullCurves
+from lifelines_ext.estimators.conditional import Slices, screen_conditional, shape_nodes
+from lifelines_ext.estimators.result import Estimate, Status, flag
 from lifelines_ext.estimators.weibull_mle import power_sums, weibull_mle
 from lifelines_ext.samples.batch import Batch, chunks, row_dot
 from lifelines_ext.samples.condensed import condense
@@ -23,16 +23,11 @@ from lifelines_ext.samples.condensed import condense
 # The range ends where the log weight has fallen this far.
 _DROP = 27.0
 
-legendre_rule = functools.lru_cache(maxsize=16)(special.roots_legendre)
-
-
-def screen_conditional(batch: Batch) -> Array:
-    """Flag the samples for which the weight is not known to be integrable."""
-    return screen_failures(batch, screen_input(batch), two_times=True)
-
 
 class ShapeDistribution:
     """The shape's weight for each sample of a batch, and the range `low` to `high` that holds it."""
+
+    law = WeibullCurves
 
     @quiet()
     def __init__(self, batch: Batch) -> None:
@@ -65,8 +60,7 @@ class ShapeDistribution:
     @quiet()
     def nodes(self, count: int) -> PredictiveCurves:
         """The distribution on `count` nodes."""
-        places, widths = legendre_rule(count)
-        shape = self.low[:, None] + (self.high - self.low)[:, None] * (places + 1) / 2
+        shape, widths = shape_nodes(self.low, self.high, count)
         log_total = np.empty(shape.shape)
         for block in chunks(count, self.log_time.size):
             log_total[:, block] = np.log(
@@ -77,6 +71,25 @@ class ShapeDistribution:
         weight = widths * np.exp(log_weight - log_weight.max(axis=1, keepdims=True))
         return PredictiveCurves(
             shape, weight / weight.sum(axis=1, keepdims=True), log_total, self.log_unit, self.failures
+        )
+
+    def slices(self, count: int) -> Slices:
+        """The level is the log of a gamma variable, less log S."""
+        nodes, failures = self.nodes(count), self.failures[0]
+        mean, spread = special.digamma(failures), np.sqrt(special.zeta(2, failures))
+
+        def distribution(standard: Array) -> tuple[Array, Array]:
+            log_gamma = mean + spread * standard
+            gamma = np.exp(log_gamma)
+            density = spread * np.exp(failures * log_gamma - gamma - special.gammaln(failures))
+            return special.gammainc(failures, gamma), density
+
+        return Slices(
+            nodes.shape,
+            nodes.weight,
+            mean - nodes.log_total,
+            np.full(nodes.shape.shape, spread),
+            distribution,
         )
 
 

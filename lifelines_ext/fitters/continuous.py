@@ -10,15 +10,14 @@ import pandas as pd
 
 from lifelines_ext._types import Array, Column
 from lifelines_ext.estimators.plotting_points import plotting_points
-from lifelines_ext.fitters.curve import CurveFitter
-from lifelines_ext.fitters.state import fitted_property
+from lifelines_ext.fitters.base import Fitter
 from lifelines_ext.plotting.probability import plot_probability
-from lifelines_ext.samples.lifetimes import check_lifetimes
+from lifelines_ext.samples.lifetimes import check_intervals, check_lifetimes
 
 _UNIT_GRID = np.linspace(0, 1, 200)
 
 
-class ContinuousFitter(CurveFitter):
+class ContinuousFitter(Fitter):
     """A fitter of a smooth curve to right-censored lifetimes."""
 
     _drawstyle = "default"
@@ -74,15 +73,67 @@ class ContinuousFitter(CurveFitter):
         self._warn_of_unused(
             show_progress=show_progress, initial_point=initial_point, fit_options=fit_options
         )
-        sample = check_lifetimes(durations, event_observed, entry, weights, takes_logs=self._takes_logs)
-        return self._fit_sample(sample, timeline, label, alpha, ci_labels)
+        model = self._model()
+        sample = check_lifetimes(durations, event_observed, entry, weights, takes_logs=model.takes_logs)
+        return self._fit_sample(model, sample, timeline, label, alpha, ci_labels)
 
-    def _observed_range(self) -> tuple[float, float]:
-        batch = self._fitted.batch
-        return batch.time[0, 0], batch.time[0, -1] if batch.upper is None else batch.upper.max()
+    def fit_left_censoring(
+        self,
+        durations: Column,
+        event_observed: Column = None,
+        timeline: Column = None,
+        label: str | None = None,
+        alpha: float | None = None,
+        ci_labels: Sequence[str] | None = None,
+        show_progress: bool = False,
+        entry: Column = None,
+        weights: Column = None,
+        initial_point: Any = None,
+        fit_options: dict[str, Any] | None = None,
+    ) -> Self:
+        """Fit data in which a censored unit had already failed by its time. Maximum likelihood only.
+
+        The arguments are those of `fit`.
+        """
+        if not (model := self._model()).takes_intervals:
+            self._refuse_censoring("left")
+        self._warn_of_unused(
+            show_progress=show_progress, initial_point=initial_point, fit_options=fit_options
+        )
+        sample = check_lifetimes(durations, event_observed, entry, weights, censoring="left")
+        return self._fit_sample(model, sample, timeline, label, alpha, ci_labels)
+
+    def fit_interval_censoring(
+        self,
+        lower_bound: Column,
+        upper_bound: Column,
+        event_observed: Column = None,
+        timeline: Column = None,
+        label: str | None = None,
+        alpha: float | None = None,
+        ci_labels: Sequence[str] | None = None,
+        show_progress: bool = False,
+        entry: Column = None,
+        weights: Column = None,
+        initial_point: Any = None,
+        fit_options: dict[str, Any] | None = None,
+    ) -> Self:
+        """Fit failures known only to lie between two inspections. Maximum likelihood only.
+
+        Equal bounds are an exact failure, and an infinite `upper_bound` a survivor. The other
+        arguments are those of `fit`.
+        """
+        if not (model := self._model()).takes_intervals:
+            self._refuse_censoring("interval")
+        self._warn_of_unused(
+            show_progress=show_progress, initial_point=initial_point, fit_options=fit_options
+        )
+        sample = check_intervals(lower_bound, upper_bound, event_observed, entry, weights)
+        return self._fit_sample(model, sample, timeline, label, alpha, ci_labels)
 
     def _default_timeline(self) -> Array:
-        first, last = self._observed_range()
+        batch = self._fit.batch
+        first, last = batch.time[0, 0], batch.time[0, -1] if batch.upper is None else batch.upper.max()
         first = first if first < last else 0.0
         return first * (1 - _UNIT_GRID) + last * _UNIT_GRID
 
@@ -90,39 +141,33 @@ class ContinuousFitter(CurveFitter):
         """The probability density at the given times."""
         return self._series(self._curves.density, times, label)
 
-    @fitted_property
+    @property
     def hazard_(self) -> pd.DataFrame:
         """The failure rate on the timeline."""
         return self._frame(self._curves.hazard)
 
-    @fitted_property
+    @property
     def density_(self) -> pd.DataFrame:
         """The probability density on the timeline."""
         return self._frame(self._curves.density)
 
-    @fitted_property
+    @property
     def confidence_interval_hazard_(self) -> pd.DataFrame:
         """Pointwise limits of the failure rate."""
-        limits = self._limits.hazard(self.timeline, self.alpha / 2)
-        return self._band(*self._around(self._curves.hazard(self.timeline), limits))
+        return self._band(*self._timeline_limits("hazard", self._curves.hazard))
 
-    @fitted_property
+    @property
     def confidence_interval_density_(self) -> pd.DataFrame:
         """Pointwise limits of the density."""
-        limits = self._limits.density(self.timeline, self.alpha / 2)
-        return self._band(*self._around(self._curves.density(self.timeline), limits))
+        return self._band(*self._timeline_limits("density", self._curves.density))
 
     def plot_hazard(self, **kwargs: Any) -> Any:
         """Plot the failure rate with its band."""
-        return self._plot("hazard_", self._drawstyle, kwargs)
+        return self._plot("hazard_", kwargs)
 
     def plot_density(self, **kwargs: Any) -> Any:
         """Plot the density with its band."""
-        return self._plot("density_", self._drawstyle, kwargs)
-
-    @property
-    def _plotting_positions(self) -> str:
-        return "benard"
+        return self._plot("density_", kwargs)
 
     def plot_probability(
         self,
@@ -132,7 +177,7 @@ class ContinuousFitter(CurveFitter):
         show_failures: bool = True,
         **kwargs: Any,
     ) -> Any:
-        """Plot the fit and the failures on Weibull paper. Pass the same `ax` to overlay several fits.
+        """Plot the fit and the failures on probability paper. Pass the same `ax` to overlay several fits.
 
         Parameters
         ----------
@@ -151,6 +196,7 @@ class ContinuousFitter(CurveFitter):
 
         Notes
         -----
+        The paper is the family's own, else Weibull paper; an `ax` that has some already keeps it.
         Left- and interval-censored failures have no plotting position, so such a fit shows no points.
 
         Examples
@@ -160,16 +206,15 @@ class ContinuousFitter(CurveFitter):
         >>> ax = WeibullMLEFitter().fit(hours).plot_probability()
         >>> ax = WeibullMomentFitter().fit(hours).plot_probability(ax=ax, ci_show=False)
         """
-        batch = self._fitted.batch
-        points = plotting_points(batch, self._plotting_positions)
+        batch = self._fit.batch
+        points = plotting_points(batch, self._fit.model.positions)
         known = batch.time if batch.upper is None else np.append(batch.time, batch.upper)
         first, last = points[0][0] if len(points[0]) else known[known > 0].min(), known.max()
         margin = (last / first) ** 0.1 if first < last else 2.0
         times = np.geomspace(first / margin, last * margin, 100)
-        band = None
-        if ci_show:
-            least, most = self._hazard_limits(times, 0.0, self.alpha / 2)
-            band = -np.expm1(-least), -np.expm1(-most)
+        band = 1 - self._fit.reliability(times, self.alpha / 2)[:0:-1] if ci_show else None
         shares = self._curves.cumulative_density(times)[0]
         label = str(self._label if label is None else label)
-        return plot_probability(times, shares, points, label, band, ax, show_failures, **kwargs)
+        return plot_probability(
+            self._fit.model.family.paper, times, shares, points, label, band, ax, show_failures, **kwargs
+        )

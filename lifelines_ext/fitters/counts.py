@@ -3,31 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
+from lifelines.fitters import NonParametricUnivariateFitter
 
 from lifelines_ext._types import Array, Column
-from lifelines_ext.estimators.poisson import poisson_likelihood
-from lifelines_ext.fitters.state import Fit
-from lifelines_ext.fitters.summary import Rows, SummarisedFitter
-from lifelines_ext.inference.dispersion import UNKNOWN_DISPERSION, Dispersion, pearson_dispersion
-from lifelines_ext.inference.limits import Limits
-from lifelines_ext.inference.rate_limits import exact_rate_limits
+from lifelines_ext.fitters.state import Setting
+from lifelines_ext.fitters.summary import Rows, SummarisedFitter, parameter
+from lifelines_ext.models.counts import CountFamily
+from lifelines_ext.models.model import Model, Review, mle_model
 from lifelines_ext.samples import columns, settings
-from lifelines_ext.samples.counts import CountBatch, Counts, check_counts
+from lifelines_ext.samples.counts import check_counts
 
 
-class CountFitter(SummarisedFitter):
-    """A model of X, the number of failures in one mission. The survival function is P(X > k)."""
+class CountFitter(SummarisedFitter, NonParametricUnivariateFitter):
+    """A model of X, the number of failures in one mission. The survival function is P(X > k).
 
-    _sample_type = Counts
-    _family = "Poisson"
-    _null_values: ClassVar[dict[str, float]] = {"rate_": 0.0}
+    Of lifelines' two kinds of fitter it is the non-parametric one, having no cumulative hazard to fit.
+    """
 
-    def __init__(self, mission: float, alpha: float, label: str | None) -> None:
-        self.mission = settings.positive("mission", mission)
-        super().__init__(alpha, label)
+    mission = Setting(settings.positive)
+    rate_ = parameter("rate_", "The expected number of failures in one unit of exposure.")
+
+    def _count_model(self, family: CountFamily, **changes: Any) -> Model:
+        return mle_model(family, self.mission, **{"reviews": (Review(family.note_overdispersion),)} | changes)
 
     def fit(
         self,
@@ -77,23 +77,23 @@ class CountFitter(SummarisedFitter):
             )
         self._warn_of_unused(fit_options=fit_options)
         return self._fit_sample(
-            check_counts(durations, event_observed, exposure, weights), timeline, label, alpha, ci_labels
+            self._model(),
+            check_counts(durations, event_observed, exposure, weights),
+            timeline,
+            label,
+            alpha,
+            ci_labels,
         )
-
-    @property
-    def rate_(self) -> float:
-        """The expected number of failures in one unit of exposure."""
-        return self._parameter("rate_")
 
     @property
     def exposure(self) -> Array:
         """The exposure of each row."""
-        return self._fitted.batch.exposure[0]
+        return self._fit.batch.exposure[0].copy()
 
     @property
     def dispersion_(self) -> float:
         """Pearson's chi-square over its degrees of freedom: near 1 for Poisson counts. NaN if censored."""
-        return self._dispersion(self._fitted).ratio
+        return self._fit.model.family.dispersion(self._curves, self._fit.batch).ratio
 
     def spares(self, confidence: Any = 0.95, bound: str | None = None) -> Any:
         """The fewest spares that are enough for one mission with the given probability.
@@ -127,41 +127,18 @@ class CountFitter(SummarisedFitter):
         )
         return int(spares[0]) if np.ndim(confidence) == 0 else spares.astype(int)
 
-    def _periods_and_means(self, batch: CountBatch, curves: Any) -> tuple[CountBatch, Array]:
-        """Each period, and its expected count under the model."""
-        return batch, curves.rate[:, None] * batch.exposure
-
-    def _dispersion(self, fit: Fit) -> Dispersion:
-        if fit.batch.is_censored[0]:
-            return UNKNOWN_DISPERSION
-        batch, means = self._periods_and_means(fit.batch, fit.estimate.curves)
-        # Rescaled to the observed total, so that a wrong prior is not mistaken for overdispersion.
-        means = means[0] * (batch.n_failures[0] / (batch.weight[0] @ means[0] or 1.0))
-        return pearson_dispersion(batch.counts[0], means, batch.weight[0], len(self._fitted_parameter_names))
-
-    def _review(self, fit: Fit) -> None:
-        self._dispersion(fit).warn_if_excessive(
-            "Model the cause with PoissonRegressionFitter, or use Kaplan-Meier."
-        )
-
-    def _choose_limits(self) -> Limits:
-        return exact_rate_limits(self._fitted.batch, self.mission)
-
-    def _log_likelihood(self) -> float:
-        return float(poisson_likelihood(*self._periods_and_means(self._fitted.batch, self._curves))[0][0])
-
     def _default_timeline(self) -> Array:
         first, last = self.percentile([0.9999, 0.0001])
-        if (self.exposure == self.mission).all():
+        if (self.exposure == self._fit.model.mission).all():
             last = max(last, self.durations.max())
         return np.union1d([0.0], np.rint(np.linspace(first if last > 1000 else 0, max(last, 3), 1001)))
 
     def _summary_notes(self) -> Rows:
-        batch = self._fitted.batch
+        batch = self._fit.batch
         totals = {
             "failures": batch.n_failures[0],
             "total exposure": batch.total_exposure[0],
-            "mission": self.mission,
+            "mission": self._fit.model.mission,
         }
         return [
             *((name, f"{value:.12g}") for name, value in totals.items()),

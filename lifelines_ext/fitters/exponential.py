@@ -2,26 +2,14 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
-
-import numpy as np
-
-from lifelines_ext._types import Array
-from lifelines_ext.distributions.curves import Curves
-from lifelines_ext.distributions.exponential import UnbiasedExponentialCurves
-from lifelines_ext.distributions.weibull import WeibullCurves
 from lifelines_ext.estimators.exponential import exponential_umvue
-from lifelines_ext.estimators.likelihood import log_likelihood
 from lifelines_ext.estimators.result import Method
-from lifelines_ext.estimators.weibull_likelihood import WeibullLikelihood
-from lifelines_ext.estimators.weibull_mle import weibull_scale_mle
 from lifelines_ext.fitters.parametric import ParametricFitter
-from lifelines_ext.inference.chi_square import known_shape_limits
-from lifelines_ext.inference.likelihood_region import LikelihoodLimits
-from lifelines_ext.inference.limits import Limits
+from lifelines_ext.fitters.state import Setting
+from lifelines_ext.fitters.summary import parameter
+from lifelines_ext.models.model import Model, mle_model
+from lifelines_ext.models.weibull import EXPONENTIAL
 from lifelines_ext.samples import settings
-from lifelines_ext.samples.batch import Batch
-from lifelines_ext.samples.plans import can_be_repeated
 
 
 class ExponentialReliabilityFitter(ParametricFitter):
@@ -53,63 +41,17 @@ class ExponentialReliabilityFitter(ParametricFitter):
     0.905
     """
 
-    _family = "Exponential"
-    _takes_logs = False
-    _null_values: ClassVar[dict[str, float]] = {"lambda_": 0.0}
+    _family = EXPONENTIAL
+    method = Setting(settings.choice, ("mle", "umvue"))
+    lambda_ = parameter("lambda_", "The mean life.")
 
     def __init__(self, method: str = "mle", *, alpha: float = 0.05, label: str | None = None) -> None:
-        self.method = settings.choice("method", method, ("mle", "umvue"))
-        super().__init__(alpha, label)
+        self._configure(alpha, label, method=method)
 
-    @property
-    def lambda_(self) -> float:
-        """The mean life."""
-        return self._parameter("lambda_")
-
-    @property
-    def _is_mle(self) -> bool:
-        return self.method == "mle"
-
-    @property
-    def _name_for_lifelines(self) -> str:
-        # Under this name lifelines draws exp(-t / lambda_), which is not the unbiased curve.
-        return "ExponentialFitter" if self._is_mle else type(self).__name__
-
-    @property
-    def _method(self) -> Method:
-        return Method(weibull_scale_mle, (1.0,)) if self._is_mle else Method(exponential_umvue)
-
-    @property
-    def _default_label(self) -> str:
-        return f"Exponential {self.method.upper()}"
-
-    @property
-    def _widens_limits(self) -> bool:
-        return not self._is_mle
-
-    @property
-    def _bootstrap_world(self) -> WeibullCurves:
-        return WeibullCurves(np.log([self.lambda_]), np.ones(1))
-
-    def _curves_at(self, parameters: dict[str, Array]) -> Curves:
-        if self._is_mle:
-            return WeibullCurves(np.log(parameters["lambda_"]), np.ones(1))
-        return UnbiasedExponentialCurves(parameters["lambda_"] * self._curves.failures, self._curves.failures)
-
-    def _likelihood(self, batch: Batch) -> WeibullLikelihood:
-        return WeibullLikelihood(batch, fixed_shape=True)
-
-    def _log_likelihood(self) -> float:
-        return float(log_likelihood(self._bootstrap_world, self._fitted.batch)[0])
-
-    def _covariance(self) -> Array:
-        batch = self._fitted.batch
-        if batch.upper is not None:
-            return self._wald.covariance(["lambda_"])
-        return np.full((1, 1), self.lambda_**2 / batch.n_failures[0] if batch.failures.any() else np.inf)
-
-    def _choose_limits(self) -> Limits:
-        batch = self._fitted.batch
-        if can_be_repeated(batch) or not batch.failures.any():
-            return known_shape_limits(batch, 1.0)
-        return LikelihoodLimits(self._condensed_likelihood, self._curves)
+    def _model(self) -> Model:
+        if self.method == "mle":
+            return mle_model(EXPONENTIAL, takes_logs=False)
+        method, parameters = Method(exponential_umvue), EXPONENTIAL.parameters
+        return Model(
+            "Exponential UMVUE", method, "known shape", EXPONENTIAL, parameters, widens=True, takes_logs=False
+        )

@@ -2,28 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any, ClassVar
-
-import numpy as np
-from scipy import special
-
-from lifelines_ext._types import Array
 from lifelines_ext.estimators.poisson import (
-    poisson_likelihood,
-    poisson_mle,
     poisson_shrinkage,
-    total_distribution,
 )
-from lifelines_ext.estimators.poisson_trend import fitted_means, poisson_trend
 from lifelines_ext.estimators.result import Method
-from lifelines_ext.fitters.base import labelled
 from lifelines_ext.fitters.counts import CountFitter
-from lifelines_ext.fitters.state import fitted_property
-from lifelines_ext.fitters.summary import Rows
-from lifelines_ext.inference.limits import Limits, Pair
-from lifelines_ext.inference.rate_limits import likelihood_rate_limits, wald_rate_limits
+from lifelines_ext.fitters.state import Setting, not_alpha
+from lifelines_ext.fitters.summary import Rows, parameter
+from lifelines_ext.models.counts import POISSON, POISSON_TREND
+from lifelines_ext.models.model import Model, labelled
 from lifelines_ext.samples import settings
-from lifelines_ext.samples.counts import CountBatch
 
 
 class PoissonFitter(CountFitter):
@@ -57,42 +45,18 @@ class PoissonFitter(CountFitter):
     (0.1, 0.384)
     """
 
+    method = Setting(settings.choice, ("mle", "umvue"))
+
     def __init__(
         self, method: str = "mle", mission: float = 1.0, *, alpha: float = 0.05, label: str | None = None
     ) -> None:
-        self.method = settings.choice("method", method, ("mle", "umvue"))
-        super().__init__(mission, alpha, label)
+        self._configure(alpha, label, method=method, mission=mission)
 
-    @property
-    def _method(self) -> Method:
+    def _model(self) -> Model:
         if self.method == "mle":
-            return Method(poisson_mle, (self.mission,))
-        return Method(poisson_shrinkage, (self.mission, 0.0, 1.0))
-
-    @property
-    def _default_label(self) -> str:
-        return f"Poisson {self.method.upper()}"
-
-    @property
-    def _is_mle(self) -> bool:
-        return self.method == "mle"
-
-    @property
-    def _widens_limits(self) -> bool:
-        return not self._is_mle
-
-    def _choose_limits(self) -> Limits:
-        batch = self._fitted.batch
-        return (
-            likelihood_rate_limits(batch, self.rate_, self.mission)
-            if batch.is_censored[0]
-            else super()._choose_limits()
-        )
-
-    def _covariance(self) -> Array:
-        batch = self._fitted.batch
-        bend = poisson_likelihood(batch, self.rate_ * batch.exposure)[2][0]
-        return np.full((1, 1), -(self.rate_**2) / bend if self.rate_ else np.nan)
+            return self._count_model(POISSON)
+        method = Method(poisson_shrinkage, (self.mission, 0.0, 1.0))
+        return self._count_model(POISSON, label="Poisson UMVUE", method=method, is_mle=False, widens=True)
 
 
 class PoissonShrinkageFitter(CountFitter):
@@ -126,6 +90,9 @@ class PoissonShrinkageFitter(CountFitter):
     4.0
     """
 
+    prior_rate = Setting(settings.positive)
+    shrinkage = Setting(settings.optional(settings.fraction), True)
+
     def __init__(
         self,
         prior_rate: float,
@@ -135,37 +102,23 @@ class PoissonShrinkageFitter(CountFitter):
         alpha: float = 0.05,
         label: str | None = None,
     ) -> None:
-        self.prior_rate = settings.positive("prior_rate", prior_rate)
-        self.shrinkage = None if shrinkage is None else settings.fraction("shrinkage", shrinkage, closed=True)
-        super().__init__(mission, alpha, label)
+        self._configure(alpha, label, prior_rate=prior_rate, shrinkage=shrinkage, mission=mission)
+
+    def _model(self) -> Model:
+        label = labelled(
+            "Poisson shrinkage",
+            f"prior {self.prior_rate:g}",
+            self.shrinkage is not None and f"w={self.shrinkage:g}",
+        )
+        method = Method(poisson_shrinkage, (self.mission, self.prior_rate, self.shrinkage))
+        return self._count_model(
+            POISSON, label=label, method=method, limits="shrunk rate", is_mle=False, widens=True
+        )
 
     @property
     def shrinkage_(self) -> float:
         """The weight on the data."""
         return float(self._curves.weight[0])
-
-    @property
-    def _method(self) -> Method:
-        return Method(poisson_shrinkage, (self.mission, self.prior_rate, self.shrinkage))
-
-    @property
-    def _default_label(self) -> str:
-        return labelled(
-            "Poisson shrinkage",
-            f"prior {self.prior_rate:g}",
-            self.shrinkage is not None and f"w={self.shrinkage:g}",
-        )
-
-    @property
-    def _widens_limits(self) -> bool:
-        return True
-
-    def _covariance(self) -> Array:
-        """Exact, by summing over the total count, so that it includes the estimation of the weight."""
-        exposure = self._fitted.batch.total_exposure[:, None]
-        totals, chances = total_distribution(self.rate_ * exposure[0, 0])
-        rates = self._method(CountBatch(totals[:, None], exposure > 0, np.ones((1, 1)), exposure)).curves.rate
-        return np.full((1, 1), chances @ (rates - chances @ rates) ** 2 if self.rate_ else np.nan)
 
     def _summary_notes(self) -> Rows:
         return [*super()._summary_notes(), ("weight on the data", f"{self.shrinkage_:.3f}")]
@@ -196,43 +149,11 @@ class PoissonTrendFitter(CountFitter):
     16.0
     """
 
-    _null_values: ClassVar[dict[str, float]] = {"rate_": 0.0, "trend_": 0.0}
+    trend_ = parameter("trend_", "The change in the log rate a period.")
 
+    @not_alpha
     def __init__(self, mission: float = 1.0, *, alpha: float = 0.05, label: str | None = None) -> None:
-        super().__init__(mission, alpha, label)
+        self._configure(alpha, label, mission=mission)
 
-    @property
-    def trend_(self) -> float:
-        """The change in the log rate a period."""
-        return self._parameter("trend_")
-
-    @property
-    def _method(self) -> Method:
-        return Method(poisson_trend, (self.mission,))
-
-    @property
-    def _default_label(self) -> str:
-        return "Poisson trend"
-
-    def _periods_and_means(self, batch: CountBatch, curves: Any) -> tuple[CountBatch, Array]:
-        batch, _, means = fitted_means(batch, curves)
-        return batch, means
-
-    @fitted_property
-    def _log_covariance(self) -> Array:
-        """Of the log of the next rate, and the trend."""
-        _, period, means = fitted_means(self._fitted.batch, self._curves)
-        centre = np.average(period[0], weights=means[0])
-        slope_variance = 1 / (means[0] @ (period[0] - centre) ** 2)
-        return slope_variance * np.outer([-centre, 1], [-centre, 1]) + np.diag([1 / means.sum(), 0])
-
-    def _covariance(self) -> Array:
-        return self._log_covariance * np.outer([self.rate_, 1], [self.rate_, 1])
-
-    def _choose_limits(self) -> Limits:
-        return wald_rate_limits(self.rate_, np.sqrt(self._log_covariance[0, 0]), self.mission)
-
-    def _parameter_limits(self) -> Pair:
-        lower, upper = self._limits.parameters(["rate_"], self.alpha / 2)
-        margin = -special.ndtri(self.alpha / 2) * np.sqrt(self._log_covariance[1, 1])
-        return np.append(lower, self.trend_ - margin), np.append(upper, self.trend_ + margin)
+    def _model(self) -> Model:
+        return self._count_model(POISSON_TREND, label="Poisson trend", is_mle=False)

@@ -2,31 +2,32 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from lifelines.exceptions import ConvergenceWarning, StatisticalWarning
 from lifelines.fitters import BaseFitter
 from lifelines.statistics import StatisticalResult
 from scipy import special
 
+from lifelines_ext._pickling import reduce_by_public_name
 from lifelines_ext._types import Array, Column
 from lifelines_ext.distributions.counts import PoissonCurves, poisson_survival
 from lifelines_ext.distributions.curves import quiet
+from lifelines_ext.estimators.poisson import log_pmf
+from lifelines_ext.exceptions import warn
 from lifelines_ext.fitters import state
-from lifelines_ext.fitters.regression_fit import RegressionFit, fit_regression
 from lifelines_ext.fitters.summary import SummaryPrinter
+from lifelines_ext.models.regression import RegressionFit, fit_regression
 from lifelines_ext.plotting.coefficients import plot_coefficients
 from lifelines_ext.samples import columns, settings
-from lifelines_ext.samples.covariates import require_columns
+from lifelines_ext.samples.frames import as_pandas, require_columns
 
 _SIDES = ["estimate", "lower", "upper"]
 
 
 class PoissonRegressionFitter(BaseFitter):
-    """What drives a failure rate: log E[count] = log exposure + x'beta, by statsmodels' GLM.
+    """What drives a failure rate: log E[count] = log exposure + x'beta.
 
     Parameters
     ----------
@@ -38,7 +39,7 @@ class PoissonRegressionFitter(BaseFitter):
     params_ : pandas.Series
         The coefficients; their exponentials are rate ratios.
     results_ : statsmodels GLMResults
-        Without the rows of exposure 0, or of a level with no failures.
+        Without the rows of exposure 0, or of a level with no failures, and with no small-sample correction.
     summary, variance_matrix_, confidence_intervals_ : pandas.DataFrame
     log_likelihood_, AIC_, dispersion_ : float
 
@@ -55,9 +56,13 @@ class PoissonRegressionFitter(BaseFitter):
     """
 
     _result: RegressionFit | None = None
+    __reduce_ex__ = reduce_by_public_name
 
     def __init__(self, alpha: float = 0.05) -> None:
-        super().__init__(settings.fraction("alpha", alpha))
+        super().__init__(alpha)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, settings.fraction(name, value) if name == "alpha" else value)
 
     def fit(
         self,
@@ -67,12 +72,14 @@ class PoissonRegressionFitter(BaseFitter):
         formula: str | None = None,
         robust: bool = False,
         cluster_col: Any = None,
+        *,
+        small_sample: bool = True,
     ) -> Self:
         """Fit the model.
 
         Parameters
         ----------
-        df : pandas.DataFrame
+        df : pandas, polars or pyarrow DataFrame
             A row for each machine and period. A missing value in a column in use is an error.
         count_col : column name
             The number of failures.
@@ -84,6 +91,9 @@ class PoissonRegressionFitter(BaseFitter):
             Use sandwich standard errors, which allow for overdispersion.
         cluster_col : column name, optional
             Use standard errors that allow for dependence within, say, a machine.
+        small_sample : bool, default True
+            Correct robust and clustered errors for few rows or clusters (Bell and McCaffrey 2002), and use
+            Student's t. False gives statsmodels' plain figures, which are too narrow then.
 
         Returns
         -------
@@ -96,7 +106,14 @@ class PoissonRegressionFitter(BaseFitter):
         OverdispersionWarning
             If the counts are overdispersed and the errors are not robust.
         """
-        self._result = fit_regression(df, count_col, exposure_col, formula, robust, cluster_col)
+        fit = fit_regression(
+            as_pandas(df), count_col, exposure_col, formula, robust, cluster_col, small_sample
+        )
+        if fault := fit.formula_fault or fit.model.fault:
+            raise ValueError(fault)
+        for note in fit.notes:
+            warn(*note)
+        self._result = fit
         return self
 
     @property
@@ -112,7 +129,7 @@ class PoissonRegressionFitter(BaseFitter):
     @property
     def results_(self) -> Any:
         """statsmodels' own results."""
-        return self._fitted.model.results
+        return self._fitted.model.statsmodels_results()
 
     @property
     def params_(self) -> pd.Series:
@@ -136,14 +153,15 @@ class PoissonRegressionFitter(BaseFitter):
     @property
     def confidence_intervals_(self) -> pd.DataFrame:
         """The limits of the coefficients."""
-        limits = self._fitted.model.limits(np.eye(len(self._names)), self.alpha / 2)
+        model = self._fitted.model
+        limits = model.limits(np.eye(len(self._names)), self.alpha / 2, model.freedom)
         names = [f"{100 * (1 - self.alpha):g}% {side}-bound" for side in ("lower", "upper")]
         return pd.DataFrame(np.column_stack(limits), index=self._names, columns=names)
 
     @property
     def log_likelihood_(self) -> float:
         """The maximised log-likelihood."""
-        return float(self.results_.llf)
+        return float(log_pmf(self._fitted.model.counts, self._fitted.model.means).sum())
 
     @property
     def AIC_(self) -> float:
@@ -166,7 +184,10 @@ class PoissonRegressionFitter(BaseFitter):
         """lifelines' table of coefficients; ``exp(coef)`` is the rate ratio."""
         coef, error, level = self.params_, self.standard_errors_, f"{100 * (1 - self.alpha):g}%"
         lower, upper = self.confidence_intervals_.to_numpy().T
-        log_p = np.log(2) + special.log_ndtr(-np.abs(coef / error))
+        size, freedom = -np.abs(coef / error), self._fitted.model.freedom
+        log_p = np.log(2) + np.where(
+            freedom < np.inf, np.log(special.stdtr(freedom, size)), special.log_ndtr(size)
+        )
         table = {"coef": coef, "exp(coef)": np.exp(coef), "se(coef)": error}
         table |= {f"coef lower {level}": lower, f"coef upper {level}": upper}
         table |= {f"exp(coef) lower {level}": np.exp(lower), f"exp(coef) upper {level}": np.exp(upper)}
@@ -183,7 +204,7 @@ class PoissonRegressionFitter(BaseFitter):
             *(
                 (name.replace("_", " "), repr(value))
                 for name, value in fit.arguments.items()
-                if value is not None
+                if value is not None and (name != "small_sample" or fit.model.errors != "nonrobust")
             ),
             ("number of failures", f"{fit.failures:.12g}"),
             ("log-likelihood", f"{self.log_likelihood_:.{decimals}f}"),
@@ -215,10 +236,12 @@ class PoissonRegressionFitter(BaseFitter):
     def _rates(self, df: pd.DataFrame, intervals: bool, bound: str | None) -> Array:
         """The estimates as one row, and the limits as two more if they are wanted."""
         settings.choice("bound", bound, (None, "lower", "upper"))
+        if self._fitted.formula_fault:
+            raise ValueError(self._fitted.formula_fault)
         model, matrix = self._fitted.model, self._fitted.covariates.matrix(df)
         logs = [model.predict(matrix)[0]]
         if intervals or bound:
-            logs += model.limits(matrix, self.alpha if bound else self.alpha / 2)
+            logs += model.limits(matrix, self.alpha if bound else self.alpha / 2, model.freedom.min())
         rates = np.exp(logs)
         if bound:
             rates[2 if bound == "lower" else 1] = np.inf if bound == "lower" else 0.0
@@ -245,10 +268,12 @@ class PoissonRegressionFitter(BaseFitter):
         bound : {None, "lower", "upper"}
             Return that frame, with a one-sided limit.
         """
+        df = as_pandas(df)
         return _by_row(self._rates(df, intervals, bound), df.index, "rate")
 
     def predict_expectation(self, df: pd.DataFrame, intervals: bool = False, bound: str | None = None) -> Any:
         """The expected failures of each row, in that row's own exposure. See `predict_rate`."""
+        df = as_pandas(df)
         return _by_row(self._expectations(df, intervals, bound), df.index, "expected failures")
 
     def predict_survival_function(
@@ -258,6 +283,7 @@ class PoissonRegressionFitter(BaseFitter):
 
         With `intervals` or `bound`, the columns gain a first level: ``estimate``, ``lower``, ``upper``.
         """
+        df = as_pandas(df)
         means = self._expectations(df, intervals, bound)
         if times is None:
             largest = means[0].max(initial=0.0, where=np.isfinite(means[0]))
@@ -282,17 +308,16 @@ class PoissonRegressionFitter(BaseFitter):
             "settings": {name: value for name, value in vars(self).items() if name != "_result"},
             "fit": None
             if fit is None
-            else {"arguments": fit.arguments, "data": state.encode_frame(fit.data)},
+            else {"arguments": dict(fit.arguments), "data": state.encode_frame(fit.data)},
         }
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         state.check_format(stored)
         self.__dict__.update(stored["settings"])
         if stored["fit"] is not None:
-            with warnings.catch_warnings():
-                for given_at_the_first_fit in (ConvergenceWarning, StatisticalWarning):
-                    warnings.simplefilter("ignore", given_at_the_first_fit)
-                self.fit(state.decode_frame(stored["fit"]["data"]), **stored["fit"]["arguments"])
+            self._result = fit_regression(
+                state.decode_frame(stored["fit"]["data"]), **stored["fit"]["arguments"]
+            )
 
 
 def _by_row(values: Array, index: pd.Index, name: str) -> Any:

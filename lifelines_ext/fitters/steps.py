@@ -13,20 +13,19 @@ from lifelines_ext._types import Array, Column
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.estimators.product_limit import POSITIONS, product_limit
 from lifelines_ext.estimators.result import Method
-from lifelines_ext.exceptions import warn
-from lifelines_ext.fitters.base import labelled
-from lifelines_ext.fitters.curve import CurveFitter
-from lifelines_ext.fitters.state import Fit, fitted_property
+from lifelines_ext.fitters.base import Fitter
+from lifelines_ext.fitters.state import Setting
 from lifelines_ext.inference.step_limits import VARIANCES, StepLimits
+from lifelines_ext.models.model import Model, labelled
+from lifelines_ext.models.steps import step_model
 from lifelines_ext.samples import settings
 from lifelines_ext.samples.lifetimes import check_lifetimes
 
 
-class StepFitter(CurveFitter, KaplanMeierFitter):
+class StepFitter(Fitter, KaplanMeierFitter):
     """A product-limit curve. Lookups are exact at any time, whatever the timeline."""
 
-    _takes_logs = False
-    variance = "greenwood"
+    _keeps_alpha = False
 
     def fit(
         self,
@@ -47,40 +46,27 @@ class StepFitter(CurveFitter, KaplanMeierFitter):
         """
         self._warn_of_unused(fit_options=fit_options)
         sample = check_lifetimes(durations, event_observed, entry, weights)
-        return self._fit_sample(sample, timeline, label, alpha, ci_labels)
-
-    def _needs_review(self, batch: Any) -> bool:
-        return batch.entry is not None
-
-    def _review(self, fit: Fit) -> None:
-        if fit.batch.entry is None:
-            return
-        time, at_risk, failures, _ = (column[0] for column in fit.batch.risk_table())
-        emptied = (failures > 0) & (failures >= at_risk) & (time < time[-1])
-        if emptied.any():
-            warn(
-                f"Every unit at risk failed at time {time[emptied][0]:g}, before others had entered, so "
-                "the curve is 0 from there. Fit a parametric model, or start the analysis at a later age."
-            )
+        return self._fit_sample(self._model(), sample, timeline, label, alpha, ci_labels)
 
     def _default_timeline(self) -> Array:
-        sample, time = self._fitted.sample, self._fitted.batch.time[0]
+        sample, time = self._fit.sample, self._fit.batch.time[0]
         if sample.entry is not None:
             return np.union1d(time, sample.entry)
         return np.append(0.0, time) if time[0] > 0 else time.copy()
 
-    def _choose_limits(self) -> StepLimits:
-        return StepLimits(self._fitted.batch, self._curves, self.variance)
-
-    @fitted_property
+    @property
     def _cumulative_sq_(self) -> pd.Series:
-        """The variance of log R, under the name by which lifelines' fixed-time test reads it."""
-        return pd.Series(self._limits.log_variance(self.timeline), index=self._timeline_index)
+        """The variance of log R for lifelines' fixed-time test, which interpolates it: so, at every step."""
+        times = self._default_timeline()
+        return pd.Series(self._log_variance(times), index=times)
 
-    @fitted_property
+    def _log_variance(self, times: Array) -> Array:
+        return StepLimits(self._fit.batch, self._curves, self._fit.model.variance).log_variance(times)
+
+    @property
     def variance_(self) -> pd.DataFrame:
         """The variance of R(t) on the timeline."""
-        return self._frame(lambda times: self._curves.survival(times) ** 2 * self._limits.log_variance(times))
+        return self._frame(lambda times: self._curves.survival(times) ** 2 * self._log_variance(times))
 
     @quiet()
     def plot_loglogs(self, *args: Any, **kwargs: Any) -> Any:
@@ -91,7 +77,8 @@ class StepFitter(CurveFitter, KaplanMeierFitter):
 class ProductLimitFitter(StepFitter):
     """Kaplan-Meier, and its variants through other plotting positions (Fadaam and Mohammed 2011).
 
-    With its defaults it equals lifelines' `KaplanMeierFitter`, band included.
+    With its defaults it equals lifelines' `KaplanMeierFitter`, band included. That band has no width
+    where the curve is 1 or 0; there, `reliability` and `b_life` give beta-product limits instead.
 
     Parameters
     ----------
@@ -114,6 +101,9 @@ class ProductLimitFitter(StepFitter):
     [0.8, 0.2]
     """
 
+    positions = Setting(settings.choice, POSITIONS)
+    variance = Setting(settings.choice, VARIANCES)
+
     def __init__(
         self,
         positions: str = "empirical",
@@ -122,17 +112,13 @@ class ProductLimitFitter(StepFitter):
         alpha: float = 0.05,
         label: str | None = None,
     ) -> None:
-        self.positions = settings.choice("positions", positions, POSITIONS)
-        self.variance = settings.choice("variance", variance, VARIANCES)
-        super().__init__(alpha, label)
+        self._configure(alpha, label, positions=positions, variance=variance)
 
-    @property
-    def _method(self) -> Method:
-        return Method(product_limit, (self.positions,))
-
-    @property
-    def _default_label(self) -> str:
-        name = "Kaplan-Meier" if self.positions == "empirical" else "Product-limit"
-        return labelled(
-            name, self.positions != "empirical" and self.positions, self.variance == "peto" and "Peto"
+    def _model(self) -> Model:
+        is_plain = self.positions == "empirical"
+        label = labelled(
+            "Kaplan-Meier" if is_plain else "Product-limit",
+            not is_plain and self.positions,
+            self.variance == "peto" and "Peto",
         )
+        return step_model(label, Method(product_limit, (self.positions,)), variance=self.variance)

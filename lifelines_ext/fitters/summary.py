@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from types import SimpleNamespace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,7 @@ from scipy import special
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
-from lifelines_ext.fitters.curve import CurveFitter
-from lifelines_ext.fitters.state import fitted_property
-from lifelines_ext.inference.limits import Pair, parameter_values
+from lifelines_ext.fitters.base import Fitter
 
 Rows = list[tuple[str, Any]]
 
@@ -57,52 +55,48 @@ class SummaryPrinter(Printer):
         return headers + self.model.summary.to_html(index_names=False, **self._formats) + footers
 
 
-class SummarisedFitter(CurveFitter):
-    """`summary`, `params_`, `variance_matrix_` and the information criteria."""
+def parameter(name: str, meaning: str) -> Any:
+    """The attribute that gives a parameter of the fitted curve."""
+    return property(lambda fitter: float(fitter._curves.parameters()[name][0]), doc=meaning)
 
-    # The value against which `summary` tests each parameter.
-    _null_values: ClassVar[dict[str, float]]
+
+class SummarisedFitter(Fitter):
+    """`summary`, `params_`, `variance_matrix_` and the information criteria."""
 
     @property
     def _fitted_parameter_names(self) -> list[str]:
         """The estimated parameters; fixed ones are left out."""
-        return list(self._null_values)
+        return [
+            parameter.name for parameter in (self._result.model if self._result else self._model()).parameters
+        ]
 
     @property
     def _fitted_parameters_(self) -> Array:
-        return parameter_values(self._curves, self._fitted_parameter_names)[0]
-
-    def _parameter(self, name: str) -> float:
-        return float(self._curves.parameters()[name][0])
-
-    def _covariance(self) -> Array:
-        raise NotImplementedError
-
-    def _log_likelihood(self) -> float:
-        raise NotImplementedError
-
-    def _parameter_limits(self) -> Pair:
-        limits = self._limits.parameters(self._fitted_parameter_names, self.alpha / 2)
-        return self._around(self._fitted_parameters_[None], limits)
+        return self._fit.values
 
     def _summary_notes(self) -> Rows:
-        return []
+        """Whatever else the estimator found, such as a mixing weight."""
+        details = self._fit.estimate.details.items()
+        return [
+            (name.replace("_", " "), ", ".join(f"{value:.4f}" for value in np.ravel(values)))
+            for name, values in details
+        ]
 
     @property
     def params_(self) -> pd.Series:
         """The estimated parameters."""
         return pd.Series(self._fitted_parameters_, index=self._fitted_parameter_names, name="coef")
 
-    @fitted_property
+    @property
     def variance_matrix_(self) -> pd.DataFrame:
         """The estimates' covariance: the inverse information for an MLE, else from the bootstrap."""
         names = self._fitted_parameter_names
-        return pd.DataFrame(self._covariance(), index=names, columns=names)
+        return pd.DataFrame(self._fit.covariance.copy(), index=names, columns=names)
 
-    @fitted_property
+    @property
     def log_likelihood_(self) -> float:
         """The log-likelihood at this method's own estimate."""
-        return self._log_likelihood()
+        return self._fit.log_likelihood
 
     @property
     def AIC_(self) -> float:
@@ -125,11 +119,11 @@ class SummarisedFitter(CurveFitter):
         tests, on the log scale unless ``cmp to`` is 0. With few failures, trust the limits.
         """
         names, estimate = self._fitted_parameter_names, self._fitted_parameters_
-        null = np.array([self._null_values[name] for name in names])
+        null = np.array([each.null for each in self._fit.model.parameters])
         error = np.sqrt(np.diag(self.variance_matrix_))
         z = np.where(null == 0, estimate, estimate * np.log(estimate / null)) / error
         log_p = np.log(2) + special.log_ndtr(-np.abs(z))
-        lower, upper = self._parameter_limits()
+        lower, upper = self._fit.parameter_limits(self.alpha / 2)
         level = f"{100 * (1 - self.alpha):g}%"
         table = {
             "coef": estimate,
@@ -157,14 +151,22 @@ class SummarisedFitter(CurveFitter):
         """
         noun, total, exact = self._observation_counts()
         headers: Rows = [
-            ("method", self._default_label),
+            ("method", self._fit.model.label),
             (f"number of {noun}", f"{total:.12g}"),
             ("number of events observed", f"{exact:.12g}"),
             ("log-likelihood", f"{self.log_likelihood_:.{decimals}f}"),
-            ("intervals", self._limits.name),
+            ("intervals", self._fit.limits.name),
             *self._summary_notes(),
             *kwargs.items(),
         ]
         SummaryPrinter(self, headers, [("AIC", f"{self.AIC_:.{decimals}f}")], decimals, columns).print(
             style=style
         )
+
+
+def fitted_mixing_weight(fitter: SummarisedFitter) -> Any:
+    """The weight on the first component; a Series by parameter for ``target="parameters"``."""
+    if fitter._fit.model.mixture is None:
+        raise AttributeError('Only method="mixed" has a mixing weight.')
+    weights = fitter._fit.estimate.details["mixing_weight"][0].tolist()
+    return weights[0] if len(weights) == 1 else pd.Series(weights, index=fitter._fitted_parameter_names[:2])

@@ -12,13 +12,15 @@ from lifelines_ext.estimators.weibull_regression import (
     weibull_least_squares,
     weibull_rank_regression,
 )
-from lifelines_ext.fitters.base import labelled
-from lifelines_ext.fitters.summary import Rows
-from lifelines_ext.fitters.weibull_base import WeibullFamilyFitter
+from lifelines_ext.fitters.parametric import ParametricFitter
+from lifelines_ext.fitters.state import Setting
+from lifelines_ext.fitters.weibull_mle import SCALE, SHAPE
+from lifelines_ext.models.model import Model, labelled
+from lifelines_ext.models.weibull import WEIBULL
 from lifelines_ext.samples import settings
 
 
-class WeibullMomentFitter(WeibullFamilyFitter):
+class WeibullMomentFitter(ParametricFitter):
     """Weibull fit by the method of moments.
 
     Parameters
@@ -47,6 +49,10 @@ class WeibullMomentFitter(WeibullFamilyFitter):
     1.69
     """
 
+    _family = WEIBULL
+    lambda_, rho_ = SCALE, SHAPE
+    censored = Setting(settings.choice, CENSORED)
+
     def __init__(
         self,
         censored: str = "restrict",
@@ -56,25 +62,18 @@ class WeibullMomentFitter(WeibullFamilyFitter):
         n_resamples: int = 2000,
         random_state: Any = 0,
     ) -> None:
-        self.censored = settings.choice("censored", censored, CENSORED)
-        super().__init__(alpha, label, n_resamples, random_state)
+        self._configure(alpha, label, censored=censored, n_resamples=n_resamples, random_state=random_state)
 
-    @property
-    def _method(self) -> Method:
-        return Method(weibull_moments, (self.censored,))
-
-    @property
-    def _default_label(self) -> str:
-        return labelled("Weibull moments", self.censored == "drop" and "survivors dropped")
-
-    @property
-    def _is_consistent(self) -> bool:
-        return self.censored != "drop" or (
-            self._result is not None and not self._result.batch.survivors.any()
+    def _model(self) -> Model:
+        drops = self.censored == "drop"
+        label, bias = (
+            labelled("Weibull moments", drops and "survivors dropped"),
+            "with survivors" if drops else None,
         )
+        return self._other_model(label, Method(weibull_moments, (self.censored,)), bias=bias)
 
 
-class WeibullRankRegressionFitter(WeibullFamilyFitter):
+class WeibullRankRegressionFitter(ParametricFitter):
     """Weibull fit by a straight line through the probability plot.
 
     Parameters
@@ -104,6 +103,12 @@ class WeibullRankRegressionFitter(WeibullFamilyFitter):
     (78.1, 1.408)
     """
 
+    _family = WEIBULL
+    lambda_, rho_ = SCALE, SHAPE
+    regress = Setting(settings.choice, ("y", "x"))
+    positions = Setting(settings.choice, POSITIONS)
+    weighting = Setting(settings.choice, WEIGHTINGS)
+
     def __init__(
         self,
         regress: str = "y",
@@ -115,35 +120,23 @@ class WeibullRankRegressionFitter(WeibullFamilyFitter):
         n_resamples: int = 2000,
         random_state: Any = 0,
     ) -> None:
-        self.regress = settings.choice("regress", regress, ("y", "x"))
-        self.positions = settings.choice("positions", positions, POSITIONS)
-        self.weighting = settings.choice("weighting", weighting, WEIGHTINGS)
-        super().__init__(alpha, label, n_resamples, random_state)
+        self._configure(alpha, label, n_resamples=n_resamples, random_state=random_state)
+        self.regress, self.positions, self.weighting = regress, positions, weighting
 
-    @property
-    def _method(self) -> Method:
-        return Method(weibull_rank_regression, (self.regress, self.positions, self.weighting))
-
-    @property
-    def _default_label(self) -> str:
-        return labelled(
+    def _model(self) -> Model:
+        label = labelled(
             f"Weibull RR{self.regress.upper()}", self.positions != "benard" and self.positions, self.weighting
         )
-
-    @property
-    def _plotting_positions(self) -> str:
-        return self.positions
+        method = Method(weibull_rank_regression, (self.regress, self.positions, self.weighting))
+        return self._other_model(label, method, positions=self.positions)
 
     @property
     def r_squared_(self) -> float:
         """The squared correlation of the points on the probability plot."""
-        return float(self._fitted.estimate.details["r_squared"][0])
-
-    def _summary_notes(self) -> Rows:
-        return [("r squared", f"{self.r_squared_:.4f}")]
+        return float(self._fit.estimate.details["r_squared"][0])
 
 
-class WeibullLeastSquaresFitter(WeibullFamilyFitter):
+class WeibullLeastSquaresFitter(ParametricFitter):
     """Weibull fit by least squares between the CDF and the plotting positions (Kadhim 2018).
 
     Parameters
@@ -166,6 +159,10 @@ class WeibullLeastSquaresFitter(WeibullFamilyFitter):
     1.5
     """
 
+    _family = WEIBULL
+    lambda_, rho_ = SCALE, SHAPE
+    positions = Setting(settings.choice, (*POSITIONS, "empirical"))
+
     def __init__(
         self,
         positions: str = "mean",
@@ -175,17 +172,10 @@ class WeibullLeastSquaresFitter(WeibullFamilyFitter):
         n_resamples: int = 2000,
         random_state: Any = 0,
     ) -> None:
-        self.positions = settings.choice("positions", positions, (*POSITIONS, "empirical"))
-        super().__init__(alpha, label, n_resamples, random_state)
+        self._configure(alpha, label, positions=positions, n_resamples=n_resamples, random_state=random_state)
 
-    @property
-    def _method(self) -> Method:
-        return Method(weibull_least_squares, (self.positions,))
-
-    @property
-    def _default_label(self) -> str:
-        return labelled("Weibull least squares", self.positions != "mean" and self.positions)
-
-    @property
-    def _plotting_positions(self) -> str:
-        return self.positions
+    def _model(self) -> Model:
+        label = labelled("Weibull least squares", self.positions != "mean" and self.positions)
+        return self._other_model(
+            label, Method(weibull_least_squares, (self.positions,)), positions=self.positions
+        )

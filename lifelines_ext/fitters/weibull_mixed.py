@@ -8,17 +8,19 @@ from typing import Any
 from lifelines_ext._types import Column
 from lifelines_ext.distributions.weibull import WeibullCurves
 from lifelines_ext.estimators.result import Method
-from lifelines_ext.fitters.base import labelled
-from lifelines_ext.fitters.mixture import MixtureFitter
-from lifelines_ext.fitters.state import fitted_property
-from lifelines_ext.fitters.weibull_base import WeibullFamilyFitter
+from lifelines_ext.fitters.access import model_of
+from lifelines_ext.fitters.parametric import ParametricFitter
+from lifelines_ext.fitters.state import Setting
+from lifelines_ext.fitters.summary import fitted_mixing_weight
 from lifelines_ext.fitters.weibull_classical import (
     WeibullLeastSquaresFitter,
     WeibullMomentFitter,
     WeibullRankRegressionFitter,
 )
-from lifelines_ext.fitters.weibull_mle import WeibullMLEFitter
+from lifelines_ext.fitters.weibull_mle import SCALE, SHAPE, WeibullMLEFitter
 from lifelines_ext.inference.mixing import TARGETS, Mixture, mixed
+from lifelines_ext.models.model import Model, labelled
+from lifelines_ext.models.weibull import WEIBULL
 from lifelines_ext.samples import columns, settings
 
 _COMPONENT_TYPES = {
@@ -32,7 +34,25 @@ _COMPONENT_TYPES = {
 }
 
 
-class WeibullMixedFitter(WeibullFamilyFitter, MixtureFitter):
+def _two_components(name: str, given: Any) -> tuple[Any, ...]:
+    kinds = tuple(_COMPONENT_TYPES.values())
+    if not (
+        isinstance(given, Sequence)
+        and len(given) == 2
+        and all(isinstance(c, kinds) and model_of(c) for c in given)
+    ):
+        raise ValueError(
+            f"`{name}` must be two instances of {', '.join(_COMPONENT_TYPES)}, with no method overridden; "
+            f"got {given!r}."
+        )
+    return tuple(component._clone() for component in given)
+
+
+def _times(name: str, given: Column) -> tuple[float, ...]:
+    return tuple(columns.finite_points(name, given).tolist())
+
+
+class WeibullMixedFitter(ParametricFitter):
     """A weighted mean of two Weibull estimates (Kadhim 2018).
 
     The thesis takes the weight from the true parameters. Here it comes from a parametric bootstrap
@@ -70,9 +90,17 @@ class WeibullMixedFitter(WeibullFamilyFitter, MixtureFitter):
     True
     """
 
+    _family = WEIBULL
+    lambda_, rho_ = SCALE, SHAPE
+    components = Setting(settings.optional(_two_components))
+    target = Setting(settings.choice, TARGETS)
+    mixing_weight = Setting(settings.optional(settings.fraction), True)
+    times = Setting(settings.optional(_times))
+    mixing_weight_ = property(fitted_mixing_weight)
+
     def __init__(
         self,
-        components: Sequence[WeibullFamilyFitter] | None = None,
+        components: Sequence[ParametricFitter] | None = None,
         target: str = "reliability",
         mixing_weight: float | None = None,
         times: Column = None,
@@ -82,41 +110,37 @@ class WeibullMixedFitter(WeibullFamilyFitter, MixtureFitter):
         n_resamples: int = 2000,
         random_state: Any = 0,
     ) -> None:
-        if components is not None and not (
-            isinstance(components, Sequence)
-            and len(components) == 2
-            and all(isinstance(component, tuple(_COMPONENT_TYPES.values())) for component in components)
-        ):
-            raise ValueError(
-                f"`components` must be two instances of {', '.join(_COMPONENT_TYPES)}; got {components!r}."
-            )
-        if times is not None and (target != "reliability" or mixing_weight is not None):
+        self._configure(alpha, label, n_resamples=n_resamples, random_state=random_state)
+        self.components, self.target, self.mixing_weight, self.times = (
+            components,
+            target,
+            mixing_weight,
+            times,
+        )
+        self._model()
+
+    @property
+    def _pair(self) -> tuple[ParametricFitter, ...]:
+        return self.components or (WeibullMLEFitter(), WeibullMomentFitter())
+
+    def _own_settings(self) -> dict[str, Any]:
+        return self._settings | {"components": self.components and tuple(c._clone() for c in self.components)}
+
+    def _model(self) -> Model:
+        if self.times is not None and (self.target != "reliability" or self.mixing_weight is not None):
             raise ValueError(
                 '`times` steers the estimated weight of target="reliability", and has no use here.'
             )
-        self.components = (
-            None if components is None else tuple(component._clone() for component in components)
-        )
-        self.target = settings.choice("target", target, TARGETS)
-        self.mixing_weight = (
-            None if mixing_weight is None else settings.fraction("mixing_weight", mixing_weight, closed=True)
-        )
-        self.times = None if times is None else tuple(columns.finite_points("times", times).tolist())
-        super().__init__(alpha, label, n_resamples, random_state)
-
-    @property
-    def _pair(self) -> tuple[WeibullFamilyFitter, ...]:
-        return self.components or (WeibullMLEFitter(), WeibullMomentFitter())
-
-    @property
-    def _mixture(self) -> Mixture:
-        first, second = self._pair
-        free_shape = all("rho_" in component._fitted_parameter_names for component in self._pair)
+        first, second = (component._model() for component in self._pair)
         weight = None if self.mixing_weight is None else (self.mixing_weight,)
-        standardise = WeibullCurves.standardised if free_shape else None
-        return Mixture(
-            first._method,
-            second._method,
+        standardise = (
+            WeibullCurves.standardised
+            if first.parameters == second.parameters == WEIBULL.parameters
+            else None
+        )
+        mixture = Mixture(
+            first.method,
+            second.method,
             self.target,
             weight,
             self.times,
@@ -124,51 +148,32 @@ class WeibullMixedFitter(WeibullFamilyFitter, MixtureFitter):
             self.random_state,
             standardise,
         )
-
-    @property
-    def _method(self) -> Method:
-        return Method(mixed, (self._mixture,))
-
-    @property
-    def _is_consistent(self) -> bool:
-        return all(
-            component._is_consistent
-            for component in (self._pair if self._result is None else self.components_)
-        )
-
-    @property
-    def _default_label(self) -> str:
         names = self.components and " + ".join(
-            c._default_label.removeprefix("Weibull ") for c in self.components
+            model.label.removeprefix("Weibull ") for model in (first, second)
         )
-        fixed = self.mixing_weight is not None and f"p={self.mixing_weight:g}"
-        return labelled("Weibull mixed", names, self.target == "parameters" and self.target, fixed)
+        label = labelled(
+            "Weibull mixed", names, self.target == "parameters" and self.target, weight and f"p={weight[0]:g}"
+        )
+        return self._other_model(label, Method(mixed, (mixture,)), bias=first.bias or second.bias)
 
-    @fitted_property
-    def components_(self) -> tuple[WeibullFamilyFitter, ...]:
+    @property
+    def components_(self) -> tuple[ParametricFitter, ...]:
         """The two components, fitted to the same data."""
-        fit = self._fitted
-        return tuple(c._clone()._fit_sample(fit.sample, fit.timeline, batch=fit.batch) for c in self._pair)
-
-    def __getstate__(self) -> dict[str, Any]:
-        stored = super().__getstate__()
-        if self.components is not None:
-            # A user's own subclass has no public name of ours, and pickles itself.
-            stored["settings"]["components"] = [
-                (type(c).__name__, c.__getstate__()) if type(c) in _COMPONENT_TYPES.values() else c
-                for c in self.components
-            ]
-        return stored
+        fit, pair = self._fit, self._clone(as_fitted=True)._pair
+        return tuple(
+            c._clone()._fit_sample(c._model(), fit.sample, self._timeline, batch=fit.batch) for c in pair
+        )
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
+        if stored.get("format") == 1 and stored["settings"]["components"]:
+            stored["settings"]["components"] = tuple(map(_from_format_one, stored["settings"]["components"]))
         super().__setstate__(stored)
-        if self.components is not None:
-            self.components = tuple(
-                _restore(*c) if isinstance(c, tuple) else c for c in stored["settings"]["components"]
-            )
 
 
-def _restore(name: str, stored: dict[str, Any]) -> WeibullFamilyFitter:
-    component = _COMPONENT_TYPES[name]()
-    component.__setstate__(stored)
-    return component
+def _from_format_one(component: Any) -> Any:
+    """It kept a component of ours as a name and a state."""
+    if not isinstance(component, tuple):
+        return component
+    restored = _COMPONENT_TYPES[component[0]]()
+    restored.__setstate__(component[1])
+    return restored

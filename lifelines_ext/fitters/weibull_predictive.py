@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from lifelines.fitters import NonParametricUnivariateFitter
+
 from lifelines_ext.estimators.result import Method
 from lifelines_ext.estimators.weibull_predictive import weibull_predictive
 from lifelines_ext.fitters.continuous import ContinuousFitter
-from lifelines_ext.inference.conditional import ConditionalLimits
+from lifelines_ext.models.model import Model
+from lifelines_ext.models.weibull import WEIBULL
 
 
-class WeibullPredictiveFitter(ContinuousFitter):
+class WeibullPredictiveFitter(ContinuousFitter, NonParametricUnivariateFitter):
     """The chance that the next unit survives, with the Weibull parameters' uncertainty averaged in.
 
     With few failures it has a lower error over the whole life than the MLE, which is overconfident
@@ -32,19 +35,8 @@ class WeibullPredictiveFitter(ContinuousFitter):
     0.1155
     """
 
-    _family = "Weibull"
+    def __init__(self, alpha: float = 0.05, label: str | None = None) -> None:
+        self._configure(alpha, label)
 
-    @property
-    def _method(self) -> Method:
-        return Method(weibull_predictive)
-
-    @property
-    def _default_label(self) -> str:
-        return "Weibull predictive"
-
-    @property
-    def _widens_limits(self) -> bool:
-        return True
-
-    def _choose_limits(self) -> ConditionalLimits:
-        return ConditionalLimits(self._fitted.batch)
+    def _model(self) -> Model:
+        return Model("Weibull predictive", Method(weibull_predictive), "location-scale", WEIBULL, widens=True)

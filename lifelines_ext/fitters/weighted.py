@@ -2,99 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lifelines_ext.distributions.steps import StepCurves
-from lifelines_ext.estimators.product_limit import kaplan_meier, product_levels
-from lifelines_ext.estimators.result import Estimate, Method
-from lifelines_ext.estimators.weighted_kaplan_meier import apply_weights, weighted_kaplan_meier
-from lifelines_ext.exceptions import BiasedEstimatorWarning, warn
-from lifelines_ext.fitters.state import Fit, fitted_property
+from lifelines_ext.estimators.product_limit import kaplan_meier
+from lifelines_ext.estimators.result import Method
+from lifelines_ext.estimators.weighted_kaplan_meier import weighted_kaplan_meier
+from lifelines_ext.fitters.state import Setting
 from lifelines_ext.fitters.steps import StepFitter
+from lifelines_ext.models.model import Model
+from lifelines_ext.models.steps import WeightFunction, own_weighting, step_model
 from lifelines_ext.samples import settings
-from lifelines_ext.samples.batch import Batch
-from lifelines_ext.samples.lifetimes import Lifetimes
-
-WeightFunction = Callable[[pd.DataFrame], Any]
-
-
-def _own_weighting(batch: Batch, function: WeightFunction) -> Estimate[StepCurves]:
-    """Ask the user's function for each sample's weights, one sample at a time."""
-    table = batch.risk_table()
-    time, at_risk, failures, survivors = np.broadcast_arrays(*table)
-    weights = np.ones(time.shape)
-    for row in range(len(batch)):
-        used = failures[row] + survivors[row] > 0
-        events = Lifetimes.from_batch(batch, row).event_table()
-        slots = events.index.get_indexer(time[row, used])
-        # lifelines counts units as at risk at the very time they enter; the estimator does not.
-        events.iloc[slots, events.columns.get_loc("at_risk")] = at_risk[row, used]
-        returned = function(events)
-        if np.shape(returned) not in ((), (len(events),)):
-            raise ValueError(
-                f"`weighting` must return a weight for each of the {len(events)} rows of the event table."
-            )
-        if isinstance(returned, pd.Series) and returned.index.sort_values().equals(events.index):
-            returned = returned.sort_index()
-        weights[row, used] = np.broadcast_to(np.asarray(returned, dtype=float), len(events))[slots]
-    invalid = ~((weights >= 0) & (weights <= 1))
-    if invalid.any():
-        raise ValueError(
-            f"`weighting` gave {weights[invalid][0]:g} at time {time[invalid][0]:g}. Weights must lie from "
-            "0 to 1."
-        )
-    return apply_weights(batch.time, product_levels(table), weights, np.zeros(len(batch), dtype=int))
 
 
 class WeightedStepFitter(StepFitter):
     """Kaplan-Meier with a weight on each factor, and a warning about the bias."""
 
-    weighting: Any
+    variance = "greenwood"
 
     @property
-    def _is_consistent(self) -> bool:
-        return False
-
-    @property
-    def _method(self) -> Method:
-        return Method(
-            _own_weighting if callable(self.weighting) else weighted_kaplan_meier, (self.weighting,)
-        )
-
-    def _needs_review(self, batch: Batch) -> bool:
-        return True
-
-    def _review(self, fit: Fit) -> None:
-        super()._review(fit)
-        reference = kaplan_meier(fit.batch)
-        curves, time = fit.estimate.curves, reference.time[0]
-        gaps = (
-            reference.level[0] - (curves.level if curves.time is reference.time else curves.survival(time))[0]
-        )
-        widest = gaps.argmax()
-        if gaps[widest] > 1e-10:
-            warn(
-                f"{self._default_label} is biased low, and more data does not cure it: on these data it "
-                f"lies up to {gaps[widest]:.3g} below Kaplan-Meier (at time {time[widest]:g}). Its band "
-                "does not cover the bias. For case weights, use ProductLimitFitter().fit(..., weights=...).",
-                BiasedEstimatorWarning,
-            )
-
-    @fitted_property
     def weight_table_(self) -> pd.DataFrame:
         """At each observed time: the counts, the weight applied, this curve and Kaplan-Meier's."""
-        batch = self._fitted.batch
+        batch = self._fit.batch
         time, at_risk, failures, survivors = (column[0] for column in batch.risk_table())
         weights = np.ones(len(time))
         slots = np.searchsorted(time, self._curves.time[0], side="right") - 1
-        np.multiply.at(weights, slots, self._fitted.estimate.details["weights"][0])
+        np.multiply.at(weights, slots, self._fit.estimate.details["weights"][0])
         columns = {"at_risk": at_risk, "observed": failures, "censored": survivors, "weight": weights}
         curves = {"estimate": self._curves.survival(time)[0], "kaplan_meier": kaplan_meier(batch).level[0]}
         return pd.DataFrame(columns | curves, index=pd.Index(time, name="event_at"))[failures + survivors > 0]
+
+
+def _name_or_function(name: str, weighting: Any) -> Any:
+    return weighting if callable(weighting) else settings.choice(name, weighting, ("censoring", "rank"))
 
 
 class WeightedKaplanMeierFitter(WeightedStepFitter):
@@ -130,19 +72,20 @@ class WeightedKaplanMeierFitter(WeightedStepFitter):
     ('BiasedEstimatorWarning', [1.0, 0.67, 1.0, 1.0])
     """
 
+    weighting = Setting(_name_or_function)
+
     def __init__(
         self, weighting: str | WeightFunction = "censoring", *, alpha: float = 0.05, label: str | None = None
     ) -> None:
-        self.weighting = (
-            weighting
-            if callable(weighting)
-            else settings.choice("weighting", weighting, ("censoring", "rank"))
-        )
-        super().__init__(alpha, label)
+        self._configure(alpha, label, weighting=weighting)
 
-    @property
-    def _default_label(self) -> str:
-        return f"Weighted KM ({'own weights' if callable(self.weighting) else self.weighting})"
+    def _model(self) -> Model:
+        name, function = (
+            ("own weights", own_weighting)
+            if callable(self.weighting)
+            else (self.weighting, weighted_kaplan_meier)
+        )
+        return step_model(f"Weighted KM ({name})", Method(function, (self.weighting,)), is_biased=True)
 
 
 class ModifiedWeightedKaplanMeierFitter(WeightedStepFitter):
@@ -178,10 +121,11 @@ class ModifiedWeightedKaplanMeierFitter(WeightedStepFitter):
     [0.703, 0.75]
     """
 
-    def __init__(self, weighting: str = "edf", *, alpha: float = 0.05, label: str | None = None) -> None:
-        self.weighting = settings.choice("weighting", weighting, ("edf", "sine", "shafiq"))
-        super().__init__(alpha, label)
+    weighting = Setting(settings.choice, ("edf", "sine", "shafiq"))
 
-    @property
-    def _default_label(self) -> str:
-        return f"Modified WKM ({self.weighting})"
+    def __init__(self, weighting: str = "edf", *, alpha: float = 0.05, label: str | None = None) -> None:
+        self._configure(alpha, label, weighting=weighting)
+
+    def _model(self) -> Model:
+        method = Method(weighted_kaplan_meier, (self.weighting,))
+        return step_model(f"Modified WKM ({self.weighting})", method, is_biased=True)

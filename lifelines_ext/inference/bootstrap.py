@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import Curves, quiet
-from lifelines_ext.distributions.weibull import WeibullCurves
+from lifelines_ext.distributions.location_scale import LocationScaleCurves
+from lifelines_ext.distributions.parameters import Parameter, each_range, parameter_values
 from lifelines_ext.estimators.result import Method
 from lifelines_ext.exceptions import warn
-from lifelines_ext.inference.limits import DrawLimits, parameter_values
+from lifelines_ext.inference.limits import DrawLimits
 from lifelines_ext.samples.batch import Batch, chunks
 from lifelines_ext.samples.plans import Plan
 
@@ -58,26 +59,27 @@ class Bootstrap:
         report_lost_resamples(len(self.refits), count)
 
     @quiet()
-    def covariance(self, fitted: Curves, names: list[str], log_scale: bool) -> Array:
+    def covariance(self, fitted: Curves, parameters: Sequence[Parameter], log_scale: bool) -> Array:
         """The refits' covariance. On the log scale, a few enormous refits cannot swamp it."""
-        values = parameter_values(self.refits, names)
+        values = parameter_values(self.refits, parameters)
         if log_scale:
-            values = np.log(values) * parameter_values(fitted, names)
+            slopes = each_range("slope", parameters, parameter_values(fitted, parameters))
+            values = np.log(each_range("to_positive", parameters, values)) * slopes
         return np.atleast_2d(np.cov(values, rowvar=False)) * self.shrink**2
 
-    def pivotal_limits(self, fitted: WeibullCurves, consistent: bool = True) -> DrawLimits:
-        """Turn the Weibull's two pivots into draws of the parameters.
+    def pivotal_limits(self, fitted: LocationScaleCurves, consistent: bool = True) -> DrawLimits:
+        """Turn a log-location-scale family's two pivots into draws of the parameters.
 
         The pivots, shape*/shape and shape* log(scale*/scale), do not depend on the truth when the data
         are complete or Type II and the estimator is equivariant. These limits are then exact, where
         percentile limits would double the small-sample bias.
         """
-        assert isinstance(self.refits, WeibullCurves) and isinstance(self.world, WeibullCurves)
+        assert isinstance(self.refits, LocationScaleCurves) and isinstance(self.world, LocationScaleCurves)
         log_ratio = np.log(self.refits.shape / self.world.shape)
         pivots = np.array([log_ratio, self.refits.shape * (self.refits.log_scale - self.world.log_scale)])
         lasting_bias = 0.0 if consistent else pivots.mean(axis=1, keepdims=True)
         log_ratio, offset = lasting_bias + (pivots - lasting_bias) * self.shrink
-        draws = WeibullCurves(fitted.log_scale - offset / fitted.shape, fitted.shape * np.exp(-log_ratio))
+        draws = type(fitted)(fitted.log_scale - offset / fitted.shape, fitted.shape * np.exp(-log_ratio))
         return DrawLimits(f"pivotal {self.name}", draws)
 
     def percentile_limits(self) -> DrawLimits:

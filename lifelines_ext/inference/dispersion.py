@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from lifelines_ext._types import Array
-from lifelines_ext.exceptions import OverdispersionWarning, warn
+from lifelines_ext.exceptions import Note, OverdispersionWarning
 
 _WARNING_LEVEL = 0.01
 
@@ -22,16 +22,14 @@ class Dispersion(NamedTuple):
 
     @property
     def is_excessive(self) -> bool:
-        return self.p_value < _WARNING_LEVEL
+        return bool(self.p_value < _WARNING_LEVEL)
 
-    def warn_if_excessive(self, advice: str) -> None:
-        if self.is_excessive:
-            warn(
-                f"The counts are overdispersed: the dispersion is {self.ratio:.3g}, where Poisson counts "
-                f"give 1 (p = {self.p_value:.2g}). Poisson limits are too narrow and the tail too light. "
-                f"{advice}",
-                OverdispersionWarning,
-            )
+    def notes(self, advice: str) -> list[Note]:
+        message = (
+            f"The counts are overdispersed: the dispersion is {self.ratio:.3g}, where Poisson counts "
+            f"give 1 (p = {self.p_value:.2g}). Poisson limits are too narrow and the tail too light. {advice}"
+        )
+        return [Note(message, OverdispersionWarning)] * self.is_excessive
 
 
 UNKNOWN_DISPERSION = Dispersion(np.nan, np.nan, 0.0)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import Curves, quiet
+from lifelines_ext.distributions.parameters import Parameter, each_range, parameter_values
 from lifelines_ext.estimators.likelihood import Likelihood
 from lifelines_ext.samples.batch import chunks
 
@@ -18,10 +19,15 @@ Pair = tuple[Array, Array]
 Quantity = Callable[[Any, Array], Array]
 
 
-def parameter_values(curves: Curves, names: list[str]) -> Array:
-    """The named parameters, as (curves, parameters)."""
-    parameters = curves.parameters()
-    return np.column_stack([parameters[name] for name in names])
+# Its multiples spread evenly over (0, 1), with no seed.
+GOLDEN = 0.6180339887498949
+
+
+class Draws(NamedTuple):
+    """Curves that the data allow, with weights that add up to 1."""
+
+    curves: Curves
+    weight: Array
 
 
 class Limits:
@@ -35,6 +41,10 @@ class Limits:
     def mission_hazard(self, times: Array, given: float, tail: float) -> Pair:
         return self.of(lambda curves, points: curves.mission_hazard(points, given), times, tail)
 
+    def band(self, times: Array, tail: float) -> Pair:
+        """The limits of the cumulative hazard that lifelines' frames and plots show."""
+        return self.mission_hazard(times, 0.0, tail)
+
     def hazard(self, times: Array, tail: float) -> Pair:
         return self.of(lambda curves, points: curves.hazard(points), times, tail)
 
@@ -44,10 +54,13 @@ class Limits:
     def percentile(self, survival: Array, tail: float) -> Pair:
         return self.of(lambda curves, points: curves.percentile(points), survival, tail)
 
-    def parameters(self, names: list[str], tail: float) -> Pair:
-        return self.of(
-            lambda curves, points: parameter_values(curves, names)[:, points], np.arange(len(names)), tail
-        )
+    def parameters(self, parameters: Sequence[Parameter], tail: float) -> Pair:
+        def images(curves: Curves, points: Array) -> Array:
+            return each_range("to_positive", parameters, parameter_values(curves, parameters))[:, points]
+
+        limits = np.array(self.of(images, np.arange(len(parameters)), tail))
+        lower, upper = each_range("from_positive", parameters, limits)
+        return lower, upper
 
 
 def in_blocks(limits: Callable[[Array], Pair], points: Array, cells_a_point: int) -> Pair:
@@ -56,6 +69,21 @@ def in_blocks(limits: Callable[[Array], Pair], points: Array, cells_a_point: int
     for block in chunks(len(points), cells_a_point):
         lower[block], upper[block] = limits(points[block])
     return lower, upper
+
+
+def weighted_limits(draws: Sequence[Draws], quantity: Quantity, points: Array, tail: float) -> Pair:
+    """The values below and above which `tail` of the pooled weight lies."""
+    weight = np.concatenate([part.weight for part in draws])
+
+    def quantiles(block: Array) -> Pair:
+        values = np.vstack([quantity(part.curves, block) for part in draws]).T.copy()
+        order, point = np.argsort(values, axis=1), np.arange(len(block))
+        running = np.where(np.isnan(values[point[:, None], order]), 0.0, weight[order]).cumsum(axis=1)
+        places = ((running >= share * running[:, -1:]).argmax(axis=1) for share in (tail, 1 - tail))
+        lower, upper = (values[point, order[point, place]] for place in places)
+        return lower, upper
+
+    return in_blocks(quantiles, points, len(weight))
 
 
 class EnvelopeLimits(Limits):
@@ -118,10 +146,11 @@ class WaldLimits(Limits):
         return estimate / factor, estimate * factor
 
     @quiet()
-    def covariance(self, names: list[str]) -> Array:
-        """The inverse of the observed information; NaN for a parameter on its boundary at 0."""
-        slopes = (parameter_values(self.ahead, names) - parameter_values(self.behind, names)) / (
-            2 * self._STEP
+    def covariance(self, parameters: Sequence[Parameter]) -> Array:
+        """The inverse of the observed information; NaN for a parameter on the edge of its range."""
+        ahead, behind, fitted = (
+            parameter_values(c, parameters) for c in (self.ahead, self.behind, self.curves)
         )
-        slopes[:, parameter_values(self.curves, names)[0] == 0] = np.nan
+        slopes = (ahead - behind) / (2 * self._STEP)
+        slopes[:, each_range("slope", parameters, fitted)[0] == 0] = np.nan
         return slopes.T @ self.coordinate_covariance @ slopes

@@ -8,8 +8,9 @@ import numpy as np
 from scipy import special
 
 from lifelines_ext._types import Array
-from lifelines_ext.distributions.counts import PoissonCurves
+from lifelines_ext.distributions.counts import PoissonCurves, TrendCurves
 from lifelines_ext.estimators.poisson import poisson_likelihood
+from lifelines_ext.estimators.poisson_trend import fitted_means
 from lifelines_ext.estimators.solvers import find_root
 from lifelines_ext.inference.chi_square import expected_failures
 from lifelines_ext.inference.limits import EnvelopeLimits
@@ -32,14 +33,6 @@ def exact_rate_limits(sample: CountBatch, mission: float) -> EnvelopeLimits:
     )
 
 
-def wald_rate_limits(rate: float, log_error: float, mission: float) -> EnvelopeLimits:
-    return _between(
-        "Wald, on the log scale",
-        lambda tail: rate * np.exp(-special.ndtri(tail) * log_error * _SIDES),
-        mission,
-    )
-
-
 def likelihood_rate_limits(sample: CountBatch, rate: float, mission: float) -> EnvelopeLimits:
     """For censored counts, whose total is unknown."""
     height, _, bend = poisson_likelihood(sample, rate * sample.exposure)
@@ -56,3 +49,22 @@ def likelihood_rate_limits(sample: CountBatch, rate: float, mission: float) -> E
         return rate * np.exp(_SIDES * find_root(excess, np.repeat(z / np.sqrt(-bend), 2), lower=0.0))
 
     return _between("likelihood ratio", rates, mission)
+
+
+class TrendLimits(EnvelopeLimits):
+    """Wald limits of the next period's rate, on the log scale, and of the trend."""
+
+    def __init__(self, sample: CountBatch, curves: TrendCurves) -> None:
+        _, period, means = fitted_means(sample, curves)
+        centre = np.average(period[0], weights=means[0])
+        slope_variance = 1 / (means[0] @ (period[0] - centre) ** 2)
+        of_logs = slope_variance * np.outer([-centre, 1], [-centre, 1]) + np.diag([1 / means.sum(), 0])
+        self.covariance = of_logs * np.outer([curves.rate[0], 1], [curves.rate[0], 1])
+
+        def allowed(tail: float) -> TrendCurves:
+            of_rate, of_trend = -special.ndtri(tail) * np.outer(np.sqrt(np.diag(of_logs)), _SIDES)
+            return TrendCurves(
+                curves.rate * np.exp(of_rate), np.repeat(curves.mission, 2), curves.trend + of_trend
+            )
+
+        super().__init__("Wald, on the log scale", allowed)

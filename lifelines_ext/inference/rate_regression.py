@@ -1,22 +1,26 @@
-"""A Poisson GLM by statsmodels, with limits for any linear predictor."""
+"""A Poisson GLM, with limits for any linear predictor."""
 
 from __future__ import annotations
 
-import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from lifelines.exceptions import ConvergenceError
-from scipy import special
+from scipy import linalg, special
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
+from lifelines_ext.estimators.solvers import Derivatives, maximise
+from lifelines_ext.inference.sandwich import Sandwich, sandwich
 from lifelines_ext.inference.separation import Separation, collinear_columns
 
 
 class RateRegression:
-    """log E[count] = log exposure + matrix @ coefficients, fitted on the rows that allow a finite fit."""
+    """log E[count] = log exposure + matrix @ coefficients, fitted on the rows that allow a finite fit.
+
+    `fault` says why the standard errors mean nothing, if they do not.
+    """
 
     def __init__(
         self,
@@ -26,6 +30,7 @@ class RateRegression:
         exposure: Array,
         errors: str,
         clusters: Array | None,
+        small_sample: bool,
     ) -> None:
         collinear = collinear_columns(matrix)
         if collinear.any():
@@ -40,18 +45,37 @@ class RateRegression:
             )
         self.separation = Separation(matrix, counts, exposure)
         rows, kept = ~self.separation.rows, self.separation.kept_columns
-        options: dict[str, Any] = {"cov_type": errors}
         if errors != "nonrobust" and rows.sum() <= len(kept):
             raise ValueError("Robust and clustered errors need more rows than coefficients.")
-        if clusters is not None:
-            options["cov_kwds"] = {"groups": pd.factorize(clusters[rows])[0]}
-            if not options["cov_kwds"]["groups"].any():
-                raise ValueError("`cluster_col` must hold at least two clusters with failures.")
-        design = pd.DataFrame(matrix[rows][:, kept], columns=np.array(names)[kept])
-        self.results = _fit_glm(counts[rows], design, exposure[rows], options)
+        self.groups = None if clusters is None else pd.factorize(clusters[rows])[0]
+        if self.groups is not None and not self.groups.any():
+            raise ValueError("`cluster_col` must hold at least two clusters with failures.")
+        self.design = pd.DataFrame(matrix[rows][:, kept], columns=np.array(names)[kept])
+        self.counts, self.exposure, self.errors = counts[rows], exposure[rows], errors
         self.coefficients, self.covariance = np.zeros(len(names)), np.zeros((len(names), len(names)))
-        self.coefficients[kept] = self.results.params
-        self.covariance[np.ix_(kept, kept)] = self.results.cov_params()
+        self.coefficients[kept], self.means = _maximum(matrix[rows][:, kept], self.counts, self.exposure)
+        # In these coordinates the information is the identity, whatever the covariates' units.
+        whitened, self.root = _orthonormal(matrix[rows][:, kept] * np.sqrt(self.means)[:, None])
+        spread = Sandwich(np.eye(len(kept)), np.full(len(kept), np.inf), "")
+        if errors != "nonrobust":
+            residuals = (self.counts - self.means) / np.sqrt(self.means)
+            spread = sandwich(whitened, residuals, self.groups, self.root, small_sample)
+        self.covariance[np.ix_(kept, kept)] = self.root @ spread.covariance @ self.root.T
+        self.freedom, self.fault = np.full(len(names), spread.freedom.min()), spread.fault
+        self.freedom[kept] = spread.freedom
+
+    def statsmodels_results(self) -> Any:
+        """Made from this fit, as statsmodels' own solver drops a column whose unit is large."""
+        from statsmodels.genmod import families
+        from statsmodels.genmod import generalized_linear_model as glm
+
+        model = glm.GLM(self.counts.copy(), self.design.copy(), families.Poisson(), exposure=self.exposure)
+        model.mu, model.scale, model.scaletype = self.means.copy(), 1.0, None
+        options = None if self.groups is None else {"groups": self.groups.copy()}
+        coefficients = self.coefficients[self.separation.kept_columns]
+        results = glm.GLMResults(model, coefficients, self.root @ self.root.T, 1.0, self.errors, options)
+        results.method, results.converged, results.fit_history = "Newton", True, {"iteration": 0}
+        return glm.GLMResultsWrapper(results)
 
     @quiet()
     def predict(self, matrix: Array) -> tuple[Array, Array]:
@@ -60,10 +84,11 @@ class RateRegression:
         error = np.sqrt(np.einsum("ij,ij->i", matrix @ self.covariance, matrix))
         return matrix @ self.coefficients + limit, np.where(limit == 0, error, np.nan)
 
-    def limits(self, matrix: Array, tail: float) -> tuple[Array, Array]:
+    def limits(self, matrix: Array, tail: float, freedom: Array | float) -> tuple[Array, Array]:
         """Wald limits of the linear predictors, or one-sided ones where a rate is estimated as 0."""
         estimate, error = self.predict(matrix)
-        lower, upper = estimate + special.ndtri(tail) * error, estimate - special.ndtri(tail) * error
+        margin = -special.stdtrit(freedom, tail) * error
+        lower, upper = estimate - margin, estimate + margin
         odd = ~np.isfinite(estimate)
         if odd.any():
             cases, case = np.unique(matrix[odd], axis=0, return_inverse=True)
@@ -73,19 +98,26 @@ class RateRegression:
         return lower, upper
 
 
-def _fit_glm(counts: Array, design: pd.DataFrame, exposure: Array, options: dict[str, Any]) -> Any:
-    from statsmodels.genmod.families import Poisson
-    from statsmodels.genmod.generalized_linear_model import GLM
-    from statsmodels.tools.sm_exceptions import PerfectSeparationWarning
+def _orthonormal(matrix: Array) -> tuple[Array, Array]:
+    """Orthonormal columns, and the matrix that turns their coefficients into those of `matrix`."""
+    basis, triangle = np.linalg.qr(matrix)
+    return basis, linalg.solve_triangular(triangle, np.eye(len(triangle)))
 
-    model = GLM(counts, design, family=Poisson(), exposure=exposure)
-    # True separation is dealt with already; statsmodels gives that warning for any exact fit too.
-    with warnings.catch_warnings(action="ignore", category=PerfectSeparationWarning), quiet():
-        rough = model.fit(rtol=1e-10)
-        # Its covariance uses the weights of the step before last, so it is restarted from the optimum.
-        results = model.fit(start_params=rough.params.to_numpy(), rtol=1e-10, **options)
-    if not results.converged:
-        raise ConvergenceError(
-            "The GLM did not converge. Centre and rescale covariates with very large values."
-        )
-    return results
+
+def _maximum(matrix: Array, counts: Array, exposure: Array) -> tuple[Array, Array]:
+    """The coefficients and the fitted means."""
+    basis, back = _orthonormal(matrix)
+
+    def objective(points: Array, rows: Array) -> Derivatives:
+        log_rate = basis @ points[0]
+        means = exposure * np.exp(log_rate)
+        value = counts @ (log_rate - rough) - (means - counts).sum()
+        return value[None], (counts - means)[None] @ basis, -((basis.T * means) @ basis)[None]
+
+    rough = np.log((counts + 0.5) / exposure)
+    root_weight = np.sqrt(counts + 0.5)
+    start = np.linalg.lstsq(basis * root_weight[:, None], rough * root_weight)[0]
+    best = maximise(objective, start[None], tolerance=max(1e-12, 1e-14 * counts.sum()))
+    if not best.converged[0]:
+        raise ConvergenceError("The GLM did not converge. Look for covariates with a few extreme values.")
+    return back @ best.point[0], exposure * np.exp(basis @ best.point[0])

@@ -14,6 +14,49 @@ from lifelines_ext.samples.batch import Batch
 VARIANCES = ("greenwood", "peto")
 
 
+def _still_at_risk(sample: Batch, ages: Array) -> Array:
+    """The weight that is known to have been watched up to each age, and to have outlived it."""
+    time, weight = sample.time[0], sample.weight[0]
+    later, leaving = (
+        np.append(w[::-1].cumsum()[::-1], 0.0) for w in (sample.failures[0], sample.survivors[0])
+    )
+    at_risk = later[np.searchsorted(time, ages, side="right")] + leaving[np.searchsorted(time, ages)]
+    if sample.entry is not None:
+        order = np.argsort(sample.entry[0])
+        waiting = np.append(weight[order][::-1].cumsum()[::-1], 0.0)
+        at_risk = at_risk - waiting[np.searchsorted(sample.entry[0, order], np.maximum(ages, 5e-324))]
+    return np.where(at_risk > 1e-12 * weight.min(), at_risk, 0.0)
+
+
+def _beta_hazard(moments: Array, share: float) -> Array:
+    """-log of a quantile of the beta distribution with these log(E[X]) and log(E[X^2] / E[X]^2)."""
+    log_mean, log_excess = moments
+    mean, rest = np.exp(log_mean), -np.expm1(log_mean)
+    size = rest / (mean * np.expm1(log_excess)) - 1
+    hazard = -np.log1p(-special.betaincinv(rest * size, mean * size, 1 - share))
+    return np.where(log_mean == 0, 0.0, np.where(mean > 0, hazard, np.inf))
+
+
+@quiet()
+def beta_product(sample: Batch, times: Array, given: float, tail: float) -> Pair:
+    """Limits of -log R by Fay, Brittain and Proschan (2013), with a beta matched to two moments.
+
+    The upper limit of R is a quantile of the product of Beta(n - d + 1, d) over the failure times so far.
+    The lower has one more factor, Beta(m, 1), for the m still at risk.
+    """
+    time, at_risk, failures, _ = (column[0] for column in sample.risk_table())
+    used, ages = (failures > 0) & ((time > given) | (given == 0)), given + times
+
+    def moments(a: Array, b: Array | float) -> Array:
+        return np.array([-np.log1p(b / a), np.log1p(b / (a * (a + b + 1)))])
+
+    factors = moments(at_risk[used] - failures[used] + 1, failures[used])
+    product = np.pad(factors.cumsum(axis=1), ((0, 0), (1, 0)))[:, np.searchsorted(time[used], ages, "right")]
+    least = _beta_hazard(product, 1 - tail)
+    most = _beta_hazard(product + moments(_still_at_risk(sample, ages), 1.0), tail)
+    return least, np.where((times == 0) & (least == 0), 0.0, most)
+
+
 class StepLimits(Limits):
     """Greenwood's variance R^2 sum d / (n (n - d)), or Peto's R^2 (1 - R) / n at the latest failure."""
 
@@ -21,7 +64,7 @@ class StepLimits(Limits):
     def __init__(self, sample: Batch, curves: StepCurves, variance: str) -> None:
         time, at_risk, failures, _ = (column[0] for column in sample.risk_table())
         failed = failures > 0
-        self.name, self.curves, self.variance = variance.capitalize(), curves, variance
+        self.name, self.sample, self.curves, self.variance = variance.capitalize(), sample, curves, variance
         self.time, at_risk, failures = time[failed], at_risk[failed], failures[failed]
         self.at_risk = np.append(np.inf, at_risk)
         terms = np.where(at_risk > failures, failures / at_risk / (at_risk - failures), 0.0)
@@ -38,17 +81,31 @@ class StepLimits(Limits):
         )
 
     @quiet()
-    def mission_hazard(self, times: Array, given: float, tail: float) -> Pair:
+    def band(self, times: Array, tail: float, given: float = 0.0) -> Pair:
+        """lifelines' limits, which have no width where the curve is 1 or 0."""
         hazard = self.curves.mission_hazard(times, given)[0]
         spread = np.where(hazard > 0, np.sqrt(self.log_variance(times, given)) / hazard, 0.0)
         factor = np.exp(-special.ndtri(tail) * spread)
         return hazard / factor, hazard * factor
 
+    @quiet()
+    def mission_hazard(self, times: Array, given: float, tail: float) -> Pair:
+        """The band; but where it would claim certainty, the beta-product limits."""
+        least, most = self.band(times, tail, given)
+        unknown = given + times > self.sample.time[0, -1]
+        if (certain := (most == 0) | (least == np.inf)).any():
+            exact = beta_product(self.sample, times[certain], given, tail)
+            before = self.band(self.time[self.time > given] - given, tail, given)[0]
+            floor = before.max(initial=0.0, where=before < np.inf)
+            most[certain] = np.where(most[certain] == 0, exact[1], np.inf)
+            least[certain] = np.where(least[certain] == 0, 0.0, np.maximum(exact[0], floor))
+        return least, np.where(unknown, np.inf, most)
+
     def percentile(self, survival: Array, tail: float) -> Pair:
-        """Where the band's two edges come down to the level (Brookmeyer and Crowley)."""
-        time = self.curves.time
-        least, most = self.mission_hazard(time[0], 0.0, tail)
+        """Where the two limits of R come down to the level (Brookmeyer and Crowley)."""
+        time = np.append(0.0, self.sample.time[0])
+        least, most = self.mission_hazard(np.nextafter(time, np.inf), 0.0, tail)
         lower, upper = (
-            StepCurves(time, np.exp(-edge)[None]).percentile(survival)[0] for edge in (most, least)
+            StepCurves(time[None], np.exp(-edge)[None]).percentile(survival)[0] for edge in (most, least)
         )
         return lower, upper

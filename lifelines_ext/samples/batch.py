@@ -133,6 +133,14 @@ class Batch:
         return np.where(self.failures > 0, self.time, 0.0).max(axis=1)
 
     @property
+    def typical_time(self) -> Array:
+        """Each column's time, an interval counting by its middle. A far end says little, and is drawn in."""
+        if self.upper is None:
+            return self.time
+        reach = np.where(self.time[:, -1:] > 0, 3 * self.time[:, -1:], np.inf)
+        return (self.time + np.minimum(self.upper, reach)) / 2
+
+    @property
     def first_entry(self) -> Array:
         if self.entry is None:
             return np.zeros(len(self))

@@ -11,6 +11,7 @@ import pandas as pd
 from lifelines_ext._types import Array, Column
 
 _PANDAS = (pd.Series, pd.DataFrame)
+_MISSING_ADVICE = "Fill it in, or drop the row."
 _DATE_ADVICE = "Subtract the start and divide by a unit: (end - start) / pd.Timedelta(days=1)."
 
 
@@ -78,8 +79,6 @@ def _one_dimensional(name: str, source: Column, length: int | None) -> Array:
 
 
 def _check_cell(name: str, source: Column, position: int, cell: Any, text_advice: str) -> None:
-    if cell is None or cell is pd.NA or cell is pd.NaT:
-        refuse(name, source, position, "is missing", "Fill it in, or drop the row.")
     if isinstance(cell, datetime.timedelta | np.timedelta64):
         advice = f"Divide by a unit first: {name} / pd.Timedelta(days=1)."
         refuse(name, source, position, "is a timedelta, which has no one unit", advice)
@@ -91,26 +90,32 @@ def _check_cell(name: str, source: Column, position: int, cell: Any, text_advice
         )
 
 
-def _floats(name: str, source: Column, values: Array, text_advice: str) -> Array:
-    if values.dtype.kind not in "fiub":
-        suspects = {kind for kind in set(map(type, values)) if kind not in (int, float, bool)}
-        if suspects:
-            for position, cell in enumerate(values):
-                _check_cell(name, source, position, cell, text_advice)
+def _floats(
+    name: str, source: Column, values: Array, text_advice: str, if_missing: str = _MISSING_ADVICE
+) -> Array:
+    if values.dtype.kind not in "fiub" and set(map(type, values)) - {int, float, bool}:
+        for position, cell in enumerate(values):
+            if cell is None or cell is pd.NA or cell is pd.NaT:
+                refuse(name, source, position, "is missing", if_missing)
+            _check_cell(name, source, position, cell, text_advice)
     return values.astype(float)
 
 
-def nonnegative(name: str, source: Column, length: int | None = None, allow_infinite: bool = False) -> Array:
+def nonnegative(
+    name: str,
+    source: Column,
+    length: int | None = None,
+    allow_infinite: bool = False,
+    if_missing: str = _MISSING_ADVICE,
+) -> Array:
     """Return a float copy of a column of times, weights, counts or exposures."""
     raw = _one_dimensional(name, source, length)
     if raw.dtype.kind == "b" and length is None:
         raise ValueError(f"`{name}` holds True and False, not numbers. Are two arguments swapped?")
-    values = _floats(name, source, raw, f"Convert text with pd.to_numeric({name}).")
+    values = _floats(name, source, raw, f"Convert text with pd.to_numeric({name}).", if_missing)
     smallest = np.minimum.reduce(values)
     if not (smallest >= 0 and (allow_infinite or np.maximum.reduce(values) < np.inf)):
-        refuse_where(
-            np.isnan(values), name, source, values, "is missing (NaN)", "Fill it in, or drop the row."
-        )
+        refuse_where(np.isnan(values), name, source, values, "is missing (NaN)", if_missing)
         refuse_where(values < 0, name, source, values, "is negative ({})", "Correct it, or drop the row.")
         advice = "Give a finite value; a unit still running is censored at its present age."
         refuse_where(np.isinf(values), name, source, values, "is infinite", advice)
@@ -138,9 +143,7 @@ def indicators(name: str, source: Column, length: int) -> Array:
         values = _floats(name, source, values, advice)
     flags = values.astype(bool)
     if np.count_nonzero(flags != values):
-        refuse_where(
-            np.isnan(values), name, source, values, "is missing (NaN)", "Fill it in, or drop the row."
-        )
+        refuse_where(np.isnan(values), name, source, values, "is missing (NaN)", _MISSING_ADVICE)
         position = int((flags != values).argmax())
         code = f"{values[position]:g}"
         advice = f"Pass True for a failure: {name} == {code}, if that is the code for one."

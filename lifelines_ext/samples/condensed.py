@@ -5,18 +5,16 @@ import numpy as np
 from lifelines_ext._types import Array
 from lifelines_ext.samples.batch import Batch
 
-_BINS = 512
 
-
-def _two_points_a_bin(time: Array, weight: Array) -> tuple[Array, Array]:
+def _two_points_a_bin(time: Array, weight: Array, bins: int) -> tuple[Array, Array]:
     """Replace each narrow bin of log time by two points with its weight, mean and variance."""
     present = (weight > 0) & (time > 0)
     time, weight = time[present], weight[present]
-    if len(time) <= 4 * _BINS:
+    if len(time) <= 4 * bins:
         return time, weight
     x = np.log(time / time[-1])
-    by_width = np.searchsorted(x, np.linspace(x[0], 0, _BINS, endpoint=False))
-    starts = np.union1d(by_width, np.linspace(0, len(x), _BINS, endpoint=False).astype(int))
+    by_width = np.searchsorted(x, np.linspace(x[0], 0, bins, endpoint=False))
+    starts = np.union1d(by_width, np.linspace(0, len(x), bins, endpoint=False).astype(int))
     total = np.add.reduceat(weight, starts)
     mean = np.add.reduceat(weight * x, starts) / total
     x -= np.repeat(mean, np.diff(starts, append=len(x)))
@@ -24,17 +22,19 @@ def _two_points_a_bin(time: Array, weight: Array) -> tuple[Array, Array]:
     return time[-1] * np.exp(np.append(mean - spread, mean + spread)), np.tile(total / 2, 2)
 
 
-def condense(sample: Batch) -> Batch:
-    """Return a few thousand columns with nearly the likelihood of one large sample; others as they are.
+def condense(sample: Batch, bins: int = 512) -> Batch:
+    """Return a few columns a bin with nearly the likelihood of one large sample; others as they are.
 
     Late entries become survivors of negative weight, so the result is fit for likelihoods only.
     """
-    if len(sample) > 1 or sample.time.shape[1] <= 16 * _BINS or sample.upper is not None:
+    if len(sample) > 1 or sample.time.shape[1] <= 16 * bins or sample.upper is not None:
         return sample
-    parts = [_two_points_a_bin(sample.time[0], weight[0]) for weight in (sample.failures, sample.survivors)]
+    parts = [
+        _two_points_a_bin(sample.time[0], weight[0], bins) for weight in (sample.failures, sample.survivors)
+    ]
     if sample.entry is not None:
         order = np.argsort(sample.entry[0])
-        entry, entering = _two_points_a_bin(sample.entry[0, order], sample.weight[0, order])
+        entry, entering = _two_points_a_bin(sample.entry[0, order], sample.weight[0, order], bins)
         parts.append((entry, -entering))
     time, weight = (np.concatenate(column) for column in zip(*parts, strict=True))
     failed, order = np.arange(len(time)) < len(parts[0][0]), np.argsort(time)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Iterable
 from typing import Any
 
 import formulaic
@@ -14,25 +13,11 @@ from formulaic.errors import DataMismatchWarning, FormulaicError
 
 from lifelines_ext._types import Array
 from lifelines_ext.samples import columns
+from lifelines_ext.samples.frames import refuse_missing, require_columns
 
-
-def require_columns(df: pd.DataFrame, names: Iterable[Any]) -> None:
-    """Refuse a frame in which a needed column is absent or appears twice."""
-    if not isinstance(df, pd.DataFrame):
-        raise ValueError(f"`df` must be a pandas DataFrame; got {type(df).__name__}.")
-    for name in names:
-        if name not in df.columns:
-            raise ValueError(f"The frame has no column {name!r}. It has {', '.join(map(repr, df.columns))}.")
-        if isinstance(df[name], pd.DataFrame):
-            raise ValueError(f"The frame has more than one column {name!r}. Rename or drop one.")
-
-
-def refuse_missing(df: pd.DataFrame, names: Iterable[Any]) -> None:
-    for name in names:
-        if (missing := df[name].isna().to_numpy()).any():
-            columns.refuse(
-                name, df, int(missing.argmax()), "is missing", "Fill it in, or drop the row with dropna()."
-            )
+_QUOTED_NAME = r"""`(.*?)`|\bQ\(\s*['"](.*?)['"]"""
+# A name before a bracket is a function, and one before "=" a keyword; with a dot, it may have a method.
+_BARE_NAME = r"(?<![\w.])[^\W\d]\w*(?:\.[\w.]+|\b(?!\s*(?:\(|=[^=])))"
 
 
 def formula_columns(df: pd.DataFrame, formula: str) -> list[Any]:
@@ -45,13 +30,11 @@ def formula_columns(df: pd.DataFrame, formula: str) -> list[Any]:
         raise ValueError(
             '`formula` takes the covariates only, such as "age + C(site)". Name the counts in `count_col`.'
         )
-    # The parser's own list of variables misses some inside transforms, so the text is searched too.
-    words = set(re.findall(r"\w+", formula)) | set(re.findall(r"[`'\"](.*?)[`'\"]", formula))
-    return [
-        name
-        for name in df.columns
-        if str(name) in words | {str(variable) for variable in parsed.required_variables}
-    ]
+    # The parser's own list of variables misses some inside transforms, so the text is searched.
+    used = {"".join(quoted) for quoted in re.findall(_QUOTED_NAME, formula)}
+    for word in re.findall(_BARE_NAME, re.sub(r"""`.*?`|'.*?'|".*?\"""", "", formula)):
+        used |= set() if word.startswith(("np.", "contr.")) else {word, word.split(".")[0]}
+    return [name for name in df.columns if str(name) in used]
 
 
 class Covariates:
@@ -64,9 +47,11 @@ class Covariates:
             for name in self.columns
             if not pd.api.types.is_numeric_dtype(df[name].infer_objects())
         }
-        self._spec: Any = formula
+        self.flags = {name for name in self.columns if pd.api.types.is_bool_dtype(df[name].infer_objects())}
+        # Even in backticks, the parser takes a column named 1 for the intercept.
+        self._spec: Any = formula.replace("`1`", "Q('1')")
         matrix = self._build(df)
-        self._spec, self.names = matrix.model_spec, list(matrix.columns)
+        self._spec, self.names = matrix.model_spec, [name.replace("Q('1')", "1") for name in matrix.columns]
         if not self.names:
             raise ValueError('`formula` leaves no term to fit. For a constant rate use "1".')
 
@@ -99,7 +84,11 @@ class Covariates:
         if name not in self.levels:
             if not pd.api.types.is_numeric_dtype(values.infer_objects()):
                 raise ValueError(f"`{name}` held numbers in fitting, but here it does not.")
-            return np.array(values.tolist())
+            numbers = np.array(values.tolist())
+            # As categories True and 1 differ, so flags and numbers are put as they were in fitting.
+            if name in self.flags and np.isin(numbers, [0, 1]).all():
+                return numbers.astype(bool)
+            return numbers.astype(int) if numbers.dtype == bool else numbers
         if (unseen := ~values.isin(self.levels[name]).to_numpy()).any():
             position, known = int(unseen.argmax()), ", ".join(sorted(map(repr, self.levels[name])))
             problem = f"is {values.tolist()[position]!r}, a category not seen in fitting"
@@ -114,3 +103,16 @@ class Covariates:
                 ~np.isfinite(column), name, df, column, "is {}", "Correct the value, or the formula."
             )
         return matrix
+
+    def mixes_rows(self, df: pd.DataFrame, matrix: Array) -> bool:
+        """Whether a row's terms depend on the other rows, as with `x - x.mean()`. Extreme rows show it."""
+        if all(name.isidentifier() for name in self.names):
+            return False
+        numbers = [df[name].to_numpy(float) for name in self.columns if name not in self.levels]
+        rows = {0, len(df) - 1, *(int(end(values)) for values in numbers for end in (np.argmin, np.argmax))}
+        sizes = np.abs(matrix).max(axis=0)
+        try:
+            alone = {row: np.asarray(self._build(df.iloc[[row]]), dtype=float) for row in rows}
+        except ValueError:
+            return True
+        return not all((np.abs(terms - matrix[row]) <= 1e-9 * sizes).all() for row, terms in alone.items())

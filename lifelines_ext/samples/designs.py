@@ -7,9 +7,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from lifelines_ext._pickling import reduce_by_public_name
 from lifelines_ext._types import Array
 from lifelines_ext.samples import settings
 from lifelines_ext.samples.batch import Batch
+from lifelines_ext.samples.truths import Truth
 
 
 class Life(Protocol):
@@ -82,6 +84,8 @@ class TypeII:
     def width(self, n: int) -> int:
         return self.failures
 
+    __reduce_ex__ = reduce_by_public_name
+
 
 @dataclass(frozen=True)
 class TypeI:
@@ -121,6 +125,8 @@ class TypeI:
     def width(self, n: int) -> int:
         return n
 
+    __reduce_ex__ = reduce_by_public_name
+
 
 @dataclass(frozen=True)
 class RandomCensoring:
@@ -128,7 +134,7 @@ class RandomCensoring:
 
     Parameters
     ----------
-    distribution : frozen scipy.stats distribution
+    distribution : scipy.stats distribution, frozen or new-style
         Of the censoring times, which cannot be negative.
 
     Examples
@@ -142,47 +148,21 @@ class RandomCensoring:
     distribution: Any
 
     def __post_init__(self) -> None:
-        check_frozen("distribution", self.distribution)
+        Truth("distribution", self.distribution)
 
     def __str__(self) -> str:
-        return f"censored by {describe_frozen(self.distribution)}"
+        return f"censored by {Truth('distribution', self.distribution)}"
 
     def draw(self, life: Life, n: int, samples: int, rng: np.random.Generator) -> Batch:
         lives = life.life(rng.standard_exponential((samples, n)))
-        stops = self.distribution.rvs(size=(samples, n), random_state=rng)
+        stops = Truth("distribution", self.distribution).sample((samples, n), rng)
         return Batch.from_units(np.minimum(lives, stops), lives <= stops)
 
     def observed_share(self, life: Life, n: int) -> float:
-        stops = self.distribution.ppf((np.arange(4000) + 0.5) / 4000)
+        stops = Truth("distribution", self.distribution).ppf((np.arange(4000) + 0.5) / 4000)
         return float(failure_probability(life, stops).mean())
 
     def width(self, n: int) -> int:
         return n
 
-
-def check_frozen(name: str, distribution: Any) -> None:
-    """Refuse all but a frozen scipy.stats distribution on values of 0 or more."""
-    if not (hasattr(distribution, "dist") and hasattr(distribution, "ppf")):
-        raise ValueError(
-            f"`{name}` must be a frozen scipy.stats distribution, such as stats.weibull_min(2, scale=10); "
-            f"got {distribution!r}."
-        )
-    lowest = distribution.support()[0]
-    if np.ndim(lowest) or np.isnan(lowest):
-        raise ValueError(f"`{name}` has invalid parameters: {describe_frozen(distribution)}.")
-    if lowest < 0:
-        raise ValueError(
-            f"`{name}`, {describe_frozen(distribution)}, can be negative, and a time or count cannot. "
-            "Choose one that starts at 0, such as stats.lognorm or stats.truncnorm."
-        )
-
-
-def describe_frozen(distribution: Any) -> str:
-    """Spell a frozen distribution as it would be typed."""
-
-    def short(value: Any) -> str:
-        return str(value) if np.ndim(value) else f"{value:g}"
-
-    arguments = [short(value) for value in distribution.args]
-    arguments += [f"{key}={short(value)}" for key, value in distribution.kwds.items()]
-    return f"{distribution.dist.name}({', '.join(arguments)})"
+    __reduce_ex__ = reduce_by_public_name

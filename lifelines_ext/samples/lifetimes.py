@@ -16,6 +16,11 @@ ZERO_TIME_ADVICE = (
     "give that time to fit_left_censoring or fit_interval_censoring of WeibullMLEFitter or GLFRFitter."
 )
 
+# Bounds this close, relative to their size, differ by rounding alone.
+_SAME_TIME = 1e-12
+# An interval this narrow, relative to the data's spread, has the probability of its width times the density.
+_NARROW = 1e-5
+
 
 @dataclass(slots=True)
 class Lifetimes:
@@ -108,16 +113,29 @@ class Lifetimes:
             failures, survivors = np.add.reduceat(failures, starts), np.add.reduceat(survivors, starts)
         return Batch(time[None], failures[None], survivors[None])
 
-    def _to_interval_batch(self) -> Batch:
-        if self.upper is None:
+    def bounds(self) -> tuple[Array, Array]:
+        """The interval in which each row failed or will fail, under any kind of censoring."""
+        if self.censoring == "left":
             lower, upper = np.where(self.observed, self.time, 0.0), self.time
         else:
-            lower, upper = self.time, self.upper
+            lower, upper = (
+                self.time,
+                np.where(self.observed, self.time, np.inf) if self.upper is None else self.upper,
+            )
+        # A unit was seen working when it entered.
+        return lower if self.entry is None else np.maximum(lower, self.entry), upper
+
+    def narrow_widths(self) -> Array:
+        """The width of each interval that is fitted as an exact time, lest it cancel to nothing; else 0."""
+        lower, upper = self.bounds()
+        spread = np.maximum(lower.max() - upper.min(), 0.0)
+        return np.where(upper - lower <= _NARROW * np.minimum(lower, spread), upper - lower, 0.0)
+
+    def _to_interval_batch(self) -> Batch:
+        (lower, upper), widths = self.bounds(), self.narrow_widths()
         entry = self.entry if self.entry is not None and self.entry.any() else None
-        if entry is not None:
-            lower = np.maximum(lower, entry)  # the unit was seen working when it entered
-        failed = upper < np.inf
-        upper = np.where(failed, upper, lower)
+        lower, failed = lower + widths / 2, upper < np.inf
+        upper = np.where(failed & (widths == 0), upper, lower)
         if np.array_equal(lower, upper):
             return Lifetimes(lower, failed, self.weights, entry).to_batch()
         return _pool(lower, failed, self.case_weights, entry, upper)
@@ -219,7 +237,9 @@ def check_intervals(
         weights=weights,
     )
     lower = columns.nonnegative("lower_bound", lower_bound)
-    upper = columns.nonnegative("upper_bound", upper_bound, len(lower), allow_infinite=True)
+    if_missing = "For a unit that is still working, give np.inf, as with fillna(np.inf)."
+    upper = columns.nonnegative("upper_bound", upper_bound, len(lower), True, if_missing)
+    upper = np.where(np.abs(upper - lower) <= _SAME_TIME * lower, lower, upper)
     problem = "is {}, below `lower_bound`"
     columns.refuse_where(upper < lower, "upper_bound", upper_bound, upper, problem, "Are the two swapped?")
     sample = Lifetimes(lower, lower == upper, upper=upper, censoring="interval")

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -43,15 +43,20 @@ def count(name: str, value: Any, least: int = 1, most: int | None = None) -> int
     return int(value)
 
 
-def resamples(value: Any) -> int:
+def resamples(name: str, value: Any) -> int:
     """Return a usable `n_resamples`."""
-    return count("n_resamples", value, least=2, most=1_000_000)
+    return count(name, value, least=2, most=1_000_000)
 
 
-def seed(random_state: Any) -> int:
+def seed(name: str, random_state: Any) -> int:
     """Fix a seed now, so that results computed later, or after pickling, are repeatable."""
     if isinstance(random_state, np.random.RandomState):
         return int(random_state.randint(2**31 - 1))
     if random_state is None or isinstance(random_state, np.random.Generator | np.random.SeedSequence):
         return int(np.random.default_rng(random_state).integers(2**63))
-    return count("random_state", random_state, least=0)
+    return count(name, random_state, least=0)
+
+
+def optional(check: Callable[..., Any]) -> Callable[..., Any]:
+    """The same check, for a setting that may be None."""
+    return lambda name, value, *limits: None if value is None else check(name, value, *limits)

@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import copy
 import dataclasses
-import warnings
 from collections import Counter
 from typing import Any
 
 import numpy as np
-from lifelines.exceptions import StatisticalWarning
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.estimators.result import Status
-from lifelines_ext.fitters.counts import CountFitter
-from lifelines_ext.fitters.foreign import FIT_ERRORS, first_sentence, survival_at, takes_batch_path
-from lifelines_ext.samples.batch import Batch
-from lifelines_ext.samples.counts import CountBatch
+from lifelines_ext.exceptions import collected_notes, first_sentence
+from lifelines_ext.fitters.access import FIT_ERRORS, declared_model, is_ours, model_of, survival_at
+from lifelines_ext.models.fit import Fit
+from lifelines_ext.models.model import Model
+from lifelines_ext.samples.counts import CountBatch, Counts
 from lifelines_ext.samples.lifetimes import Lifetimes
 
 
@@ -34,28 +33,33 @@ class Outcome:
     failures: Counter[str]
 
 
-def run_fitter(
-    fitter: Any, batch: Batch | CountBatch, times: Array, names: list[str], intervals: bool
-) -> Outcome:
+def run_fitter(fitter: Any, batch: Any, times: Array, names: list[str], intervals: bool) -> Outcome:
     """Estimate R at `times`, and the parameters in `names`, for each sample."""
-    if isinstance(batch, CountBatch):
-        if isinstance(fitter, CountFitter):
-            # Each simulated count is that of one mission, so that the curve is comparable with the truth.
-            batch = dataclasses.replace(batch, exposure=batch.exposure * fitter.mission)
-        elif takes_batch_path(fitter):
-            batch = batch.as_lifetimes()
+    model, mission = model_of(fitter), getattr(declared_model(fitter), "mission", None)
+    if mission is not None:
+        # Each simulated count is that of one mission, so that the curve is comparable with the truth.
+        batch = dataclasses.replace(batch, exposure=batch.exposure * mission)
+    elif model and isinstance(batch, CountBatch):
+        batch = batch.as_lifetimes()
     outcome = Outcome(
         np.full((len(batch), len(times)), np.nan),
         np.full((len(batch), len(names)), np.nan),
         np.full((2, len(batch), len(times)), np.nan) if intervals else None,
         Counter(),
     )
-    (_run_batch if takes_batch_path(fitter) else _run_loop)(fitter, batch, times, names, outcome)
+    # A complaint about one sample in thousands shows in the scores instead.
+    with collected_notes():
+        if model:
+            _run_batch(model, batch, times, names, fitter.alpha / 2, outcome)
+        else:
+            _run_loop(fitter, batch, times, names, mission, outcome)
     return outcome
 
 
-def _run_batch(fitter: Any, batch: Any, times: Array, names: list[str], outcome: Outcome) -> None:
-    estimate = fitter._method(batch)
+def _run_batch(
+    model: Model, batch: Any, times: Array, names: list[str], tail: float, outcome: Outcome
+) -> None:
+    estimate = model.method(batch)
     ok = estimate.ok if estimate.status.any() else slice(None)
     curves = estimate.curves.take(ok)
     if len(curves):
@@ -67,19 +71,18 @@ def _run_batch(fitter: Any, batch: Any, times: Array, names: list[str], outcome:
     )
     if outcome.limits is None:
         return
-    # A bootstrap's complaint about one sample in thousands shows in the coverage instead.
-    with warnings.catch_warnings(action="ignore", category=StatisticalWarning):
-        for row in np.flatnonzero(estimate.ok):
-            fitted = fitter._holding(fitter._sample_type.from_batch(batch, row), estimate.take([row]))
-            try:
-                outcome.limits[::-1, row] = np.exp(
-                    -np.array(fitted._hazard_limits(times, 0.0, fitter.alpha / 2))
-                )
-            except FIT_ERRORS as error:
-                outcome.failures[f"No interval: {first_sentence(error)}"] += 1
+    for row in np.flatnonzero(estimate.ok).tolist():
+        sample = (Lifetimes if model.mission is None else Counts).from_batch(batch, row)
+        try:
+            fit = Fit(model, sample, sample.to_batch(), estimate.take([row]))
+            outcome.limits[::-1, row] = np.exp(-np.array(fit.band(times, tail)))
+        except FIT_ERRORS as error:
+            outcome.failures[f"No interval: {first_sentence(error)}"] += 1
 
 
 def _band_at(fitted: Any, times: Array) -> Array:
+    if is_ours(fitted):
+        return fitted.reliability(times)[["lower", "upper"]].to_numpy().T
     if hasattr(fitted, "confidence_interval_survival_function_"):
         band = fitted.confidence_interval_survival_function_
     else:
@@ -89,12 +92,14 @@ def _band_at(fitted: Any, times: Array) -> Array:
 
 
 @quiet()  # also undoes the np.seterr calls of lifelines' Kaplan-Meier
-def _run_loop(fitter: Any, batch: Any, times: Array, names: list[str], outcome: Outcome) -> None:
+def _run_loop(
+    fitter: Any, batch: Any, times: Array, names: list[str], mission: float | None, outcome: Outcome
+) -> None:
     for row in range(len(batch)):
         options: dict[str, Any] = {}
         if isinstance(batch, CountBatch):
             durations, events = batch.counts[row], batch.observed[row]
-            options |= {"exposure": fitter.mission} if isinstance(fitter, CountFitter) else {}
+            options |= {} if mission is None else {"exposure": mission}
         else:
             sample = Lifetimes.from_batch(batch, row)
             durations, events = (

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from lifelines_ext._pickling import reduce_by_public_name
 from lifelines_ext.plotting.simulation import plot_by_estimator
 from lifelines_ext.samples import settings
 from lifelines_ext.simulation.tables import Rows
@@ -118,3 +119,5 @@ class Simulation:
                 verdict = f"\nBest: {best['estimator']}, {how} {rows['estimator'].iloc[1]}."
             blocks.append(f"{name}\n{shown.to_string(index=False, float_format='{:.3g}'.format)}{verdict}")
         return "\n\n".join([f"{self.replications:,} replications of each scenario", *blocks])
+
+    __reduce_ex__ = reduce_by_public_name

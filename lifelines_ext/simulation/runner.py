@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from lifelines_ext._types import Array, Column
+from lifelines_ext.fitters.access import unfitted_copy
 from lifelines_ext.fitters.counts import CountFitter
-from lifelines_ext.fitters.foreign import unfitted_copy
 from lifelines_ext.samples import columns, settings
 from lifelines_ext.samples.batch import CHUNK_CELLS
 from lifelines_ext.simulation.estimation import run_fitter
@@ -58,7 +58,7 @@ class Case:
             scenario,
             own,
             grid,
-            scenario.truth.sf(grid),
+            scenario._truth.sf(grid),
             [true_parameters(scenario.truth, f) for f in own.values()],
         )
 
@@ -105,7 +105,11 @@ def run_cases(
         raise ValueError(
             f"Two scenarios are named {max(names, key=names.count)!r}. Give each its own `name`."
         )
-    seed, tallies, blocks = settings.seed(random_state), dict[int, Tally](), _blocks(cases, replications)
+    seed, tallies, blocks = (
+        settings.seed("random_state", random_state),
+        dict[int, Tally](),
+        _blocks(cases, replications),
+    )
     shown = sys.stderr.isatty() or "ipykernel" in sys.modules if show_progress is None else show_progress
     streams = getattr(joblib.parallel.get_active_backend()[0], "supports_return_generator", False)
     with (

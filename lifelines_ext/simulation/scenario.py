@@ -8,38 +8,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
+from lifelines_ext._pickling import reduce_by_public_name
 from lifelines_ext._types import Array
-from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.samples import settings
 from lifelines_ext.samples.batch import Batch
 from lifelines_ext.samples.counts import CountBatch
-from lifelines_ext.samples.designs import (
-    Design,
-    RandomCensoring,
-    TypeI,
-    TypeII,
-    check_frozen,
-    default_grid,
-    describe_frozen,
-)
+from lifelines_ext.samples.designs import Design, RandomCensoring, TypeI, TypeII, default_grid
+from lifelines_ext.samples.truths import Truth
 
 MOST_UNITS = 10_000_000
-
-
-@dataclass(frozen=True)
-class FrozenLife:
-    """A scipy.stats distribution, as the censoring designs use one."""
-
-    distribution: Any
-
-    @quiet()
-    def cumulative_hazard(self, times: Array) -> Array:
-        return -self.distribution.logsf(times)
-
-    def life(self, cumulative_hazard: Array) -> Array:
-        return self.distribution.ppf(-np.expm1(-cumulative_hazard))
 
 
 @dataclass(frozen=True)
@@ -48,7 +26,7 @@ class Scenario:
 
     Parameters
     ----------
-    truth : frozen scipy.stats distribution
+    truth : scipy.stats distribution, frozen or new-style
         Of lifetimes or, if it is discrete, of the failures in one mission.
     n : int
         The units, or periods, in a sample.
@@ -70,7 +48,7 @@ class Scenario:
     name: str | None = None
 
     def __post_init__(self) -> None:
-        check_frozen("truth", self.truth)
+        truth = Truth("truth", self.truth)
         object.__setattr__(self, "n", settings.count("n", self.n, most=MOST_UNITS))
         if not isinstance(self.censoring, TypeI | TypeII | RandomCensoring | None):
             raise ValueError(
@@ -83,7 +61,7 @@ class Scenario:
                 "Counts have no order of failure, so `censoring` cannot be TypeII. Use TypeI to cap them."
             )
         if self.name is None:
-            object.__setattr__(self, "name", _describe(describe_frozen(self.truth), self.n, self.censoring))
+            object.__setattr__(self, "name", _describe(str(truth), self.n, self.censoring))
 
     @classmethod
     def grid(cls, truth: Any, n: Any, censoring: Any = None) -> list[Scenario]:
@@ -111,7 +89,11 @@ class Scenario:
     @property
     def is_counts(self) -> bool:
         """Whether the truth is discrete."""
-        return isinstance(self.truth.dist, stats.rv_discrete)
+        return self._truth.is_discrete
+
+    @property
+    def _truth(self) -> Truth:
+        return Truth("truth", self.truth)
 
     @property
     def _design(self) -> Design:
@@ -120,20 +102,22 @@ class Scenario:
     def default_times(self) -> Array:
         """Twenty true quantiles across the observable range; for counts, all from the 1% to the 99% one."""
         if self.is_counts:
-            first, last = self.truth.ppf([0.01, 0.99])
+            first, last = self._truth.ppf(np.array([0.01, 0.99]))
             return np.unique(np.rint(np.linspace(first, last, 1000)))
-        life = FrozenLife(self.truth)
+        life = self._truth
         return default_grid(life, self._design.observed_share(life, self.n))
 
     def _draw(self, samples: int, rng: np.random.Generator) -> Batch | CountBatch:
         if not self.is_counts:
-            return self._design.draw(FrozenLife(self.truth), self.n, samples, rng)
-        counts = self.truth.rvs(size=(samples, self.n), random_state=rng).astype(float)
-        stops = self.censoring.time if isinstance(self.censoring, TypeI) else np.inf
+            return self._design.draw(self._truth, self.n, samples, rng)
+        counts = self._truth.sample((samples, self.n), rng)
+        stops: Any = self.censoring.time if isinstance(self.censoring, TypeI) else np.inf
         if isinstance(self.censoring, RandomCensoring):
-            stops = self.censoring.distribution.rvs(size=counts.shape, random_state=rng)
+            stops = Truth("distribution", self.censoring.distribution).sample(counts.shape, rng)
         ones = np.ones((1, self.n))
         return CountBatch(np.minimum(counts, np.floor(stops)), counts <= stops, ones, ones)
+
+    __reduce_ex__ = reduce_by_public_name
 
 
 def _listed(values: Any) -> list[Any]:

@@ -91,7 +91,7 @@ def _fadaam() -> list[Case]:
 def _atta() -> list[Case]:
     def fitters(theta: float) -> dict[str, Any]:
         return {
-            "MLE, true theta given": GLFRFitter(theta),
+            "MLE, true theta given": GLFRFitter(theta=theta),
             "Least squares, true theta given": GLFRFitter(theta, "ols"),
             "Mixed, true theta given": GLFRFitter(theta, "mixed", target="parameters"),
             "MLE, theta estimated": GLFRFitter(),

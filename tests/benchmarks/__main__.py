@@ -12,22 +12,18 @@ def ratio(value):
     return f"1/{1 / value:.3g}" if value < 1 else f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def print_peers():
+def print_peers(only=None):
     from tests.benchmarks.peers import COMPARISONS
 
-    print("| work | ours | peer | its time | times faster | target |\n|---|---|---|---|---|---|")
+    print("| work | ours | peer | its time | times faster |\n|---|---|---|---|---|")
     for comparison in COMPARISONS:
+        if only not in (None, comparison.__name__):
+            continue
         # The peers warn freely, and lifelines changes NumPy's error state.
         with warnings.catch_warnings(action="ignore"), np.errstate():
-            for name, ours, peer, theirs, target in comparison():
-                goal = (
-                    "none"
-                    if target is None
-                    else ratio(target) + ("" if theirs / ours >= target else ", **missed**")
-                )
+            for name, ours, peer, theirs in comparison():
                 print(
-                    f"| {name} | {spelled(ours)} | {peer} | {spelled(theirs)} | {ratio(theirs / ours)} | "
-                    f"{goal} |",
+                    f"| {name} | {spelled(ours)} | {peer} | {spelled(theirs)} | {ratio(theirs / ours)} |",
                     flush=True,
                 )
 

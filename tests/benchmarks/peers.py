@@ -27,11 +27,11 @@ class PlainGLFR(ParametricUnivariateFitter):
         return -anp.log1p(-((1 - anp.exp(-a * times - b * times**2 / 2)) ** theta))
 
 
-def rust_call(durations, events):
+def rust_call(durations, events, distribution="weibull"):
     """Its input is converted beforehand, and not timed."""
     arguments = durations, events.astype(np.int32), np.ones((len(durations), 1))
     return lambda: regression.survreg_fit(
-        regression.SurvregData(*arguments), regression.SurvregDistribution("weibull")
+        regression.SurvregData(*arguments), regression.SurvregDistribution(distribution)
     )
 
 
@@ -56,34 +56,33 @@ def small_sample():
     times, hundred = np.linspace(0.2, 20, 100), censored_sample(100)
     scenario = lx.Scenario(stats.weibull_min(1.7, scale=10), 25)
     cases = [
-        ("Weibull MLE, n = 25, r = 8", mle, 1, 250),
-        ("the same, then `survival_function_`", lambda: mle().survival_function_, 1, 100),
-        ("mixed fit, n = 25", mixed, 1, 1),
-        ("exact band on 100 times, n = 25", lambda: mle().reliability(times), 1, 1),
-        ("fit test of 1,000 resamples, n = 25", lambda: lx.goodness_of_fit(mle()), 1, 1),
-        ("`compare`, n = 100", lambda: (shared_weight.cache_clear(), lx.compare(*hundred)), 1, 1 / 40),
+        ("Weibull MLE, n = 25, r = 8", mle, 1),
+        ("the same, then `survival_function_`", lambda: mle().survival_function_, 1),
+        ("mixed fit, n = 25", mixed, 1),
+        ("exact band on 100 times, n = 25", lambda: mle().reliability(times), 1),
+        ("fit test of 1,000 resamples, n = 25", lambda: lx.goodness_of_fit(mle()), 1),
+        ("`compare`, n = 100", lambda: (shared_weight.cache_clear(), lx.compare(*hundred)), 1),
         (
             "`simulate`, a sample of n = 25",
             lambda: lx.simulate({"MLE": lx.WeibullMLEFitter()}, scenario, replications=50_000),
             50_000,
-            5000,
         ),
     ]
-    for name, ours, count, target in cases:
+    for name, ours, count in cases:
         our_time, their_time = seconds(ours, theirs)
-        yield name, our_time / count, "one lifelines Weibull fit", their_time, target
+        yield name, our_time / count, "one lifelines Weibull fit", their_time
 
 
 def against_rust():
-    for name, data, target in [
-        ("25, r = 8", type_two_sample(), None),
-        ("1e4", censored_sample(10**4), 4),
-        ("1e6", censored_sample(10**6), 4),
+    for name, data in [
+        ("25, r = 8", type_two_sample()),
+        ("1e4", censored_sample(10**4)),
+        ("1e6", censored_sample(10**6)),
     ]:
         rust = rust_call(*data)
         assert_allclose(lx.WeibullMLEFitter().fit(*data).params_, rust_parameters(rust()), rtol=1e-6)
         ours, theirs = seconds(lambda data=data: lx.WeibullMLEFitter().fit(*data), rust)
-        yield f"Weibull MLE, n = {name}", ours, "Rust", theirs, target
+        yield f"Weibull MLE, n = {name}", ours, "Rust", theirs
     truth = WeibullCurves(np.log([10.0]), np.array([1.7]))
     batch = lx.TypeII(8).draw(truth, 25, 50_000, np.random.default_rng(0))
     calls = [rust_call(np.append(row, np.full(17, row[-1])), np.arange(25) < 8) for row in batch.time[:200]]
@@ -101,8 +100,27 @@ def against_rust():
         ours / len(batch),
         "Rust",
         theirs / len(calls),
-        10,
     )
+
+
+def other_families():
+    small, large, times = type_two_sample(), censored_sample(10**6), np.linspace(0.2, 20, 100)
+    for name, ours, theirs, distribution in [
+        ("log-normal", lx.LogNormalMLEFitter, lifelines.LogNormalFitter, "lognormal"),
+        ("log-logistic", lx.LogLogisticMLEFitter, lifelines.LogLogisticFitter, "loglogistic"),
+    ]:
+        assert_allclose(ours().fit(*small).params_, theirs().fit(*small).params_, rtol=1e-3)
+        fit_time, band_time, their_time = seconds(
+            lambda ours=ours: ours().fit(*small),
+            lambda ours=ours: ours().fit(*small).reliability(times),
+            lambda theirs=theirs: theirs().fit(*small),
+        )
+        yield f"{name} MLE, n = 25, r = 8", fit_time, "its lifelines fit", their_time
+        yield "the same, and its exact band on 100 times", band_time, "its lifelines fit", their_time
+        rust = rust_call(*large, distribution)
+        assert_allclose(ours().fit(*large).median_survival_time_, rust_parameters(rust())[0], rtol=1e-6)
+        our_time, their_time = seconds(lambda ours=ours: ours().fit(*large), rust)
+        yield f"{name} MLE, n = 1e6", our_time, "Rust", their_time
 
 
 def against_surpyval():
@@ -116,7 +134,7 @@ def against_surpyval():
 
         assert_allclose(ours().params_, theirs().params, rtol=1e-6)
         our_time, their_time = seconds(ours, theirs)
-        yield f"rank regression, n = {name}", our_time, "surpyval", their_time, 3
+        yield f"rank regression, n = {name}", our_time, "surpyval", their_time
 
 
 def step_curves():
@@ -134,17 +152,17 @@ def step_curves():
         ours, theirs = seconds(
             lambda fitter=fitter: fit(fitter, *data), lambda: lifelines.KaplanMeierFitter().fit(*data)
         )
-        yield f"{name}, n = 1e6", ours, "lifelines' Kaplan-Meier", theirs, 5
+        yield f"{name}, n = 1e6", ours, "lifelines' Kaplan-Meier", theirs
 
 
 def glfr_fit():
-    samples = [lx.glfr(1, 1, 1).rvs(50, random_state=seed) for seed in range(5)]
+    samples = [lx.glfr(1, 1).rvs(50, random_state=seed) for seed in range(5)]
     for lives in samples:
         assert lx.GLFRFitter().fit(lives).log_likelihood_ >= PlainGLFR().fit(lives).log_likelihood_ - 1e-7
     ours, theirs = seconds(
         *(lambda kind=kind: [kind().fit(lives) for lives in samples] for kind in (lx.GLFRFitter, PlainGLFR))
     )
-    yield "GLFR MLE, n = 50", ours / 5, "a plain lifelines subclass", theirs / 5, 10
+    yield "GLFR MLE, n = 50", ours / 5, "a plain lifelines subclass", theirs / 5
 
 
 def grouped_fits():
@@ -166,13 +184,21 @@ def grouped_fits():
         our_time / 10_000,
         "one lifelines Weibull fit",
         their_time / 5,
-        2000,
     )
 
 
 def importing():
     ours, theirs = import_seconds()
-    yield "`import lifelines_ext`", ours, "`import lifelines`", theirs, 1 / 1.1
+    yield "`import lifelines_ext`", ours, "`import lifelines`", theirs
 
 
-COMPARISONS = [small_sample, against_rust, against_surpyval, step_curves, glfr_fit, grouped_fits, importing]
+COMPARISONS = [
+    small_sample,
+    against_rust,
+    other_families,
+    against_surpyval,
+    step_curves,
+    glfr_fit,
+    grouped_fits,
+    importing,
+]

@@ -6,6 +6,8 @@ import pytest
 import lifelines_ext as lx
 from tests.calibration import checks
 
+pytestmark = pytest.mark.slow
+
 
 def assert_rate_between(result, low, high, replications):
     error = 3 * np.sqrt(0.05 * 0.95 / replications)

@@ -107,7 +107,8 @@ def test_large_data_skip_resampling_and_say_so():
         and comparison.summary[["imse", "p_value"]].isna().all().all()
     )
     assert "skipped" in str(comparison) and "Skipped" in comparison.summary.loc["Weibull mixed", "note"]
-    assert lx.compare(typical(stats.lognorm(1), 30_000)).recommended_name == "Kaplan-Meier"
+    assert lx.compare(typical(stats.lognorm(1), 30_000)).recommended_name == "Log-normal MLE"
+    assert lx.compare(typical(stats.uniform(1, 1), 30_000)).recommended_name == "Kaplan-Meier"
 
 
 def test_other_fitters_are_shown_but_not_recommended_nor_changed():

@@ -7,7 +7,7 @@ import pytest
 from matplotlib import pyplot
 
 import lifelines_ext as lx
-from lifelines_ext.comparison.figures import observed_rates
+from lifelines_ext.report.figures import observed_rates
 from lifelines_ext.samples.lifetimes import check_lifetimes
 from tests.helpers import wool_factory_cut
 

@@ -1,8 +1,11 @@
+import functools
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 
+import lifelines_ext as lx
 from lifelines_ext import glfr
 
 TIMES = np.array([1e-30, 1e-2, 0.3, 2.0, 25.0])
@@ -52,3 +55,12 @@ def test_draws_and_mean_follow_the_formula(theta):
 
 def test_invalid_parameters_give_nan_as_in_scipy():
     assert np.isnan(glfr.sf(1, [0, -1, 1], [0, 1, 1], [1, 1, 0])).all()
+
+
+def test_scipy_can_fit_it():
+    lives = lx.datasets.load_aarset()["time"]
+    bounds = {"a": (0, 0.05), "b": (0, 0.005), "theta": (0.1, 3)}
+    result = stats.fit(
+        lx.glfr, lives, bounds, optimizer=functools.partial(optimize.differential_evolution, seed=0, tol=1e-6)
+    )
+    assert result.nllf() == pytest.approx(233.144741, abs=1e-2)

@@ -139,3 +139,24 @@ def test_own_weight_function_can_restate_jans():
 def test_bad_own_weights_are_refused(function, message):
     with pytest.raises(ValueError, match=message):
         lx.WeightedKaplanMeierFitter(function).fit([1, 2, 3])
+
+
+def test_survivors_alone_give_the_binomial_limit_and_nothing_beyond_them():
+    fitter = lx.ProductLimitFitter().fit([100] * 5, [0] * 5)
+    assert_allclose(fitter.reliability([100, 1e6], bound="lower")["lower"], [0.05**0.2, 0])
+    assert fitter.b_life([10, 60]).to_numpy().tolist() == [[np.inf, 0, np.inf], [np.inf, 100, np.inf]]
+
+
+def test_a_curve_that_has_come_down_to_zero_claims_no_certainty():
+    fitter = lx.ProductLimitFitter().fit(np.arange(1, 11))
+    assert_allclose(fitter.reliability([0.5, 20]), [[1, 0.025**0.1, 1], [0, 0, 1 - 0.025**0.1]])
+    assert fitter.b_life(99)["upper"].item() == np.inf
+
+
+def test_an_emptied_risk_set_does_not_spoil_later_ages():
+    with pytest.warns(StatisticalWarning, match="given="):
+        fitter = lx.ProductLimitFitter().fit([1, 5, 6, 7, 8], entry=[0, 2, 2, 2, 2])
+    assert_allclose(
+        fitter.reliability([2.5, 3.5], given=3),
+        lx.ProductLimitFitter().fit([2, 3, 4, 5]).reliability([2.5, 3.5]),
+    )

@@ -17,6 +17,7 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose
 from scipy import integrate
 
+from lifelines_ext.fitters.access import model_of
 from tests.helpers import PublicNamesOnly, data_for, every_fitter, fit, takes_counts
 
 each = pytest.mark.parametrize("template", every_fitter())
@@ -32,7 +33,7 @@ def is_smooth(fitter):
 
 
 def is_known_to_lifelines(fitter):
-    weibull_or_exponential = type(fitter).__name__.startswith(("Weibull", "Exponential"))
+    weibull_or_exponential = type(fitter).__name__.startswith(("Weibull", "Exponential", "Log"))
     return is_parametric(fitter) and weibull_or_exponential and getattr(fitter, "method", "mle") == "mle"
 
 
@@ -246,7 +247,7 @@ def test_says_what_does_not_apply(template):
         template.reliability(1)
     with pytest.warns(UserWarning, match="fit_options"):
         fit(template, *data_for(template), fit_options={"maxiter": 3})
-    if not (is_parametric(template) and template._is_mle):
+    if not (is_parametric(template) and model_of(template).is_mle):
         with pytest.raises(NotImplementedError, match="left-censored"):
             template.fit_left_censoring([1, 2, 3])
         with pytest.raises(NotImplementedError, match="interval-censored"):

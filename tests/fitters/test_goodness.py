@@ -5,6 +5,7 @@ from lifelines.statistics import StatisticalResult
 from scipy import integrate, stats
 
 import lifelines_ext as lx
+from lifelines_ext.fitters.access import model_of
 from tests.helpers import every_fitter, fit, randomly_censored, takes_counts, tyre_hours
 
 STATISTICS = ["anderson_darling", "kolmogorov_smirnov", "cramer_von_mises", "chi_square"]
@@ -58,7 +59,7 @@ def test_censored_statistic_weighs_the_gap_to_kaplan_meier_by_the_share_uncensor
 
 
 @pytest.mark.parametrize(
-    "template", every_fitter(lambda fitter: hasattr(type(fitter), "summary") and fitter._is_consistent)
+    "template", every_fitter(lambda fitter: hasattr(type(fitter), "summary") and not model_of(fitter).bias)
 )
 def test_every_parametric_fitter_rejects_two_far_apart_clusters(template):
     values = np.append(np.linspace(1, 2, 20), np.linspace(30, 31, 20))

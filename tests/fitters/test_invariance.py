@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from lifelines_ext.fitters.access import fit_of, model_of
 from lifelines_ext.samples.batch import Batch
 from tests.helpers import data_for, every_fitter, fit, needs_type_two, stopped_at, takes_lifetimes
 
@@ -55,7 +56,7 @@ def test_a_billion_survivors_are_never_expanded(template):
     fitter = fit(template, durations, np.arange(11) < 10, weights=[1] * 10 + [1e9])
     failed = 1 - fitter.reliability(9.5).iloc[0]
     assert 0 <= failed["upper"] <= failed["estimate"] <= failed["lower"] <= 1
-    if fitter._is_consistent and getattr(fitter, "rho", None) is None:
+    if fit_of(fitter).is_consistent and getattr(fitter, "rho", None) is None:
         assert failed["estimate"] == pytest.approx(9e-9, rel=0.3)
 
 
@@ -67,7 +68,7 @@ def test_batch_rows_equal_single_fits_and_a_bad_row_spoils_none(template, design
         samples = [stopped_at(durations, 9) for durations, _ in samples]
     samples[1] = np.ceil(samples[1][0]), samples[1][1]
     samples[2] = samples[2][0], np.zeros(16, dtype=bool)
-    estimate = template._method(Batch.from_units(*map(np.array, zip(*samples, strict=True))))
+    estimate = model_of(template).method(Batch.from_units(*map(np.array, zip(*samples, strict=True))))
     assert estimate.ok[[0, 1, 3, 4]].all()
     for row, sample in enumerate(samples):
         if estimate.ok[row]:

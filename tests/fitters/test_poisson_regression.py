@@ -46,7 +46,7 @@ def test_summary_equals_statsmodels(pumps, errors):
             {"cov_type": "cluster", "cov_kwds": {"groups": pumps["machine"]}},
         ),
     }[errors]
-    fitter, expected = fit(pumps, **ours), glm(pumps, **theirs)
+    fitter, expected = fit(pumps, **ours, small_sample=False), glm(pumps, **theirs)
     assert_allclose(
         fitter.summary[["exp(coef)", "se(coef)", "p"]].T,
         [np.exp(expected.params), expected.bse, expected.pvalues],
@@ -154,3 +154,64 @@ def test_prints_plots_and_pickles(pumps, capsys):
     twin = PublicNamesOnly(io.BytesIO(pickle.dumps(fitter))).load()
     pd.testing.assert_frame_equal(twin.summary, fitter.summary)
     assert_allclose(twin.predict_expectation(pumps[:1]), fitter.results_.mu[:1])
+
+
+@pytest.mark.parametrize("formula", ["wet", "C(wet)"])
+@pytest.mark.parametrize(
+    ("fitted", "new"), [(bool, int), (bool, float), (int, bool), (int, float), (float, int)]
+)
+def test_flags_and_numbers_name_the_same_levels(formula, fitted, new):
+    frame = pd.DataFrame({"failures": [2, 3, 9, 11], "hours": 1000, "wet": np.array([0, 0, 1, 1], fitted)})
+    assert_allclose(
+        fit(frame, formula).predict_rate(pd.DataFrame({"wet": np.array([0, 1], new)})), [0.0025, 0.01]
+    )
+
+
+@pytest.mark.parametrize(
+    "term", ["I(age - age.mean())", "I(age / age.max())", "I(age > np.median(age))", "C(age > age.mean())"]
+)
+def test_a_term_that_depends_on_other_rows_is_refused(term):
+    frame = pd.DataFrame({"failures": [1, 2, 4, 8], "hours": 1, "age": [1, 2, 3, 4]})
+    with pytest.raises(ValueError, match="center"):
+        fit(frame, term)
+    assert fit(frame, "center(age)").predict_rate(frame[-1:]).item() == pytest.approx(8)
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1, 5e6, 1e12])
+def test_the_fit_is_the_same_in_any_unit(unit):
+    frame = pd.DataFrame({"failures": [3, 4, 6, 9, 11, 10, 8, 5], "hours": 1, "c": np.arange(1.0, 9)})
+    fitter, expected = fit(frame.assign(c=frame["c"] * unit), "c + I(c**2)"), glm(frame, "c + I(c**2)")
+    assert (fitter.log_likelihood_, fitter.results_.llf) == pytest.approx((-15.0948, expected.llf), abs=5e-5)
+    assert_allclose(fitter.summary["z"], expected.tvalues, rtol=1e-6)
+    assert "Deviance" in str(fitter.results_.summary())
+
+
+def test_columns_are_used_or_left_alone_whatever_their_names(pumps):
+    numbered = pumps[["age", "machine", "failures", "hours"]].rename(columns={"age": 0, "machine": 1})
+    assert_allclose(fit(numbered, None).params_[["Intercept", "0", "1"]], glm(pumps, "age + machine").params)
+    formula = "C(site) + scale(np.log(age))"
+    assert fit(pumps.assign(C=np.nan, scale=None, np=1, log=None), formula).summary.equals(
+        fit(pumps, formula).summary
+    )
+    with pytest.raises(ValueError, match="uses the counts"):
+        fit(pumps, "age + failures")
+
+
+@pytest.mark.parametrize("small_sample", [True, False])
+@pytest.mark.parametrize(
+    ("pump", "options"), [("aaabbb", {"cluster_col": "pump"}), ("abbbbb", {"robust": True})]
+)
+def test_errors_with_no_scatter_to_go_by_are_refused(pump, options, small_sample):
+    frame = pd.DataFrame({"failures": [4, 6, 5, 5, 7, 4], "hours": 1, "pump": list(pump)})
+    with pytest.raises(ValueError, match="rests on a single"):
+        fit(frame, "pump", small_sample=small_sample, **options)
+
+
+class InThousands(lx.PoissonRegressionFitter):
+    def fit(self, df):
+        return super().fit(df.assign(hours=df["hours"] / 1000), "failures", "hours", "age")
+
+
+def test_a_subclass_is_not_fitted_twice_by_its_pickle(pumps):
+    fitter = InThousands().fit(pumps)
+    assert_allclose(pickle.loads(pickle.dumps(fitter)).params_, fitter.params_)

@@ -1,9 +1,12 @@
 """What an earlier release saved still opens, with the answers that it gave then."""
 
+import pickle
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 
 from tests.helpers import PublicNamesOnly
 
@@ -29,3 +32,26 @@ def test_other_kinds_of_state_open_whole(stored):
     assert (fitter.alpha, fitter.label, fitter.upper_bound.tolist()) == (0.1, "inspected", [3, 5, 7, np.inf])
     assert stored["regression"].summary.loc["site[T.b]", "exp(coef)"] == pytest.approx(20 / 5)
     assert (stored["unfitted"].theta, stored["unfitted"].method) == (0.5, "ols")
+
+
+@pytest.fixture(scope="module")
+def more():
+    return pickle.loads((Path(__file__).parents[1] / "data" / "comparisons_format_1.pickle").read_bytes())
+
+
+def test_comparisons_keep_their_answers_and_still_make_a_report(more):
+    for comparison, name, reliability, lives, reason in more["comparisons"]:
+        assert (comparison.recommended_name, comparison.reason) == (name, reason)
+        assert_allclose(comparison.recommended.reliability(comparison.reliability.index), reliability)
+        assert_allclose(comparison.b_lives, lives)
+        assert name in str(comparison) and name in pickle.loads(pickle.dumps(comparison)).to_html()
+
+
+def test_regressions_open_with_their_errors_even_where_a_new_fit_is_refused(more):
+    for fitter, coefficients, _ in more["regressions"]:
+        assert_allclose(fitter.params_, coefficients, atol=1e-9)
+    clustered, centred, degenerate = (fitter for fitter, *_ in more["regressions"])
+    assert_allclose(clustered.standard_errors_, more["regressions"][0][2])
+    assert degenerate.standard_errors_.isna().all()
+    with pytest.raises(ValueError, match="center"):
+        centred.predict_rate(pd.DataFrame({"age": [1.0]}))

@@ -1,3 +1,4 @@
+import itertools
 from pathlib import Path
 
 import lifelines
@@ -185,3 +186,22 @@ def test_plots_show_the_tables():
     for kind in ("mse", "bias"):
         ax = study.plot(kind, study.summary["scenario"][1], ax=pyplot.figure().gca())
         assert_allclose(ax.lines[0].get_xydata(), study.pointwise[["time", kind]][20:])
+
+
+@pytest.mark.skipif(not hasattr(stats, "make_distribution"), reason="needs SciPy 1.15")
+def test_new_style_distributions_and_mixtures_serve_as_truths():
+    weibull, fitters = stats.make_distribution(stats.weibull_min), {"KM": lx.ProductLimitFitter()}
+    old, new = (
+        lx.simulate(fitters, lx.Scenario(truth, 9), replications=50)
+        for truth in (stats.weibull_min(2), weibull(c=2))
+    )
+    assert new.summary["imse"].item() == pytest.approx(old.summary["imse"].item())
+    mixture = stats.Mixture([weibull(c=2), 10 * weibull(c=5)], weights=[0.3, 0.7])
+    scenario = lx.Scenario(mixture, 20, lx.RandomCensoring(stats.Uniform(a=5, b=20)))
+    row = lx.simulate(fitters, scenario, [3], 300).pointwise.iloc[0]
+    assert row["mean"] == pytest.approx(mixture.ccdf(3), abs=4 * row["bias_se"])
+
+
+def test_a_normal_cut_off_at_zero_is_a_truth():
+    for mean, spread in itertools.product(np.linspace(1, 9, 12), (0.3, 0.7, 2.9)):
+        assert lx.Scenario(stats.truncnorm(-mean / spread, np.inf, mean, spread), 5).default_times().min() > 0

@@ -5,19 +5,18 @@ from __future__ import annotations
 import base64
 import io
 import warnings
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.comparison.methods import KAPLAN_MEIER
+from lifelines_ext.fitters.access import fit_of, model_of, survival_at
 from lifelines_ext.fitters.continuous import ContinuousFitter
 from lifelines_ext.plotting.comparison import Curve, plot_curves
+from lifelines_ext.report.findings import KAPLAN_MEIER, Findings
+from lifelines_ext.samples import settings
 from lifelines_ext.samples.lifetimes import Lifetimes
-
-if TYPE_CHECKING:
-    from lifelines_ext.comparison.result import Comparison
 
 # Text stays text, for the browser to shape in any script. The salt makes the page repeatable.
 _STYLE = {
@@ -49,10 +48,52 @@ def _as_address(draw: Callable[[Any], object]) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 
-def _shown(comparison: Comparison) -> list[Any]:
+def plot_comparison(comparison: Findings, ax: Any, methods: Sequence[Any] | None) -> Any:
+    others = (
+        comparison.fitters
+        if methods is None
+        else [settings.choice("methods", name, comparison.fitters) for name in methods]
+    )
+    names = [
+        name
+        for name in dict.fromkeys([KAPLAN_MEIER, comparison.recommended_name, *others])
+        if name in comparison.fitters
+    ]
+    observed = comparison.fitters[names[0]].timeline
+    last = max(observed[-1], comparison.recommended.timeline[-1], comparison.reliability.index.max())
+    smooth = (
+        np.linspace(0, last, 200)
+        if comparison.mission is None
+        else np.unique(np.rint(np.linspace(0, last, 1001)))
+    )
+    stepped = observed if len(observed) <= 2000 else np.quantile(observed, np.linspace(0, 1, 2000))
+    curves = []
+    for name in names:
+        fitter = comparison.fitters[name]
+        is_smooth = hasattr(type(fitter), "density_at_times")
+        times = smooth if is_smooth or comparison.mission is not None else stepped
+        band = (
+            fitter.reliability(times)[["lower", "upper"]].to_numpy().T
+            if name == comparison.recommended_name
+            else None
+        )
+        curves.append(
+            Curve(str(name), times, survival_at(fitter, times), not is_smooth, band, name == KAPLAN_MEIER)
+        )
+    labels = (
+        ("Time", "Reliability")
+        if comparison.mission is None
+        else ("Failures in a mission, k", "Chance of more than k")
+    )
+    return plot_curves(curves, *labels, ax)
+
+
+def _shown(comparison: Findings) -> list[Any]:
     """The recommended method, then all the others if they are few, or else each family's MLE."""
     fitters = comparison.fitters
-    others = [n for n in fitters if len(fitters) <= _MOST_CURVES or getattr(fitters[n], "_is_mle", False)]
+    others = [
+        n for n in fitters if len(fitters) <= _MOST_CURVES or getattr(model_of(fitters[n]), "is_mle", False)
+    ]
     names = dict.fromkeys([comparison.recommended_name, *others])
     return [name for name in names if name != KAPLAN_MEIER][: _MOST_CURVES - 1]
 
@@ -71,21 +112,25 @@ def observed_rates(sample: Lifetimes) -> tuple[Array, Array]:
     return edges, failed / np.where(at_risk > 0, at_risk, np.nan)
 
 
-def _draw_hazard(ax: Any, comparison: Comparison, names: list[Any]) -> None:
-    edges, rates = observed_rates(comparison.recommended._fitted.sample)
+def _draw_hazard(ax: Any, comparison: Findings, names: list[Any]) -> None:
+    edges, rates = observed_rates(fit_of(comparison.recommended).sample)
     times = np.linspace(edges[0], edges[-1], 101)[1:]
     curves = [Curve("Observed", edges, np.append(rates, rates[-1]), stepped=True, is_reference=True)]
     for name in names:
         fitter = comparison.fitters[name]
-        band = fitter._limits.hazard(times, fitter.alpha / 2) if name == comparison.recommended_name else None
-        curves.append(Curve(str(name), times, fitter._curves.hazard(times)[0], band=band))
+        band = (
+            fit_of(fitter).limits.hazard(times, fitter.alpha / 2)
+            if name == comparison.recommended_name
+            else None
+        )
+        curves.append(Curve(str(name), times, fitter.hazard_at_times(times).to_numpy(), band=band))
     plot_curves(curves, "Time", "Failures per unit of time", ax)
     # A rate that soars at either end would flatten all the rest.
     top = max(np.nanmax(rates), *(np.quantile(curve.values, 0.9) for curve in curves[1:]), 0.0)
     ax.set_ylim(0, min(ax.get_ylim()[1], 2 * top) if np.isfinite(top) else None)
 
 
-def _draw_probability(ax: Any, comparison: Comparison, names: list[Any]) -> None:
+def _draw_probability(ax: Any, comparison: Findings, names: list[Any]) -> None:
     first = int(names[0] != comparison.recommended_name)
     for number, name in enumerate(names, first):
         comparison.fitters[name].plot_probability(
@@ -97,7 +142,7 @@ def _draw_probability(ax: Any, comparison: Comparison, names: list[Any]) -> None
         )
 
 
-def pictures(comparison: Comparison) -> list[Picture]:
+def pictures(comparison: Findings) -> list[Picture]:
     """The curves; and for lifetimes with a failure, the probability plot and the hazard."""
     names = _shown(comparison)
     drawn = [
@@ -105,16 +150,19 @@ def pictures(comparison: Comparison) -> list[Picture]:
             "Reliability" if comparison.mission is None else "Failures in a mission",
             "A good model follows the steps of Kaplan-Meier, which assumes none. The band holds the "
             "recommended method's limits.",
-            _as_address(lambda ax: comparison.plot(ax, names)),
+            _as_address(lambda ax: plot_comparison(comparison, ax, names)),
         )
     ]
-    sample = comparison.recommended._fitted.sample
+    sample = fit_of(comparison.recommended).sample
     if comparison.mission is not None or not sample.time[sample.observed].any():
         return drawn
     smooth = [name for name in names if isinstance(comparison.fitters[name], ContinuousFitter)]
     if smooth:
-        caption = "Each circle is a failure. Weibull data follow a straight line; a bend suggests two causes."
+        paper = fit_of(comparison.fitters[smooth[0]]).model.family.paper.name
+        caption = (
+            f"Each circle is a failure. {paper} data follow a straight line; a bend suggests two causes."
+        )
         address = _as_address(lambda ax: _draw_probability(ax, comparison, smooth))
-        drawn.append(Picture("Weibull probability plot", caption, address))
+        drawn.append(Picture(f"{paper} probability plot", caption, address))
     caption = "A rising rate means wear; a falling one, early failures. The steps are the rates observed."
     return [*drawn, Picture("Hazard", caption, _as_address(lambda ax: _draw_hazard(ax, comparison, smooth)))]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from lifelines_ext.comparison.result import Comparison
+from lifelines_ext.fitters.access import fit_of
+from lifelines_ext.report.findings import Findings
 
 GLOSSARY = {
     "AICc": "fit, less a charge for each parameter; lower is better.",
@@ -39,7 +39,7 @@ def _amount(value: float) -> str:
     return f"{value:,.0f}" if 1e3 <= value < 1e12 else f"{value:.4g}"
 
 
-def answer_tables(comparison: Comparison) -> list[Table]:
+def answer_tables(comparison: Findings) -> list[Table]:
     """The recommended fitter's reliability and lives."""
     level = f"{100 * (1 - comparison.recommended.alpha):g}%"
     limits = ["Estimate", f"Lower {level}", f"Upper {level}"]
@@ -66,7 +66,7 @@ def answer_tables(comparison: Comparison) -> list[Table]:
     ]
 
 
-def method_table(comparison: Comparison) -> tuple[Table, list[str]]:
+def method_table(comparison: Findings) -> tuple[Table, list[str]]:
     """A row for each method, ending in the number of its note; and the notes."""
     summary = comparison.summary
     notes = list(dict.fromkeys(note for note in summary["note"] if note))
@@ -90,7 +90,7 @@ def method_table(comparison: Comparison) -> tuple[Table, list[str]]:
     return Table("All methods", ["Method", "Parameters", *GLOSSARY, "Note"], rows), notes
 
 
-def group_table(comparisons: Mapping[str, Comparison]) -> Table:
+def group_table(comparisons: Mapping[str, Findings]) -> Table:
     """Each group's verdict and its first life, or number of spares."""
     rows = []
     for label, comparison in comparisons.items():
@@ -109,9 +109,9 @@ def group_table(comparisons: Mapping[str, Comparison]) -> Table:
     )
 
 
-def data_table(comparison: Comparison) -> Table:
+def data_table(comparison: Findings) -> Table:
     """The rows that were fitted."""
-    sample = comparison.recommended._fitted.sample
+    sample = fit_of(comparison.recommended).sample
     given = {
         "Time" if comparison.mission is None else "Failures": sample.time,
         "Entry": sample.entry,

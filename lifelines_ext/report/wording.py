@@ -5,18 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from lifelines_ext.comparison.entries import LARGE, Data, Entry
-from lifelines_ext.comparison.family import LEVEL, MOST_TESTED, Family
-from lifelines_ext.fitters.poisson import PoissonTrendFitter
+from lifelines_ext.models.counts import POISSON_TREND
+from lifelines_ext.report.findings import LARGE, LEVEL, MOST_TESTED, Candidate, Entry
+from lifelines_ext.samples.data import Data
 
 _FEW_FAILURES = 5
-
-_MODELS = {
-    "Exponential": "A constant failure rate (exponential)",
-    "Weibull": "The Weibull model",
-    "GLFR": "The generalized linear failure rate (GLFR) model",
-    "Poisson": "A constant failure rate (Poisson)",
-}
 
 
 def _counted(number: float, noun: str) -> str:
@@ -34,7 +27,7 @@ def describe_data(data: Data) -> str:
     )
 
 
-def reason(chosen: Entry, family: Family | None, families: list[Family], data: Data) -> str:
+def reason(chosen: Entry, family: Candidate | None, families: list[Candidate], data: Data) -> str:
     """Why this family, then why this estimator."""
     if family is None:
         cause = "No model tried fits these data" if families else "No model could be fitted and judged"
@@ -69,7 +62,7 @@ def reason(chosen: Entry, family: Family | None, families: list[Family], data: D
         estimator = (
             f"On simulated data like yours, this method erred {gain:.0%} less than maximum likelihood."
         )
-    return f"{_MODELS[family.name]} {evidence}{rivals}. {estimator}"
+    return f"{family.mle.family.words} {evidence}{rivals}. {estimator}"
 
 
 def shortcuts(data: Data) -> list[str]:
@@ -86,7 +79,7 @@ def shortcuts(data: Data) -> list[str]:
 
 
 def cautions(
-    entries: list[Entry], family: Family | None, data: Data, reliability: pd.DataFrame, lives: pd.DataFrame
+    entries: list[Entry], family: Candidate | None, data: Data, reliability: pd.DataFrame, lives: pd.DataFrame
 ) -> list[str]:
     """What the reader must know before acting on the answer."""
     notes = []
@@ -110,7 +103,8 @@ def cautions(
             )
         for entry in entries:
             if (
-                isinstance(entry.fitter, PoissonTrendFitter)
+                entry.fit
+                and entry.family is POISSON_TREND
                 and entry.fitter.summary.loc["trend_", "p"] < LEVEL
             ):
                 change = np.expm1(entry.fitter.trend_)

@@ -5,12 +5,9 @@ from __future__ import annotations
 import itertools
 import re
 import textwrap
-from typing import TYPE_CHECKING
 
-from lifelines_ext.comparison.presentation import GLOSSARY, Table, answer_tables, method_table
-
-if TYPE_CHECKING:
-    from lifelines_ext.comparison.result import Comparison
+from lifelines_ext.report.findings import Findings
+from lifelines_ext.report.tables import GLOSSARY, Table, answer_tables, method_table
 
 WIDTH = 80
 _NAME_WIDTH = 23
@@ -52,7 +49,7 @@ def _methods(table: Table, recommended: str) -> str:
     return "\n".join(lines)
 
 
-def as_text(comparison: Comparison) -> str:
+def as_text(comparison: Findings) -> str:
     """The verdict first, then the answer, then the evidence."""
     methods, notes = method_table(comparison)
     legend = [f"{term}: {meaning}" for term, meaning in GLOSSARY.items()]

@@ -5,14 +5,12 @@ from __future__ import annotations
 import functools
 from collections.abc import Mapping, Sequence
 from importlib import metadata
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from lifelines_ext._version import __version__
-from lifelines_ext.comparison import presentation
-from lifelines_ext.comparison.figures import pictures
-
-if TYPE_CHECKING:
-    from lifelines_ext.comparison.result import Comparison
+from lifelines_ext.report import tables
+from lifelines_ext.report.figures import pictures
+from lifelines_ext.report.findings import Findings
 
 
 @functools.cache
@@ -20,18 +18,18 @@ def _templates() -> Any:
     import jinja2
 
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("lifelines_ext.comparison"),
+        loader=jinja2.PackageLoader("lifelines_ext.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(presentation=presentation, pictures=pictures)
+    environment.globals.update(tables=tables, pictures=pictures)
     return environment
 
 
 def report_page(
-    comparisons: Mapping[str | None, Comparison], title: str | None = None, notes: Sequence[str] = ()
+    comparisons: Mapping[str | None, Findings], title: str | None = None, notes: Sequence[str] = ()
 ) -> str:
     """A page for each group's comparison, or for one under the label None. `notes` describe the source."""
     versions = {"lifelines_ext": __version__} | {
@@ -41,5 +39,5 @@ def report_page(
     return page.render(comparisons=comparisons, title=title, notes=notes, versions=versions)
 
 
-def notebook_fragment(comparison: Comparison) -> str:
+def notebook_fragment(comparison: Findings) -> str:
     return _templates().get_template("notebook.html").render(comparison=comparison)

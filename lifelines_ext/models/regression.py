@@ -10,16 +10,20 @@ import pandas as pd
 from lifelines.exceptions import ConvergenceWarning
 
 from lifelines_ext._types import Array
-from lifelines_ext.exceptions import warn
+from lifelines_ext.exceptions import Note
 from lifelines_ext.inference.dispersion import Dispersion, pearson_dispersion
 from lifelines_ext.inference.rate_regression import RateRegression
 from lifelines_ext.samples.counts import NO_EXPOSURE, check_count_rows
-from lifelines_ext.samples.covariates import Covariates, formula_columns, refuse_missing, require_columns
+from lifelines_ext.samples.covariates import Covariates, formula_columns
+from lifelines_ext.samples.frames import refuse_missing, require_columns
 
 
 @dataclass
 class RegressionFit:
-    """All that one call of `PoissonRegressionFitter.fit` leaves behind."""
+    """All that one call of `PoissonRegressionFitter.fit` leaves behind.
+
+    `formula_fault` says why new rows cannot be predicted, if they cannot.
+    """
 
     arguments: dict[str, Any]
     data: pd.DataFrame
@@ -27,15 +31,27 @@ class RegressionFit:
     model: RateRegression
     failures: float
     dispersion: Dispersion
+    formula_fault: str
+    notes: list[Note]
 
 
 def fit_regression(
-    df: pd.DataFrame, count_col: Any, exposure_col: Any, formula: str | None, robust: bool, cluster_col: Any
+    df: pd.DataFrame,
+    count_col: Any,
+    exposure_col: Any,
+    formula: str | None,
+    robust: bool,
+    cluster_col: Any,
+    small_sample: bool = False,
 ) -> RegressionFit:
     roles = [name for name in (count_col, exposure_col, cluster_col) if name is not None]
     require_columns(df, roles)
     if formula is None:
         formula = " + ".join(f"`{name}`" for name in df.columns if name not in roles) or "1"
+    if count_col in formula_columns(df, formula):
+        formula_fault = f"`formula` uses the counts, {count_col!r}, to explain themselves. Leave them out."
+    else:
+        formula_fault = ""
     needed = list(dict.fromkeys(roles + formula_columns(df, formula)))
     require_columns(df, needed)
     refuse_missing(df, needed)
@@ -48,31 +64,42 @@ def fit_regression(
     covariates = Covariates(data, formula)
     errors = "cluster" if cluster_col is not None else "HC0" if robust else "nonrobust"
     clusters = None if cluster_col is None else data[cluster_col].to_numpy()
+    matrix = covariates.matrix(data)
+    if covariates.mixes_rows(data, matrix):
+        formula_fault = (
+            "`formula` has a term that depends on other rows, so a prediction would change with the rows "
+            "beside it. Use center(x) or scale(x), which remember the fitted data, or add the term as a "
+            "column."
+        )
     model = RateRegression(
-        covariates.matrix(data), covariates.names, counts, sample.exposures[exposed], errors, clusters
+        matrix, covariates.names, counts, sample.exposures[exposed], errors, clusters, small_sample
     )
+    notes = []
     separated = model.separation.rows
     if separated.any():
-        warn(
-            f"No failures in {_describe(data[covariates.columns], separated)}. The rate there is estimated "
-            "as 0, with an upper limit, and its coefficient is not finite. To get a finite one, merge it "
-            "with a like level.",
-            ConvergenceWarning,
+        notes.append(
+            Note(
+                f"No failures in {_describe(data[covariates.columns], separated)}. The rate there is "
+                f"estimated "
+                "as 0, with an upper limit, and its coefficient is not finite. To get a finite one, merge it "
+                "with a like level.",
+                ConvergenceWarning,
+            )
         )
-    kept = counts[~separated]
-    dispersion = pearson_dispersion(
-        kept, np.asarray(model.results.mu), np.ones(len(kept)), len(model.results.params)
-    )
+    dispersion = pearson_dispersion(model.counts, model.means, np.ones(len(model.counts)), len(model.root))
     if errors == "nonrobust":
-        dispersion.warn_if_excessive("Pass robust=True or a `cluster_col`, or add the missing covariate.")
+        notes += dispersion.notes("Pass robust=True or a `cluster_col`, or add the missing covariate.")
     arguments = {
         "count_col": count_col,
         "exposure_col": exposure_col,
         "formula": formula,
         "robust": bool(robust),
         "cluster_col": cluster_col,
+        "small_sample": bool(small_sample),
     }
-    return RegressionFit(arguments, data, covariates, model, float(counts.sum()), dispersion)
+    return RegressionFit(
+        arguments, data, covariates, model, float(counts.sum()), dispersion, formula_fault, notes
+    )
 
 
 def _describe(data: pd.DataFrame, rows: Array) -> str:

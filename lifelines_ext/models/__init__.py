@@ -1,0 +1,1 @@
+"""Frozen values: each family described once, the models that fitters hold, and their fits."""

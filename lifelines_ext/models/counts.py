@@ -1,0 +1,72 @@
+"""The families of failure counts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from lifelines_ext._types import Array
+from lifelines_ext.distributions.curves import Curves
+from lifelines_ext.distributions.parameters import REAL, Parameter
+from lifelines_ext.estimators.poisson import poisson_likelihood, poisson_mle
+from lifelines_ext.estimators.poisson_trend import fitted_means, poisson_trend
+from lifelines_ext.estimators.result import Estimate, Method
+from lifelines_ext.exceptions import Note
+from lifelines_ext.inference.dispersion import UNKNOWN_DISPERSION, Dispersion, pearson_dispersion
+from lifelines_ext.models.family import Family
+from lifelines_ext.samples.counts import CountBatch
+
+
+@dataclass(frozen=True, eq=False)
+class CountFamily(Family):
+    """Its `mle` takes the mission as a last argument."""
+
+    def means(self, curves: Any, batch: CountBatch) -> tuple[CountBatch, Array]:
+        """Each period, and its expected count."""
+        return batch, curves.rate[:, None] * batch.exposure
+
+    def log_likelihood(self, curves: Curves, batch: Any) -> float:
+        return float(poisson_likelihood(*self.means(curves, batch))[0][0])
+
+    def dispersion(self, curves: Curves, sample: CountBatch) -> Dispersion:
+        if sample.is_censored[0]:
+            return UNKNOWN_DISPERSION
+        batch, means = self.means(curves, sample)
+        # Rescaled to the observed total, so that a wrong prior is not mistaken for overdispersion.
+        means = means[0] * (batch.n_failures[0] / (batch.weight[0] @ means[0] or 1.0))
+        return pearson_dispersion(batch.counts[0], means, batch.weight[0], len(self.parameters))
+
+    def note_overdispersion(self, batch: CountBatch, estimate: Estimate[Any]) -> list[Note]:
+        return self.dispersion(estimate.curves, batch).notes(
+            "Model the cause with PoissonRegressionFitter, or use Kaplan-Meier."
+        )
+
+
+class _TrendFamily(CountFamily):
+    def means(self, curves: Any, batch: CountBatch) -> tuple[CountBatch, Array]:
+        batch, _, means = fitted_means(batch, curves)
+        return batch, means
+
+
+def _from_scipy(name: str, shapes: list[float], scale: float) -> dict[str, float]:
+    """The rate is that of one mission."""
+    return {"rate_": shapes[0], "trend_": 0.0} if name == "poisson" else {}
+
+
+RATE = Parameter("rate_", "rate")
+POISSON = CountFamily(
+    "Poisson",
+    "A constant failure rate (Poisson)",
+    (RATE,),
+    Method(poisson_mle),
+    limits="rate",
+    from_scipy=_from_scipy,
+)
+POISSON_TREND = _TrendFamily(
+    "Poisson",
+    "A trend in the failure rate",
+    (RATE, Parameter("trend_", "trend", 0.0, REAL)),
+    Method(poisson_trend),
+    limits="trend",
+    from_scipy=_from_scipy,
+)

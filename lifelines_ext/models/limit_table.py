@@ -1,0 +1,166 @@
+"""Which limits, and which covariance, apply to which model and data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from lifelines_ext._types import Array
+from lifelines_ext.distributions.curves import quiet
+from lifelines_ext.distributions.weibull import WeibullCurves
+from lifelines_ext.estimators.conditional import ConditionalWeight, screen_conditional
+from lifelines_ext.estimators.poisson import poisson_likelihood, total_distribution
+from lifelines_ext.estimators.weibull_predictive import ShapeDistribution
+from lifelines_ext.inference.chi_square import known_shape_limits
+from lifelines_ext.inference.conditional import ConditionalLimits
+from lifelines_ext.inference.likelihood_region import LikelihoodLimits
+from lifelines_ext.inference.limits import Limits
+from lifelines_ext.inference.rate_limits import TrendLimits, exact_rate_limits, likelihood_rate_limits
+from lifelines_ext.inference.step_limits import StepLimits
+from lifelines_ext.models.model import Estimated
+from lifelines_ext.samples.counts import CountBatch
+from lifelines_ext.samples.plans import can_be_repeated, check_repeatable
+
+
+def _any_data(fit: Estimated) -> bool:
+    return True
+
+
+def _has_failures(fit: Estimated) -> bool:
+    return bool(fit.batch.failures.any())
+
+
+def _is_repeatable(fit: Estimated) -> bool:
+    return can_be_repeated(fit.batch) and _has_failures(fit)
+
+
+def _has_conditional_weight(fit: Estimated) -> bool:
+    return fit.batch.upper is None and not screen_conditional(fit.batch)[0]
+
+
+def _has_gamma_total(fit: Estimated) -> bool:
+    return can_be_repeated(fit.batch) or not _has_failures(fit)
+
+
+def _has_exact_counts(fit: Estimated) -> bool:
+    return not fit.batch.is_censored[0]
+
+
+def _conditional(fit: Estimated) -> Limits:
+    name = "exact (conditional)" + (
+        "" if fit.batch.stopped_at_failure[0] else "; approximate under this censoring"
+    )
+    if fit.model.family.paper.law is WeibullCurves:
+        return ConditionalLimits(name, ShapeDistribution(fit.batch))
+    return ConditionalLimits(name, ConditionalWeight(fit.batch, fit.curves))
+
+
+def _chi_square(fit: Estimated) -> Limits:
+    return known_shape_limits(fit.batch, float(fit.member.shape[0]))
+
+
+def _likelihood_ratio(fit: Estimated) -> Limits:
+    return LikelihoodLimits(fit.likelihood, fit.curves)
+
+
+def _pivotal(fit: Estimated) -> Limits:
+    return fit.bootstrap.pivotal_limits(fit.curves, fit.is_consistent)
+
+
+def _exact_rate(fit: Estimated) -> Limits:
+    return exact_rate_limits(fit.batch, fit.curves.mission[0])
+
+
+def _information(fit: Estimated) -> Array:
+    return fit.wald.covariance(fit.model.parameters) if _has_failures(fit) else np.full((1, 1), np.inf)
+
+
+def _scale_variance(fit: Estimated) -> Array:
+    """The information of a known shape's scale, in closed form, which holds with a failure at time 0 too."""
+    with quiet():
+        return np.exp(2 * fit.member.log_scale)[None] / (fit.member.shape**2 * fit.batch.n_failures)
+
+
+def _spread_of_logs(fit: Estimated) -> Array:
+    return fit.bootstrap.covariance(fit.curves, fit.model.parameters, log_scale=True)
+
+
+def _spread(fit: Estimated) -> Array:
+    return fit.bootstrap.covariance(fit.curves, fit.model.parameters, log_scale=False)
+
+
+def _rate_information(fit: Estimated) -> Array:
+    rate = fit.curves.rate[0]
+    bend = poisson_likelihood(fit.batch, rate * fit.batch.exposure)[2][0]
+    return np.full((1, 1), -(rate**2) / bend if rate else np.nan)
+
+
+def _shrunk_variance(fit: Estimated) -> Array:
+    """Exact, by summing over the total count, so that it includes the estimation of the weight."""
+    exposure, rate = fit.batch.total_exposure[:, None], fit.curves.rate[0]
+    totals, chances = total_distribution(rate * exposure[0, 0])
+    rates = fit.model.method(CountBatch(totals[:, None], exposure > 0, np.ones((1, 1)), exposure)).curves.rate
+    return np.full((1, 1), chances @ (rates - chances @ rates) ** 2 if rate else np.nan)
+
+
+class Rule(NamedTuple):
+    """A row of the table: the values of `interval` that it serves, and the data that it needs."""
+
+    intervals: str
+    applies: Callable[[Estimated], bool]
+    limits: Callable[[Estimated], Limits]
+    covariance: Callable[[Estimated], Array] = _information
+
+
+_ANY_MLE = (
+    Rule("auto likelihood", _has_failures, _likelihood_ratio),
+    Rule("wald", _has_failures, lambda fit: fit.wald),
+    Rule("bootstrap", _is_repeatable, _pivotal, _spread_of_logs),
+)
+_PERCENTILE = Rule("auto bootstrap", _is_repeatable, lambda fit: fit.bootstrap.percentile_limits(), _spread)
+
+# By the model's `limits`. The first rule that serves its `interval` and applies to the data is used.
+LIMITS: dict[str, tuple[Rule, ...]] = {
+    "location-scale": (Rule("auto exact", _has_conditional_weight, _conditional), *_ANY_MLE),
+    "known shape": (Rule("auto exact", _has_gamma_total, _chi_square, _scale_variance), *_ANY_MLE),
+    "pivotal": (Rule("auto", _any_data, _pivotal, _spread_of_logs),),
+    "likelihood": (_ANY_MLE[0], _PERCENTILE),
+    "percentile": (_PERCENTILE,),
+    "steps": (Rule("auto", _any_data, lambda fit: StepLimits(fit.batch, fit.curves, fit.model.variance)),),
+    "rate": (
+        Rule("auto", _has_exact_counts, _exact_rate, _rate_information),
+        Rule(
+            "auto",
+            _any_data,
+            lambda fit: likelihood_rate_limits(fit.batch, fit.curves.rate[0], fit.curves.mission[0]),
+            _rate_information,
+        ),
+    ),
+    "shrunk rate": (Rule("auto", _any_data, _exact_rate, _shrunk_variance),),
+    "trend": (
+        Rule(
+            "auto",
+            _any_data,
+            lambda fit: TrendLimits(fit.batch, fit.curves),
+            lambda fit: TrendLimits(fit.batch, fit.curves).covariance,
+        ),
+    ),
+}
+
+
+def rule_for(fit: Estimated) -> Rule:
+    """The fit's row of the table, or an error that says what its `interval` needs."""
+    interval = fit.model.interval
+    for rule in LIMITS[fit.model.limits]:
+        if interval in rule.intervals.split() and rule.applies(fit):
+            return rule
+    if interval == "exact":
+        raise ValueError(
+            'interval="exact" needs right-censored data with whole weights and, unless the shape is '
+            'known, two distinct failure times and no late entry. Use interval="auto" or "likelihood".'
+        )
+    if _has_failures(fit):
+        check_repeatable(fit.batch)
+    raise ValueError(f'With no failure, interval="{interval}" has no limits. Use interval="auto".')

@@ -1,0 +1,1 @@
+"""Words, tables, figures and HTML, from plain results."""
