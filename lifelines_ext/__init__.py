@@ -11,6 +11,7 @@ from lifelines_ext.fitters.exponential import ExponentialReliabilityFitter
 from lifelines_ext.fitters.glfr import GLFRFitter
 from lifelines_ext.fitters.goodness import goodness_of_fit
 from lifelines_ext.fitters.location_scale import LogLogisticMLEFitter, LogNormalMLEFitter
+from lifelines_ext.fitters.negative_binomial import NegativeBinomialFitter
 from lifelines_ext.fitters.poisson import PoissonFitter, PoissonShrinkageFitter, PoissonTrendFitter
 from lifelines_ext.fitters.poisson_regression import PoissonRegressionFitter
 from lifelines_ext.fitters.steps import ProductLimitFitter
@@ -38,6 +39,7 @@ __all__ = [
     "LogLogisticMLEFitter",
     "LogNormalMLEFitter",
     "ModifiedWeightedKaplanMeierFitter",
+    "NegativeBinomialFitter",
     "OverdispersionWarning",
     "PoissonFitter",
     "PoissonRegressionFitter",

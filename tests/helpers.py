@@ -32,7 +32,7 @@ OTHER_SETTINGS = {
         {"method": "ols", "n_resamples": 50},
         {"method": "mixed", "n_resamples": 50},
     ],
-    "ProductLimitFitter": [{"positions": "benard", "variance": "peto"}],
+    "ProductLimitFitter": [{"positions": "benard", "variance": "peto"}, {"interval": "beta"}],
     "WeightedKaplanMeierFitter": [{"weighting": "rank"}],
     "ModifiedWeightedKaplanMeierFitter": [{"weighting": "sine"}, {"weighting": "shafiq"}],
     "PoissonFitter": [{"method": "umvue"}],
@@ -54,7 +54,7 @@ def every_fitter(keep=lambda fitter: True):
 
 
 def takes_counts(fitter):
-    return type(fitter).__name__.startswith("Poisson")
+    return type(fitter).__name__.startswith(("Poisson", "NegativeBinomial"))
 
 
 def takes_lifetimes(fitter):

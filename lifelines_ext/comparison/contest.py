@@ -14,6 +14,7 @@ from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.inference.bootstrap import resample_stream, resamples
 from lifelines_ext.inference.monte_carlo import Average
+from lifelines_ext.models.counts import NEGATIVE_BINOMIAL
 from lifelines_ext.report.findings import LARGE, Candidate, Entry
 from lifelines_ext.samples.batch import chunks
 from lifelines_ext.samples.counts import CountBatch
@@ -75,7 +76,7 @@ def choose_estimator(
     """Fill in the family's IMSEs, and return its MLE unless another method is clearly better."""
     members = [entry for entry in entries if entry.family is family.mle.family and entry.is_eligible]
     default = next((number for number, entry in enumerate(members) if entry is family.mle), None)
-    if not can_be_simulated(data):
+    if not can_be_simulated(data) or family.mle.family is NEGATIVE_BINOMIAL:
         return members[default or 0]
     errors = _squared_errors(members, family, data, times, seed)
     for entry, own in zip(members, errors, strict=True):

@@ -7,6 +7,7 @@ import numpy as np
 from lifelines_ext.comparison.entries import checkpoints, conditional_survival, fit_entry
 from lifelines_ext.exceptions import collected_notes, first_sentence
 from lifelines_ext.inference.step_limits import StepLimits
+from lifelines_ext.models.counts import POISSON
 from lifelines_ext.models.goodness import bootstrap_test
 from lifelines_ext.models.model import mle_model
 from lifelines_ext.models.weibull import WEIBULL
@@ -24,7 +25,9 @@ def _follows_kaplan_meier(mle: Entry, reference: Entry, data: Data) -> bool:
     steps, curve = reference.fit.curves, conditional_survival(mle, time, data)
     low = steps.survival(time)[0]
     high = low if data.counts else np.where(time > 0, steps.survival(before)[0], 1.0)
-    error = high * np.sqrt(StepLimits(reference.fit.batch, steps, "greenwood").log_variance(time))
+    error = high * np.sqrt(
+        StepLimits(reference.fit.batch, steps, "greenwood", reference.fit.sample).log_variance(time)
+    )
     return bool((np.maximum(low - curve, curve - high) <= np.maximum(_HARMLESS_GAP, 3 * error)).all())
 
 
@@ -59,7 +62,7 @@ def judge_families(entries: list[Entry], reference: Entry, data: Data, seed: int
             continue
         p_value = _p_value(mle, data, seed)
         fits = _follows_kaplan_meier(mle, reference, data) if np.isnan(p_value) else p_value >= LEVEL
-        if data.counts is not None:
+        if family is POISSON:
             fits = fits and not family.dispersion(mle.fit.curves, data.batch).is_excessive
         for entry in members:
             entry.p_value = p_value

@@ -8,6 +8,7 @@ from lifelines_ext._types import Array
 from lifelines_ext.fitters.exponential import ExponentialReliabilityFitter
 from lifelines_ext.fitters.glfr import GLFRFitter
 from lifelines_ext.fitters.location_scale import LogLogisticMLEFitter, LogNormalMLEFitter
+from lifelines_ext.fitters.negative_binomial import NegativeBinomialFitter
 from lifelines_ext.fitters.poisson import PoissonFitter, PoissonShrinkageFitter, PoissonTrendFitter
 from lifelines_ext.fitters.steps import ProductLimitFitter
 from lifelines_ext.fitters.weibull_classical import (
@@ -50,4 +51,5 @@ def count_methods(mission: float, prior_rate: float | None) -> list[Any]:
         PoissonFitter("umvue", mission),
         *shrinkage,
         PoissonTrendFitter(mission=mission),
+        NegativeBinomialFitter(mission=mission),
     ]

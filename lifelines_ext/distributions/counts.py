@@ -21,6 +21,16 @@ def binomial_survival(counts: Array, trials: Array | float, chance: Array | floa
     return np.where(counts < trials, special.betainc(counts + 1, np.maximum(trials - counts, 1), chance), 0.0)
 
 
+@quiet()
+def negative_binomial_survival(counts: Array, mean: Array | float, dispersion: Array | float) -> Array:
+    """The variance is mean + dispersion mean^2; with no dispersion this is the Poisson."""
+    if not np.any(dispersion):
+        return poisson_survival(counts, mean)
+    excess = np.multiply(dispersion, mean)
+    mixed = special.betainc(np.floor(counts) + 1, np.divide(1, dispersion), excess / (1 + excess))
+    return np.where((excess > 1e-12) & (counts < np.inf), mixed, poisson_survival(counts, mean))
+
+
 @dataclass
 class CountCurves(Curves):
     """Steps at the whole numbers. `rate` is per unit of exposure, and `mission` is an exposure."""
@@ -60,6 +70,21 @@ class PoissonCurves(CountCurves):
 
     def survival(self, times: Array) -> Array:
         return poisson_survival(times, self.mean()[:, None])
+
+
+@dataclass
+class NegativeBinomialCurves(CountCurves):
+    """Poisson counts whose rate varies from one mission to the next, as a gamma variable."""
+
+    kind = "negative_binomial"
+
+    dispersion: Array
+
+    def parameters(self) -> dict[str, Array]:
+        return {"rate_": self.rate, "dispersion_": self.dispersion}
+
+    def survival(self, times: Array) -> Array:
+        return negative_binomial_survival(times, self.mean()[:, None], self.dispersion[:, None])
 
 
 @dataclass

@@ -2,6 +2,9 @@
 
 The weight of (shape, level) is the likelihood over shape^2. It is cut into slices at Gauss-Legendre nodes
 of the shape. Within a slice it is log-concave in the level, and is tabulated around its peak.
+
+That weight is exact if the test stopped at a failure. Where units leave at set times it overstates R, and
+is tilted towards Jeffreys' prior for that design (Tian, Lewis-Beck, Niemi and Meeker 2024).
 """
 
 from __future__ import annotations
@@ -19,7 +22,7 @@ from lifelines_ext.distributions.location_scale import LocationScaleCurves
 from lifelines_ext.estimators.location_scale import LocationScaleLikelihood
 from lifelines_ext.estimators.result import screen_failures, screen_input
 from lifelines_ext.estimators.solvers import find_root
-from lifelines_ext.samples.batch import Batch
+from lifelines_ext.samples.batch import Batch, row_dot
 from lifelines_ext.samples.condensed import condense
 
 legendre_rule = functools.lru_cache(maxsize=16)(special.roots_legendre)
@@ -34,6 +37,20 @@ _RUNNING_SUM = 0.5 + special.sici(np.pi * (np.arange(49) - np.arange(49)[:, None
 def screen_conditional(batch: Batch) -> Array:
     """Flag the samples for which the weight is not known to be integrable."""
     return screen_failures(batch, screen_input(batch), two_times=True)
+
+
+class Tilt(NamedTuple):
+    """The powers of the slope on Weibull paper, and of the expected failures, that multiply the weight."""
+
+    slope: Array
+    failures: Array
+
+    @classmethod
+    def of(cls, batch: Batch, exact: bool = False) -> Tilt:
+        """Jeffreys' powers are 1 and 1/2 if few units fail, and 0 if all do. These were set by simulation."""
+        survived = np.maximum(1 - batch.n_failures / batch.n_units, 0.0)
+        strength = np.where(batch.stopped_at_failure | exact, 0.0, np.sqrt(survived))
+        return cls(0.9 * strength, 0.7 * strength)
 
 
 def shape_nodes(low: Array, high: Array, count: int) -> tuple[Array, Array]:
@@ -81,8 +98,8 @@ class ConditionalWeight:
     """The weight for each sample of a batch. Levels refer to the time exp(`log_unit`)."""
 
     @quiet()
-    def __init__(self, batch: Batch, mle: LocationScaleCurves) -> None:
-        self.law, self.failures = type(mle), batch.n_failures
+    def __init__(self, batch: Batch, mle: LocationScaleCurves, tilt: Tilt) -> None:
+        self.law, self.failures, self.tilt = type(mle), batch.n_failures, tilt
         self.likelihood = LocationScaleLikelihood(self.law, condense(batch, 24))
         self.log_unit, self.mle = self.likelihood.centre, mle
         # The profile likelihood is shape^r times a log-concave part, so a gamma distribution bounds it.
@@ -106,6 +123,13 @@ class ConditionalWeight:
         peak = find_root(score, start.ravel(), tolerance=1e-4)
         return peak.reshape(shape.shape), np.minimum(bend.reshape(shape.shape) ** -0.5, 3.0)
 
+    def _log_tilt(self, shape: Array, level: Array) -> Array:
+        batch = self.likelihood.batch
+        z = level[..., None] + shape[..., None] * (np.log(batch.time) - self.log_unit[:, None])[:, None]
+        expected = row_dot(-self.law.log_survival(z), batch.weight[:, None])
+        slope = shape * row_dot(self.law.standard_hazard(z), batch.weight[:, None]) / expected
+        return self.tilt.slope[:, None] * np.log(slope) + self.tilt.failures[:, None] * np.log(expected)
+
     @quiet()
     def table(self, count: int, thinning: int = 1) -> tuple[Array, Array, Array, Array]:
         """Shapes, centres and spreads, and the log weight of each of `LEVELS` or of every few of them."""
@@ -115,7 +139,12 @@ class ConditionalWeight:
         shapes = np.broadcast_to(shape[..., None], level.shape)
         heights = self.likelihood.values(shapes.reshape(len(shape), -1), level.reshape(len(shape), -1))
         area = (width * spread / shape**2)[..., None] * np.cosh(_STEPS[::thinning] / 2) * _STEP * thinning
-        return shape, centre, spread, heights.reshape(level.shape) + np.log(area)
+        heights = heights.reshape(level.shape) + np.log(area)
+        if self.tilt.slope.any():
+            # Across a slice the tilt's log is all but straight, so two points of it are enough.
+            below, above = (self._log_tilt(shape, centre + side * spread)[..., None] for side in (-1, 1))
+            heights += np.nan_to_num((above + below + (above - below) * LEVELS[::thinning]) / 2, nan=-np.inf)
+        return shape, centre, spread, heights
 
     def slices(self, count: int) -> Slices:
         shape, centre, spread, heights = self.table(count)

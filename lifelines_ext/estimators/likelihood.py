@@ -18,7 +18,7 @@ class Likelihood(Protocol):
     A point is a row of coordinates. Given the first, the likelihood has one peak in the others.
     """
 
-    batch: Batch
+    batch: Any
     lower: Array
     upper: Array
     fixed: Array

@@ -4,6 +4,8 @@ SciPy's optimisers take one problem a call, which costs more than a whole batch 
 Callbacks receive the indexes of the rows still at work; a row that starts at NaN is skipped.
 """
 
+import functools
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -109,6 +111,7 @@ def maximise(
     upper: Array | float = np.inf,
     fixed: Array | bool = False,
     tolerance: Array | float = 1e-11,
+    steps: int = 300,
 ) -> Maximum:
     """Maximise within bounds; `objective(points, rows)` gives values, gradients and Hessians.
 
@@ -126,7 +129,7 @@ def maximise(
     )
     step, refusals = np.zeros((count, size)), np.zeros(count, dtype=int)
     rows = np.flatnonzero(np.isfinite(start).all(axis=1))
-    for _ in range(300):
+    for _ in range(steps):
         if not len(rows):
             break
         trial = np.minimum(np.maximum(best.point[rows] + step[rows], lower), upper)
@@ -153,3 +156,29 @@ def symmetric(*upper_triangle: Array) -> Array:
     """Stack the entries of 2 x 2 or 3 x 3 symmetric matrices, given row by row from the diagonal."""
     layout = [[0, 1], [1, 2]] if len(upper_triangle) == 3 else [[0, 1, 2], [1, 3, 4], [2, 4, 5]]
     return np.array(upper_triangle).T[:, layout]
+
+
+@functools.cache
+def _stencil(size: int) -> tuple[Array, Array, Array]:
+    """Offsets, and the weights that turn values there into a gradient and a Hessian (for a step of 1)."""
+    axes, pairs = np.eye(size), list(itertools.combinations(range(size), 2))
+    both = np.array([axes[i] + axes[j] for i, j in pairs]).reshape(-1, size)
+    offsets = np.vstack([np.zeros(size), axes, -axes, both, -both])
+    unit = np.eye(len(offsets))
+    ahead, behind = unit[1 : 1 + size], unit[1 + size : 1 + 2 * size]
+    bend, hessian = ahead + behind - 2 * unit[0], np.zeros((size, size, len(offsets)))
+    hessian[range(size), range(size)] = bend
+    for at, (i, j) in enumerate(pairs, 1 + 2 * size):
+        hessian[i, j] = hessian[j, i] = (
+            unit[at] + unit[at + len(pairs)] - 2 * unit[0] - bend[i] - bend[j]
+        ) / 2
+    return offsets, ((ahead - behind) / 2).T, hessian.reshape(size * size, -1).T
+
+
+@quiet()
+def by_differences(values: Callable[[Array], Array], points: Array, step: float = 1e-4) -> Derivatives:
+    """Derivatives by central differences. `values` takes points as (rows, places, coordinates)."""
+    offsets, to_gradient, to_hessian = _stencil(points.shape[1])
+    heights = values(points[:, None] + step * offsets)
+    rise = heights - heights[:, :1]
+    return heights[:, 0], rise @ to_gradient / step, (rise @ to_hessian).reshape(*points.shape, -1) / step**2

@@ -14,7 +14,7 @@ from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.distributions.predictive import PredictiveCurves
 from lifelines_ext.distributions.weibull import WeibullCurves
-from lifelines_ext.estimators.conditional import Slices, screen_conditional, shape_nodes
+from lifelines_ext.estimators.conditional import Slices, Tilt, screen_conditional, shape_nodes
 from lifelines_ext.estimators.result import Estimate, Status, flag
 from lifelines_ext.estimators.weibull_mle import power_sums, weibull_mle
 from lifelines_ext.samples.batch import Batch, chunks, row_dot
@@ -30,7 +30,8 @@ class ShapeDistribution:
     law = WeibullCurves
 
     @quiet()
-    def __init__(self, batch: Batch) -> None:
+    def __init__(self, batch: Batch, tilt: Tilt) -> None:
+        self.power, self.gamma = batch.n_failures - 2 + tilt.slope, batch.n_failures + tilt.failures
         batch = condense(batch)
         self.log_unit, self.failures = np.log(batch.time[:, -1]), batch.n_failures
         self.log_time, self.weight = np.log(batch.time / batch.time[:, -1:]), batch.weight
@@ -53,8 +54,8 @@ class ShapeDistribution:
     def _log_weight(self, shape: Array) -> tuple[Array, Array, Array]:
         """Its value and slope, and the variance of log time under the weights time^shape."""
         total, first, second = power_sums(self.log_time, self.weight, shape)
-        value = (self.failures - 2) * np.log(shape) + shape * self.failure_sum - self.failures * np.log(total)
-        slope = (self.failures - 2) / shape + self.failure_sum - self.failures * first / total
+        value = self.power * np.log(shape) + shape * self.failure_sum - self.failures * np.log(total)
+        slope = self.power / shape + self.failure_sum - self.failures * first / total
         return value, slope, second / total - (first / total) ** 2
 
     @quiet()
@@ -67,15 +68,17 @@ class ShapeDistribution:
                 row_dot(np.exp(shape[:, block, None] * self.log_time[:, None]), self.weight[:, None])
             )
         failures = self.failures[:, None]
-        log_weight = (failures - 2) * np.log(shape) + shape * self.failure_sum[:, None] - failures * log_total
+        log_weight = (
+            self.power[:, None] * np.log(shape) + shape * self.failure_sum[:, None] - failures * log_total
+        )
         weight = widths * np.exp(log_weight - log_weight.max(axis=1, keepdims=True))
         return PredictiveCurves(
-            shape, weight / weight.sum(axis=1, keepdims=True), log_total, self.log_unit, self.failures
+            shape, weight / weight.sum(axis=1, keepdims=True), log_total, self.log_unit, self.gamma
         )
 
     def slices(self, count: int) -> Slices:
         """The level is the log of a gamma variable, less log S."""
-        nodes, failures = self.nodes(count), self.failures[0]
+        nodes, failures = self.nodes(count), self.gamma[0]
         mean, spread = special.digamma(failures), np.sqrt(special.zeta(2, failures))
 
         def distribution(standard: Array) -> tuple[Array, Array]:
@@ -95,7 +98,7 @@ class ShapeDistribution:
 
 def weibull_predictive(batch: Batch) -> Estimate[PredictiveCurves]:
     """The chance that the next unit survives t."""
-    curves = ShapeDistribution(batch).nodes(96)
+    curves = ShapeDistribution(batch, Tilt.of(batch, exact=True)).nodes(96)
     return Estimate(
         curves, flag(screen_conditional(batch), np.isnan(curves.weight).any(axis=1), Status.NOT_CONVERGED)
     )

@@ -36,7 +36,8 @@ class GLFRFitter(ParametricFitter):
     target : {"reliability", "parameters"}
         For "mixed": one weight that minimises the error of R(t), or the paper's weight each for a and b.
     interval : {"auto", "likelihood", "bootstrap"}
-        "auto" is the likelihood ratio for the MLE, and the percentile bootstrap for the others.
+        "auto" is the likelihood ratio, corrected for the sample size, and widened where another method's
+        estimate lies outside it. "likelihood" (for the MLE) is uncorrected; "bootstrap" takes percentiles.
     alpha : float, default 0.05
         Limits have confidence 1 - alpha.
     label : str, optional
@@ -107,7 +108,14 @@ class GLFRFitter(ParametricFitter):
                 mle, method, self.target, None, None, self.n_resamples, self.random_state, standardise, True
             )
             method = Method(mixed, (mixture,))
-        return self._other_model(method=method, limits="percentile", widens=True, **shared)
+        return self._other_model(
+            method=method,
+            limits="beside the likelihood",
+            anchor=mle,
+            interval=self.interval,
+            widens=True,
+            **shared,
+        )
 
     @property
     def theta_(self) -> float:

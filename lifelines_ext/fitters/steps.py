@@ -41,8 +41,8 @@ class StepFitter(Fitter, KaplanMeierFitter):
     ) -> Self:
         """Fit right-censored lifetimes. The arguments are those of lifelines' `KaplanMeierFitter.fit`.
 
-        `weights` are case weights: how many units each row stands for. The variance treats fractional
-        ones as counts too, so it does not suit sampling or propensity weights.
+        `weights` are case weights: how many units each row stands for. Sampling and propensity
+        weights need ``ProductLimitFitter(variance="robust")``; without it, fractional ones give a warning.
         """
         self._warn_of_unused(fit_options=fit_options)
         sample = check_lifetimes(durations, event_observed, entry, weights)
@@ -61,7 +61,9 @@ class StepFitter(Fitter, KaplanMeierFitter):
         return pd.Series(self._log_variance(times), index=times)
 
     def _log_variance(self, times: Array) -> Array:
-        return StepLimits(self._fit.batch, self._curves, self._fit.model.variance).log_variance(times)
+        return StepLimits(
+            self._fit.batch, self._curves, self._fit.model.variance, self._fit.sample
+        ).log_variance(times)
 
     @property
     def variance_(self) -> pd.DataFrame:
@@ -85,7 +87,11 @@ class ProductLimitFitter(StepFitter):
     positions : {"empirical", "hazen", "mean", "benard"}
         On complete data, the curve at the i-th failure is 1 - i/n (Kaplan-Meier), 1 - (i - 0.5)/n,
         1 - i/(n + 1), or 1 - (i - 0.3)/(n + 0.4). Only "empirical" takes late entry and fractional weights.
-    variance : {"greenwood", "peto"}
+    variance : {"greenwood", "peto", "robust"}
+        "robust" is for sampling and propensity weights, as in R's ``survfit(robust=TRUE)``.
+    interval : {"log-log", "beta"}
+        "log-log" is lifelines' band, which is far too narrow where few have failed or few are left.
+        "beta" gives the beta-product limits of Fay, Brittain and Proschan (2013), which always hold.
     alpha : float, default 0.05
         Limits have confidence 1 - alpha.
     label : str, optional
@@ -103,22 +109,33 @@ class ProductLimitFitter(StepFitter):
 
     positions = Setting(settings.choice, POSITIONS)
     variance = Setting(settings.choice, VARIANCES)
+    interval = Setting(settings.choice, ("log-log", "beta"), default="log-log")
 
     def __init__(
         self,
         positions: str = "empirical",
         variance: str = "greenwood",
         *,
+        interval: str = "log-log",
         alpha: float = 0.05,
         label: str | None = None,
     ) -> None:
-        self._configure(alpha, label, positions=positions, variance=variance)
+        self._configure(alpha, label, positions=positions, variance=variance, interval=interval)
+        self._model()
 
     def _model(self) -> Model:
-        is_plain = self.positions == "empirical"
+        is_plain, is_beta = self.positions == "empirical", self.interval == "beta"
+        if self.variance == "robust" and (is_beta or not is_plain):
+            raise ValueError('variance="robust" goes with positions="empirical" and interval="log-log" only.')
         label = labelled(
             "Kaplan-Meier" if is_plain else "Product-limit",
             not is_plain and self.positions,
-            self.variance == "peto" and "Peto",
+            {"peto": "Peto", "robust": "robust"}.get(self.variance),
         )
-        return step_model(label, Method(product_limit, (self.positions,)), variance=self.variance)
+        return step_model(
+            label,
+            Method(product_limit, (self.positions,)),
+            variance=self.variance,
+            interval="beta" if is_beta else "auto",
+            widens=is_beta,
+        )

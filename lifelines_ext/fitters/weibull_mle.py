@@ -29,8 +29,9 @@ class WeibullMLEFitter(ParametricFitter):
     interval : {"auto", "exact", "likelihood", "wald", "bootstrap"}
         "exact" is Lawless's conditional method, or chi-square limits if the shape is known. It needs
         right-censored data with whole weights and, unless the shape is known, two distinct failure
-        times and no late entry. "auto" takes it where it applies, and else the likelihood ratio.
-        "wald" (on the log scale) is too narrow with few failures.
+        times and no late entry. "auto" takes it for complete and Type-II data, reweighs it for
+        other right censoring, and else takes the likelihood ratio, corrected for the sample size.
+        "likelihood" (uncorrected) and "wald" (on the log scale) are too narrow with few failures.
     alpha : float, default 0.05
         Limits have confidence 1 - alpha.
     label : str, optional

@@ -1,21 +1,25 @@
-"""The discrete forms of the fit statistics, for counts and their fitted Poisson means."""
+"""The discrete forms of the fit statistics, for counts and their fitted means."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.distributions.counts import poisson_survival
+from lifelines_ext.distributions.counts import negative_binomial_survival
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.samples.batch import row_dot
 
 
 @quiet()
-def count_statistic(name: str, counts: Array, means: Array, grid: Array, cells: int) -> Array:
+def count_statistic(
+    name: str, counts: Array, means: Array, dispersion: Array, grid: Array, cells: int
+) -> Array:
     """Compare each row's share of counts above k with the periods' mean P(X > k), for k in `grid`."""
     rows, n = counts.shape
     means = means[:, :1] if (means == means[:, :1]).all() else means
-    expected = np.column_stack([poisson_survival(k, means).mean(axis=1) for k in grid])
+    expected = np.column_stack(
+        [negative_binomial_survival(k, means, dispersion[:, None]).mean(axis=1) for k in grid]
+    )
     observed = np.column_stack([(counts > k).mean(axis=1) for k in grid])
     gap = observed - expected
     if name == "kolmogorov_smirnov":

@@ -14,7 +14,7 @@ from lifelines_ext.distributions.curves import Curves, quiet
 from lifelines_ext.estimators.likelihood import Likelihood
 from lifelines_ext.estimators.solvers import Derivatives, Maximum, find_root, maximise
 from lifelines_ext.inference.limits import Limits, Pair, Quantity, in_blocks
-from lifelines_ext.samples.batch import chunks
+from lifelines_ext.samples.batch import Batch, chunks
 
 # Slices and rays a slice, by the number of coordinates that are free within a slice.
 _RESOLUTION = {1: (97, 2), 2: (33, 48)}
@@ -42,13 +42,22 @@ def _largest(values: Array) -> Array:
     return np.fmax(_refine_peak(before, peak, after), by_slice.max(axis=0))
 
 
+def ratio_stretch(sample: Batch, parameters: int) -> float:
+    """Bartlett's factor: the mean of the likelihood-ratio statistic, which exceeds 1 with few failures.
+
+    Its form is the usual one, and its constant was set by simulation.
+    """
+    return 1.0 + 0.75 * (parameters - 1) / max(float(sample.n_failures[0]), 2.0)
+
+
 class LikelihoodLimits(Limits):
-    """Profile-likelihood limits around a maximum-likelihood fit of one sample."""
+    """Profile-likelihood limits around a maximum-likelihood fit of one sample. `stretch` scales the
+    cut-off."""
 
-    name = "likelihood ratio"
-
-    def __init__(self, likelihood: Likelihood, curves: Curves) -> None:
-        self.likelihood = likelihood
+    def __init__(self, likelihood: Likelihood, curves: Curves, stretch: float = 1.0) -> None:
+        self.name = "likelihood ratio" + ", corrected for the sample size" * bool(stretch != 1)
+        self.likelihood, self.stretch = likelihood, stretch
+        self._width = likelihood.batch.weight.shape[1]
         self.inner = np.flatnonzero(~likelihood.fixed[1:]) + 1
         self.peak = likelihood.locate(curves)
         self.height, _, self.hessian = (values[0] for values in likelihood.evaluate(self.peak))
@@ -59,7 +68,7 @@ class LikelihoodLimits(Limits):
     def of(self, quantity: Quantity, points: Array, tail: float) -> Pair:
         if tail not in self._rims:
             self._known = self.peak
-            rim = self._rim(self.height - special.ndtri(tail) ** 2 / 2)
+            rim = self._rim(self.height - self.stretch * special.ndtri(tail) ** 2 / 2)
             self._rims[tail] = self.likelihood.curves(rim.reshape(-1, rim.shape[-1])), rim.shape[:2]
         curves, shape = self._rims[tail]
 
@@ -70,10 +79,7 @@ class LikelihoodLimits(Limits):
         return in_blocks(extremes, points, len(curves))
 
     def _evaluate(self, points: Array, rows: Array | None = None) -> Derivatives:
-        parts = [
-            self.likelihood.evaluate(points[part])
-            for part in chunks(len(points), self.likelihood.batch.time.shape[1])
-        ]
+        parts = [self.likelihood.evaluate(points[part]) for part in chunks(len(points), self._width)]
         value, gradient, hessian = (np.concatenate(values) for values in zip(*parts, strict=True))
         return value, gradient, hessian
 
@@ -82,28 +88,39 @@ class LikelihoodLimits(Limits):
         known = self._known[np.argsort(self._known[:, 0])]
         start = np.column_stack([first, *(np.interp(first, known[:, 0], column) for column in known.T[1:])])
         fixed = np.append(True, self.likelihood.fixed[1:])
-        best = maximise(self._evaluate, start, self.likelihood.lower, self.likelihood.upper, fixed, 1e-9)
+        best = maximise(self._evaluate, start, self.likelihood.lower, self.likelihood.upper, fixed, 1e-9, 25)
         self._known = np.vstack([known, best.point[best.converged & (best.value > self.height - 50)]])
         return best
 
-    def _extent(self, floor: float) -> Array:
-        """The least and greatest first coordinate in the region."""
+    def _bracket(self, floor: float) -> Pair:
+        """First coordinates at either end of the region: just inside it, and just beyond it."""
         lower, upper, centre = self.likelihood.lower[0], self.likelihood.upper[0], self.peak[0, 0]
         spread = min(np.sqrt(np.abs(1 / self.hessian[0, 0])), 0.5)
-        scan = np.concatenate(
-            [centre - spread * _SCAN, [centre], centre + spread * _SCAN, np.linspace(lower, upper, 9)]
+        scan, heights = self.peak[:, 0], np.array([self.height])
+        # A coordinate from 0 to 1 may have further peaks anywhere. The others go far only while they must.
+        wanted = np.append(
+            centre + spread * np.outer([-1, 1], _SCAN[:6]), np.linspace(lower, upper, 9 * (upper == 1))
         )
-        scan = np.unique(np.clip(scan, lower, upper))
-        inside = np.flatnonzero((self._profile(scan).value >= floor) | (scan == centre))
-        ends = scan[inside[[0, -1]]]
-        beyond = scan[np.clip(inside[[0, -1]] + [-1, 1], 0, len(scan) - 1)]
+        for further in (centre + spread * np.outer([-1, 1], _SCAN[6:]), np.array([[lower], [upper]]), None):
+            wanted = np.setdiff1d(np.clip(wanted, lower, upper), scan)
+            if not len(wanted):
+                break
+            scan, heights = np.append(scan, wanted), np.append(heights, self._profile(wanted).value)
+            scan, heights = np.sort(scan), heights[np.argsort(scan)]
+            wanted = wanted if further is None else further[heights[[0, -1]] >= floor]
+        inside = np.flatnonzero(heights >= floor)[[0, -1]]
+        return scan[inside], scan[np.clip(inside + [-1, 1], 0, len(scan) - 1)]
+
+    def _extent(self, floor: float) -> Array:
+        """The least and greatest first coordinate in the region."""
+        ends, beyond = self._bracket(floor)
         gap = beyond - ends
 
         def shortfall(fraction: Array, rows: Array) -> Pair:
             best = self._profile(ends[rows] + fraction * gap[rows])
             return floor - best.value, -best.gradient[:, 0] * gap[rows]
 
-        fraction = find_root(shortfall, np.where(gap == 0, np.nan, 0.5), 0.0, 1.0, tolerance=1e-6)
+        fraction = find_root(shortfall, np.where(gap == 0, np.nan, 0.5), 0.0, 1.0, tolerance=1e-4)
         return ends + np.where(gap == 0, 0.0, fraction * gap)
 
     def _rim(self, floor: float) -> Array:

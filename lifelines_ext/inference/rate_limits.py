@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from lifelines_ext._types import Array
-from lifelines_ext.distributions.counts import PoissonCurves, TrendCurves
+from lifelines_ext.distributions.counts import NegativeBinomialCurves, PoissonCurves, TrendCurves
 from lifelines_ext.estimators.poisson import poisson_likelihood
 from lifelines_ext.estimators.poisson_trend import fitted_means
 from lifelines_ext.estimators.solvers import find_root
 from lifelines_ext.inference.chi_square import expected_failures
-from lifelines_ext.inference.limits import EnvelopeLimits
+from lifelines_ext.inference.likelihood_region import LikelihoodLimits
+from lifelines_ext.inference.limits import EnvelopeLimits, Limits, Pair
 from lifelines_ext.samples.counts import CountBatch
 
 _SIDES = np.array([-1.0, 1.0])
@@ -68,3 +70,20 @@ class TrendLimits(EnvelopeLimits):
             )
 
         super().__init__("Wald, on the log scale", allowed)
+
+
+class CountLikelihoodLimits(LikelihoodLimits):
+    def percentile(self, survival: Array, tail: float) -> Pair:
+        lower, upper = np.rint(super().percentile(survival, tail))
+        return lower, upper
+
+
+def without_dispersion(poisson: Limits) -> EnvelopeLimits:
+    """With no failure nothing is known of the dispersion: the Poisson's limits, and none for that."""
+    assert isinstance(poisson, EnvelopeLimits)
+    rates: Callable[[float], Any] = poisson.allowed
+
+    def allowed(tail: float) -> NegativeBinomialCurves:
+        return NegativeBinomialCurves(rates(tail).rate, rates(tail).mission, np.array([np.inf, 0.0]))
+
+    return EnvelopeLimits("Poisson (chi-square), as nothing has failed", allowed)

@@ -1,6 +1,8 @@
-"""Pointwise limits for a step curve, on the log(-log R) scale as in lifelines."""
+"""Pointwise limits for a step curve: on the log(-log R) scale as in lifelines, or by beta products."""
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -10,8 +12,9 @@ from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.distributions.steps import StepCurves
 from lifelines_ext.inference.limits import Limits, Pair
 from lifelines_ext.samples.batch import Batch
+from lifelines_ext.samples.lifetimes import Lifetimes
 
-VARIANCES = ("greenwood", "peto")
+VARIANCES = ("greenwood", "peto", "robust")
 
 
 def _still_at_risk(sample: Batch, ages: Array) -> Array:
@@ -57,28 +60,74 @@ def beta_product(sample: Batch, times: Array, given: float, tail: float) -> Pair
     return least, np.where((times == 0) & (least == 0), 0.0, most)
 
 
-class StepLimits(Limits):
-    """Greenwood's variance R^2 sum d / (n (n - d)), or Peto's R^2 (1 - R) / n at the latest failure."""
+class BetaProductLimits(Limits):
+    """They hold at any sample size, and on complete data are Clopper and Pearson's."""
+
+    name = "beta product"
+
+    def __init__(self, sample: Batch) -> None:
+        self.sample = sample
+
+    def mission_hazard(self, times: Array, given: float, tail: float) -> Pair:
+        # Like the curve, the limits at a time hold until the next; but the last survivors count at theirs.
+        inside = (times > 0) & (given + times < self.sample.time[0, -1])
+        return beta_product(self.sample, np.where(inside, np.nextafter(times, np.inf), times), given, tail)
+
+    def percentile(self, survival: Array, tail: float) -> Pair:
+        """Where the two limits of R come down to the level (Brookmeyer and Crowley)."""
+        time = np.append(0.0, self.sample.time[0])
+        least, most = self.mission_hazard(np.nextafter(time, np.inf), 0.0, tail)
+        lower, upper = (
+            StepCurves(time[None], np.exp(-edge)[None]).percentile(survival)[0] for edge in (most, least)
+        )
+        return lower, upper
+
+
+class StepLimits(BetaProductLimits):
+    """Greenwood's variance R^2 sum d / (n (n - d)), Peto's R^2 (1 - R) / n, or the robust one of `rows`."""
 
     @quiet()
-    def __init__(self, sample: Batch, curves: StepCurves, variance: str) -> None:
+    def __init__(self, sample: Batch, curves: StepCurves, variance: str, rows: Lifetimes) -> None:
         time, at_risk, failures, _ = (column[0] for column in sample.risk_table())
         failed = failures > 0
-        self.name, self.sample, self.curves, self.variance = variance.capitalize(), sample, curves, variance
+        self.name, self.curves, self.variance, self.rows = variance.capitalize(), curves, variance, rows
         self.time, at_risk, failures = time[failed], at_risk[failed], failures[failed]
         self.at_risk = np.append(np.inf, at_risk)
-        terms = np.where(at_risk > failures, failures / at_risk / (at_risk - failures), 0.0)
-        self.greenwood = np.append(0.0, terms.cumsum())
+        self.share_of_one = np.append(0.0, np.where(at_risk > failures, 1 / (at_risk - failures), 0.0))
+        self.greenwood = (self.share_of_one * np.append(0.0, failures / at_risk)).cumsum()
+        if variance == "robust":
+            # Sampling weights count for Kish's effective number of units.
+            factor = rows.case_weights.sum() / (rows.case_weights @ rows.case_weights)
+            sample = replace(sample, failures=sample.failures * factor, survivors=sample.survivors * factor)
+        super().__init__(sample)
+
+    def _step(self, ages: Array | float) -> Array:
+        return np.where(ages > 0, np.searchsorted(self.time, ages, side="right"), 0)
+
+    def _robust(self, given: float) -> Array:
+        """At each step, the sum over rows of (weight x the derivative of log R in that weight)^2."""
+        rows = self.rows.take(self.rows.time > given) if given else self.rows
+        first = self._step(np.maximum(np.zeros(len(rows.time)) if rows.entry is None else rows.entry, given))
+        last, squares = np.searchsorted(self.time, rows.time, side="right"), rows.case_weights**2
+        before = self.greenwood[first]
+        settled = self.greenwood[last] - before - rows.observed * self.share_of_one[last]
+
+        def so_far(step: Array, values: Array) -> Array:
+            return np.bincount(step, squares * values, len(self.greenwood)).cumsum()
+
+        # While a row is at risk, its derivative is the growth of Greenwood's sum since it entered.
+        count, total, total_square = (so_far(first, before**k) - so_far(last, before**k) for k in range(3))
+        at_risk = count * self.greenwood**2 - 2 * total * self.greenwood + total_square
+        return np.maximum(so_far(last, settled**2) + at_risk, 0.0)
 
     def log_variance(self, times: Array, given: float = 0.0) -> Array:
         """The variance of log R."""
         step = np.searchsorted(self.time, given + times, side="right")
         if self.variance == "peto":
             return -np.expm1(-self.curves.mission_hazard(times, given)[0]) / self.at_risk[step]
-        return (
-            self.greenwood[step]
-            - self.greenwood[np.searchsorted(self.time, given, side="right") if given else 0]
-        )
+        if self.variance == "robust":
+            return self._robust(given)[step]
+        return self.greenwood[step] - self.greenwood[self._step(given)]
 
     @quiet()
     def band(self, times: Array, tail: float, given: float = 0.0) -> Pair:
@@ -100,12 +149,3 @@ class StepLimits(Limits):
             most[certain] = np.where(most[certain] == 0, exact[1], np.inf)
             least[certain] = np.where(least[certain] == 0, 0.0, np.maximum(exact[0], floor))
         return least, np.where(unknown, np.inf, most)
-
-    def percentile(self, survival: Array, tail: float) -> Pair:
-        """Where the two limits of R come down to the level (Brookmeyer and Crowley)."""
-        time = np.append(0.0, self.sample.time[0])
-        least, most = self.mission_hazard(np.nextafter(time, np.inf), 0.0, tail)
-        lower, upper = (
-            StepCurves(time[None], np.exp(-edge)[None]).percentile(survival)[0] for edge in (most, least)
-        )
-        return lower, upper

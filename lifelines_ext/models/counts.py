@@ -8,12 +8,14 @@ from typing import Any
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import Curves
 from lifelines_ext.distributions.parameters import REAL, Parameter
+from lifelines_ext.estimators.negative_binomial import negative_binomial_mle, negative_binomial_terms
 from lifelines_ext.estimators.poisson import poisson_likelihood, poisson_mle
 from lifelines_ext.estimators.poisson_trend import fitted_means, poisson_trend
 from lifelines_ext.estimators.result import Estimate, Method
 from lifelines_ext.exceptions import Note
 from lifelines_ext.inference.dispersion import UNKNOWN_DISPERSION, Dispersion, pearson_dispersion
 from lifelines_ext.models.family import Family
+from lifelines_ext.samples.batch import row_dot
 from lifelines_ext.samples.counts import CountBatch
 
 
@@ -38,7 +40,7 @@ class CountFamily(Family):
 
     def note_overdispersion(self, batch: CountBatch, estimate: Estimate[Any]) -> list[Note]:
         return self.dispersion(estimate.curves, batch).notes(
-            "Model the cause with PoissonRegressionFitter, or use Kaplan-Meier."
+            "Use NegativeBinomialFitter, or model the cause with PoissonRegressionFitter."
         )
 
 
@@ -46,6 +48,20 @@ class _TrendFamily(CountFamily):
     def means(self, curves: Any, batch: CountBatch) -> tuple[CountBatch, Array]:
         batch, _, means = fitted_means(batch, curves)
         return batch, means
+
+
+class _OverdispersedFamily(CountFamily):
+    def log_likelihood(self, curves: Any, batch: Any) -> float:
+        terms = negative_binomial_terms(
+            batch.counts, self.means(curves, batch)[1], curves.dispersion[:, None]
+        )
+        return float(row_dot(terms, batch.weight)[0])
+
+
+def _overdispersed_from_scipy(name: str, shapes: list[float], scale: float) -> dict[str, float]:
+    if name == "nbinom":
+        return {"rate_": shapes[0] * (1 / shapes[1] - 1), "dispersion_": 1 / shapes[0]}
+    return {"rate_": shapes[0], "dispersion_": 0.0} if name == "poisson" else {}
 
 
 def _from_scipy(name: str, shapes: list[float], scale: float) -> dict[str, float]:
@@ -69,4 +85,15 @@ POISSON_TREND = _TrendFamily(
     Method(poisson_trend),
     limits="trend",
     from_scipy=_from_scipy,
+)
+
+
+NEGATIVE_BINOMIAL = _OverdispersedFamily(
+    "Negative binomial",
+    "A rate that varies from period to period (negative binomial)",
+    (RATE, Parameter("dispersion_", "dispersion")),
+    Method(negative_binomial_mle),
+    limits="overdispersed rate",
+    from_scipy=_overdispersed_from_scipy,
+    resample_cost=5,
 )

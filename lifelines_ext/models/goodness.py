@@ -8,6 +8,8 @@ import numpy as np
 from lifelines.statistics import StatisticalResult
 
 from lifelines_ext._types import Array
+from lifelines_ext.distributions.counts import NegativeBinomialCurves
+from lifelines_ext.distributions.curves import Curves
 from lifelines_ext.estimators.poisson import likely_counts
 from lifelines_ext.estimators.poisson_trend import single_periods
 from lifelines_ext.inference.bootstrap import report_lost_resamples, resample_stream, resamples
@@ -80,6 +82,10 @@ def _for_lifetimes(fit: Fit, statistic: str, count: int, seed: int, size: int) -
         )
 
 
+def _dispersion(curves: Curves) -> Array:
+    return curves.parameters().get("dispersion_", np.zeros(len(curves)))
+
+
 def _for_counts(fit: Fit, statistic: str, count: int, seed: int) -> Iterator[Array]:
     sample = fit.batch
     if sample.is_censored[0]:
@@ -88,14 +94,27 @@ def _for_counts(fit: Fit, statistic: str, count: int, seed: int) -> Iterator[Arr
         )
     _refuse_beyond_limit(sample.weight.sum(), "periods")
     sample, means = fit.model.family.means(fit.curves, single_periods(sample)[0])
-    grid, cells = likely_counts(means.min(), means.max(), 100), cell_count(means.size)
-    yield count_statistic(statistic, sample.counts, means, grid, cells)
+    dispersion, cells = _dispersion(fit.curves), cell_count(means.size)
+    grid = likely_counts(means.min(), means.max(), 100)
+    if dispersion[0]:
+        widest = NegativeBinomialCurves(means.max(axis=1), np.ones(1), dispersion)
+        grid = np.union1d(
+            0.0, widest.percentile(np.append(np.linspace(0.995, 0.005, 100), [1e-3, 1e-4, 1e-6]))
+        )
+    yield count_statistic(statistic, sample.counts, means, dispersion, grid, cells)
     rng = resample_stream(seed)
     for rows in chunks(count, means.size):
-        counts = rng.poisson(means, (rows.stop - rows.start, means.size)).astype(float)
+        shape = rows.stop - rows.start, means.size
+        luck = rng.gamma(1 / dispersion, dispersion, shape) if dispersion[0] else 1.0
+        counts = rng.poisson(means * luck, shape).astype(float)
         batch = CountBatch(counts, sample.observed, sample.weight, sample.exposure)
         estimate = fit.model.method(batch)
         values = count_statistic(
-            statistic, counts, fit.model.family.means(estimate.curves, batch)[1], grid, cells
+            statistic,
+            counts,
+            fit.model.family.means(estimate.curves, batch)[1],
+            _dispersion(estimate.curves),
+            grid,
+            cells,
         )
         yield np.where(estimate.ok & (batch.n_failures > 0), values, np.nan)

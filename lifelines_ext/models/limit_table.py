@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,15 +11,23 @@ import numpy as np
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.distributions.weibull import WeibullCurves
-from lifelines_ext.estimators.conditional import ConditionalWeight, screen_conditional
+from lifelines_ext.estimators.conditional import ConditionalWeight, Tilt, screen_conditional
+from lifelines_ext.estimators.negative_binomial import NegativeBinomialLikelihood
 from lifelines_ext.estimators.poisson import poisson_likelihood, total_distribution
+from lifelines_ext.estimators.result import screen_input
 from lifelines_ext.estimators.weibull_predictive import ShapeDistribution
 from lifelines_ext.inference.chi_square import known_shape_limits
 from lifelines_ext.inference.conditional import ConditionalLimits
-from lifelines_ext.inference.likelihood_region import LikelihoodLimits
-from lifelines_ext.inference.limits import Limits
-from lifelines_ext.inference.rate_limits import TrendLimits, exact_rate_limits, likelihood_rate_limits
-from lifelines_ext.inference.step_limits import StepLimits
+from lifelines_ext.inference.likelihood_region import LikelihoodLimits, ratio_stretch
+from lifelines_ext.inference.limits import Limits, WaldLimits
+from lifelines_ext.inference.rate_limits import (
+    CountLikelihoodLimits,
+    TrendLimits,
+    exact_rate_limits,
+    likelihood_rate_limits,
+    without_dispersion,
+)
+from lifelines_ext.inference.step_limits import BetaProductLimits, StepLimits
 from lifelines_ext.models.model import Estimated
 from lifelines_ext.samples.counts import CountBatch
 from lifelines_ext.samples.plans import can_be_repeated, check_repeatable
@@ -29,7 +38,7 @@ def _any_data(fit: Estimated) -> bool:
 
 
 def _has_failures(fit: Estimated) -> bool:
-    return bool(fit.batch.failures.any())
+    return bool(fit.batch.n_failures[0])
 
 
 def _is_repeatable(fit: Estimated) -> bool:
@@ -48,13 +57,44 @@ def _has_exact_counts(fit: Estimated) -> bool:
     return not fit.batch.is_censored[0]
 
 
-def _conditional(fit: Estimated) -> Limits:
-    name = "exact (conditional)" + (
-        "" if fit.batch.stopped_at_failure[0] else "; approximate under this censoring"
+def _is_censored_by_time(fit: Estimated) -> bool:
+    return fit.batch.upper is None and not screen_input(fit.batch)[0] and not fit.batch.stopped_at_failure[0]
+
+
+def _conditional(fit: Estimated, exact: bool = True) -> Limits:
+    name, tilt = (
+        "exact (conditional)" if exact else "conditional, weighted for censoring by time",
+        Tilt.of(fit.batch, exact),
     )
+    name += "; approximate under this censoring" * (exact and not fit.batch.stopped_at_failure[0])
     if fit.model.family.paper.law is WeibullCurves:
-        return ConditionalLimits(name, ShapeDistribution(fit.batch))
-    return ConditionalLimits(name, ConditionalWeight(fit.batch, fit.curves))
+        return ConditionalLimits(name, ShapeDistribution(fit.batch, tilt))
+    return ConditionalLimits(name, ConditionalWeight(fit.batch, fit.curves, tilt))
+
+
+def _corrected_ratio(fit: Estimated) -> Limits:
+    mle = fit.curves if fit.model.anchor is None else fit.model.anchor(fit.batch).curves
+    return LikelihoodLimits(fit.likelihood(), mle, ratio_stretch(fit.batch, len(fit.model.parameters)))
+
+
+def _has_anchor(fit: Estimated) -> bool:
+    return fit.model.anchor is not None and bool(fit.model.anchor(fit.batch).ok[0])
+
+
+def _steps(fit: Estimated) -> Limits:
+    return StepLimits(fit.batch, fit.curves, fit.model.variance, fit.sample)
+
+
+def _overdispersed(fit: Estimated) -> Limits:
+    return CountLikelihoodLimits(
+        NegativeBinomialLikelihood(fit.batch, fit.curves.mission[0]),
+        fit.curves,
+        1 + 1.5 / fit.batch.weight.sum(),
+    )
+
+
+def _overdispersed_information(fit: Estimated) -> Array:
+    return WaldLimits(NegativeBinomialLikelihood(fit.batch, 1.0), fit.curves).covariance(fit.model.parameters)
 
 
 def _chi_square(fit: Estimated) -> Limits:
@@ -62,7 +102,7 @@ def _chi_square(fit: Estimated) -> Limits:
 
 
 def _likelihood_ratio(fit: Estimated) -> Limits:
-    return LikelihoodLimits(fit.likelihood, fit.curves)
+    return LikelihoodLimits(fit.likelihood(), fit.curves)
 
 
 def _pivotal(fit: Estimated) -> Limits:
@@ -115,7 +155,8 @@ class Rule(NamedTuple):
 
 
 _ANY_MLE = (
-    Rule("auto likelihood", _has_failures, _likelihood_ratio),
+    Rule("auto", _has_failures, _corrected_ratio),
+    Rule("likelihood", _has_failures, _likelihood_ratio),
     Rule("wald", _has_failures, lambda fit: fit.wald),
     Rule("bootstrap", _is_repeatable, _pivotal, _spread_of_logs),
 )
@@ -123,12 +164,28 @@ _PERCENTILE = Rule("auto bootstrap", _is_repeatable, lambda fit: fit.bootstrap.p
 
 # By the model's `limits`. The first rule that serves its `interval` and applies to the data is used.
 LIMITS: dict[str, tuple[Rule, ...]] = {
-    "location-scale": (Rule("auto exact", _has_conditional_weight, _conditional), *_ANY_MLE),
+    "location-scale": (
+        Rule("auto", _is_censored_by_time, functools.partial(_conditional, exact=False)),
+        Rule("auto exact", _has_conditional_weight, _conditional),
+        *_ANY_MLE,
+    ),
     "known shape": (Rule("auto exact", _has_gamma_total, _chi_square, _scale_variance), *_ANY_MLE),
     "pivotal": (Rule("auto", _any_data, _pivotal, _spread_of_logs),),
-    "likelihood": (_ANY_MLE[0], _PERCENTILE),
-    "percentile": (_PERCENTILE,),
-    "steps": (Rule("auto", _any_data, lambda fit: StepLimits(fit.batch, fit.curves, fit.model.variance)),),
+    "likelihood": (*_ANY_MLE[:2], _PERCENTILE),
+    "beside the likelihood": (Rule("auto", _has_anchor, _corrected_ratio, _spread), _PERCENTILE),
+    "steps": (
+        Rule("auto", _any_data, _steps),
+        Rule("beta", _any_data, lambda fit: BetaProductLimits(fit.batch)),
+    ),
+    "overdispersed rate": (
+        Rule("auto", _has_failures, _overdispersed, _overdispersed_information),
+        Rule(
+            "auto",
+            _any_data,
+            lambda fit: without_dispersion(_exact_rate(fit)),
+            lambda fit: np.full((2, 2), np.nan),
+        ),
+    ),
     "rate": (
         Rule("auto", _has_exact_counts, _exact_rate, _rate_information),
         Rule(

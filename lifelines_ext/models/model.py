@@ -40,6 +40,8 @@ class Model:
         The model's key in the table of limits, and the kind that the user asked for.
     family
         None for a step curve.
+    anchor
+        The MLE around which another method's likelihood-ratio limits are found.
     parameters
         Those that are estimated.
     bias : {None, "always", "with survivors"}
@@ -60,6 +62,7 @@ class Model:
     family: Any = None
     parameters: tuple[Parameter, ...] = ()
     interval: str = "auto"
+    anchor: Method | None = None
     is_mle: bool = False
     bias: str | None = None
     widens: bool = False
@@ -139,14 +142,16 @@ class Estimated:
         """The curve that resamples are drawn from. An inconsistent fit is no picture of the data."""
         return self.member if self.is_consistent else self.model.family.mle(self.batch).curves
 
-    @cached_property
-    def likelihood(self) -> Likelihood:
+    def likelihood(self, bins: int = 32) -> Likelihood:
+        """Of a stand-in for the sample, if that is large: limits evaluate it thousands of times."""
         family = self.model.family
-        return family.likelihood(condense(self.batch), len(self.model.parameters) < len(family.parameters))
+        return family.likelihood(
+            condense(self.batch, bins), len(self.model.parameters) < len(family.parameters)
+        )
 
     @cached_property
     def wald(self) -> WaldLimits:
-        return WaldLimits(self.likelihood, self.member)
+        return WaldLimits(self.likelihood(512), self.member)
 
     @cached_property
     def bootstrap(self) -> Bootstrap:

@@ -88,7 +88,10 @@ def fit_regression(
         )
     dispersion = pearson_dispersion(model.counts, model.means, np.ones(len(model.counts)), len(model.root))
     if errors == "nonrobust":
-        notes += dispersion.notes("Pass robust=True or a `cluster_col`, or add the missing covariate.")
+        notes += dispersion.notes(
+            "Pass robust=True or a `cluster_col`, or add the missing covariate. With no covariates, use "
+            "NegativeBinomialFitter."
+        )
     arguments = {
         "count_col": count_col,
         "exposure_col": exposure_col,

@@ -77,14 +77,25 @@ def _note_bias(label: str, batch: Batch, estimate: Estimate[Any]) -> list[Note]:
     return [Note(message, BiasedEstimatorWarning)] * bool(gaps[widest] > 1e-10)
 
 
-def step_model(label: str, method: Method, is_biased: bool = False, **more: Any) -> Model:
-    reviews = (Review(_note_emptied, _has_entry), Review(functools.partial(_note_bias, label)))
+def _has_fractional_weights(batch: Batch) -> bool:
+    return bool(batch.has_fractional_weights.any())
+
+
+def _note_fractional(batch: Batch, estimate: Estimate[Any]) -> list[Note]:
+    message = (
+        "The limits take fractional `weights` as counts of units; sampling and propensity weights need "
+        'ProductLimitFitter(variance="robust").'
+    )
+    return [Note(message)]
+
+
+def step_model(
+    label: str, method: Method, is_biased: bool = False, variance: str = "greenwood", **more: Any
+) -> Model:
+    reviews = [Review(_note_emptied, _has_entry)]
+    reviews += [Review(_note_fractional, _has_fractional_weights)] * (variance != "robust")
+    reviews += [Review(functools.partial(_note_bias, label))] * is_biased
+    bias = "always" if is_biased else None
     return Model(
-        label,
-        method,
-        "steps",
-        bias="always" if is_biased else None,
-        takes_logs=False,
-        reviews=reviews[: 1 + is_biased],
-        **more,
+        label, method, "steps", bias=bias, takes_logs=False, variance=variance, reviews=tuple(reviews), **more
     )

@@ -48,7 +48,7 @@ def reason(chosen: Entry, family: Candidate | None, families: list[Candidate], d
         size = (
             "With this much data, no other method improves on maximum likelihood."
             if data.size > LARGE
-            else "The methods cannot be simulated on such data."
+            else "It is fitted by maximum likelihood."
         )
         estimator = (
             size if chosen is family.mle else "It is the first of that model's methods that you listed."

@@ -27,7 +27,7 @@ def condense(sample: Batch, bins: int = 512) -> Batch:
 
     Late entries become survivors of negative weight, so the result is fit for likelihoods only.
     """
-    if len(sample) > 1 or sample.time.shape[1] <= 16 * bins or sample.upper is not None:
+    if len(sample) > 1 or sample.time.shape[1] <= 8 * bins or sample.upper is not None:
         return sample
     parts = [
         _two_points_a_bin(sample.time[0], weight[0], bins) for weight in (sample.failures, sample.survivors)

@@ -5,11 +5,13 @@ import warnings
 import joblib
 import lifelines
 import numpy as np
+import pandas as pd
 from lifelines.exceptions import ConvergenceError, StatisticalWarning
 from scipy import stats
 
 import lifelines_ext as lx
 from lifelines_ext.simulation.studies import kadhim_scenarios
+from tests.calibration import designs
 from tests.helpers import stopped_at
 
 TRUTH = stats.weibull_min(1.7, scale=10)
@@ -169,3 +171,42 @@ def verdict_errors(truth, replications, jobs=1, n=40):
 def lifelines_coverage(draw, replications, jobs=1):
     with warnings.catch_warnings(action="ignore"):
         return coverage(lifelines.WeibullFitter(), draw, replications, jobs)
+
+
+def sides(fitter, draw, truth, levels, replications, jobs=1):
+    """How often the lower, and the upper, limit of R holds at each level. The B-lives' are the same
+    events."""
+    times = truth.isf(levels)
+
+    def trial(rng):
+        _, lower, upper = designs.fitted(fitter, draw(rng)).reliability(times).to_numpy().T
+        return [lower <= levels, upper >= levels]
+
+    return repeat(trial, replications, jobs)
+
+
+def cluster_coverage(clusters, small_sample, replications, jobs=1):
+    """Of the effect of a covariate that is constant in each cluster; six rows a cluster, whose rates vary."""
+
+    def trial(rng):
+        cluster, load = np.repeat(np.arange(clusters), 6), np.repeat(rng.normal(size=clusters), 6)
+        counts = rng.poisson(np.exp(1.5 + 0.3 * load + rng.normal(0, 0.5, clusters)[cluster]))
+        frame = pd.DataFrame({"n": counts, "load": load, "cluster": cluster})
+        fitter = lx.PoissonRegressionFitter().fit(
+            frame, "n", cluster_col="cluster", small_sample=small_sample
+        )
+        lower, upper = fitter.confidence_intervals_.loc["load"]
+        return [lower <= 0.3, upper >= 0.3]
+
+    return repeat(trial, replications, jobs)
+
+
+def count_sides(fitter, truth, periods, replications, jobs=1):
+    """As `sides`, at the counts that about 50%, 10% and 1% of the periods exceed."""
+    counts = truth.isf([0.5, 0.1, 0.01])
+
+    def trial(rng):
+        _, lower, upper = fitter.fit(truth.rvs(periods, random_state=rng)).reliability(counts).to_numpy().T
+        return [lower <= truth.sf(counts), upper >= truth.sf(counts)]
+
+    return repeat(trial, replications, jobs)

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import lifelines_ext as lx
-from tests.calibration import checks
+from tests.calibration import checks, designs
 
 pytestmark = pytest.mark.slow
 
@@ -54,3 +55,31 @@ def test_mixing_does_no_harm_in_kadhims_designs():
 def test_the_recommendation_beats_a_wrong_weibull():
     (recommended, weibull, *_), _, _ = checks.verdict_errors(checks.VERDICT_TRUTHS["two modes"], 8)
     assert recommended < weibull
+
+
+def assert_at_least(rates, floor, replications):
+    assert (rates > floor - 3 * np.sqrt(floor * (1 - floor) / replications)).all(), rates
+
+
+@pytest.mark.parametrize("kind", designs.TRUTHS)
+@pytest.mark.parametrize("design", ["Type I, 6 of 200", "staggered, 6 of 1,700"])
+def test_each_side_holds_under_censoring_by_time(kind, design):
+    draw, levels = designs.by_time(designs.TRUTHS[kind])[design]
+    assert_at_least(checks.sides(kind(), draw, designs.TRUTHS[kind], levels, 800)[0], 0.96, 800)
+
+
+def test_beta_products_hold_at_either_end_of_a_small_censored_sample():
+    draw = designs.uniform_censoring(checks.TRUTH, 10, 5)
+    held = checks.sides(
+        lx.ProductLimitFitter(interval="beta"), draw, checks.TRUTH, [0.99, 0.9, 0.5, 0.1], 1000
+    )
+    assert_at_least(held[0], 0.975, 1000)
+
+
+def test_clustered_errors_cover_with_five_clusters():
+    assert_at_least(checks.cluster_coverage(5, True, 400)[0].sum() - 1, 0.9, 400)
+
+
+def test_negative_binomial_limits_cover():
+    held = checks.count_sides(lx.NegativeBinomialFitter(), stats.nbinom(2, 2 / 7), 24, 400)[0]
+    assert_at_least(held.sum(axis=0) - 1, 0.92, 400)

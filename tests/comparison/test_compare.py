@@ -146,15 +146,22 @@ def test_counts_are_set_beside_kaplan_meier():
         "Poisson UMVUE",
         "Poisson shrinkage (prior 0.2)",
         "Poisson trend",
+        "Negative binomial",
     ]
     assert comparison.reliability["estimate"].item() == pytest.approx(stats.poisson.sf(3, counts.mean()))
-    assert len(comparison.plot().lines) == 5
+    assert len(comparison.plot().lines) == 6
 
 
-def test_overdispersed_counts_fall_back_on_kaplan_meier_or_a_caution():
-    counts = [0, 1, 0, 14, 2, 19, 0, 0, 25, 1]
+def test_overdispersed_counts_get_the_negative_binomial():
+    for exposure in (None, np.linspace(1, 2, 10)):
+        comparison = lx.compare([0, 1, 0, 14, 2, 19, 0, 0, 25, 1], kind="counts", exposure=exposure)
+        assert comparison.recommended_name == "Negative binomial"
+
+
+def test_counts_that_no_model_fits_fall_back_on_kaplan_meier_or_a_caution():
+    counts = [1, 30, 2, 31, 1, 29] * 6
     assert lx.compare(counts, kind="counts").recommended_name == "Kaplan-Meier"
-    unequal = lx.compare(counts, kind="counts", exposure=np.linspace(1, 2, 10))
+    unequal = lx.compare(counts, kind="counts", exposure=np.linspace(1, 1.1, 36))
     assert "Kaplan-Meier" not in unequal.fitters and "not Poisson" in unequal.cautions[0]
 
 

@@ -46,8 +46,8 @@ def test_default_equals_lifelines_with_ties_entry_and_weights(seed):
     entry = np.floor(durations * rng.random(60) * rng.integers(0, 2, 60)) if seed % 2 else None
     weights = [None, rng.integers(1, 5, 60), rng.integers(1, 9, 60) / 4][seed % 3]
     options = {"entry": entry, "weights": weights, "label": "pump", "alpha": 0.1}
-    ours = lx.ProductLimitFitter().fit(durations, events, **options)
     with warnings.catch_warnings(action="ignore", category=StatisticalWarning):
+        ours = lx.ProductLimitFitter().fit(durations, events, **options)
         theirs = lifelines.KaplanMeierFitter().fit(durations, events, **options)
     # lifelines truncates a fractional risk set in its variance, so its band is no reference there.
     bands = ["confidence_interval_", "confidence_interval_cumulative_density_"] * (seed % 3 < 2)
@@ -63,7 +63,8 @@ def test_default_equals_lifelines_with_ties_entry_and_weights(seed):
 
 
 def test_fractional_weights_are_used_and_labelled():
-    fitter = lx.ProductLimitFitter().fit([1, 2, 3, 4], weights=[1.5, 0.5, 0.5, 0.5])
+    with pytest.warns(StatisticalWarning, match='variance="robust"'):
+        fitter = lx.ProductLimitFitter().fit([1, 2, 3, 4], weights=[1.5, 0.5, 0.5, 0.5])
     assert_allclose(fitter.predict([1, 2, 3, 4]), [1 / 2, 1 / 3, 1 / 6, 0])
     assert fitter.variance_.iloc[1, 0] == pytest.approx(0.25 * 1.5 / (3 * 1.5))
     assert "3 total weighted observations" in repr(fitter)

@@ -152,7 +152,9 @@ def test_plots_beside_kaplan_meier_with_at_risk_counts(template):
 
 def test_default_labels_tell_the_methods_apart():
     templates = [case.values[0] for case in every_fitter()]
-    methods = [template for template in templates if getattr(template, "interval", "auto") == "auto"]
+    methods = [
+        template for template in templates if getattr(template, "interval", "auto") in ("auto", "log-log")
+    ]
     assert len({fit(template, *data_for(template)).label for template in methods}) == len(methods)
 
 

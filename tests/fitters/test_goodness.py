@@ -1,3 +1,5 @@
+import contextlib
+
 import lifelines
 import numpy as np
 import pytest
@@ -64,7 +66,11 @@ def test_censored_statistic_weighs_the_gap_to_kaplan_meier_by_the_share_uncensor
 def test_every_parametric_fitter_rejects_two_far_apart_clusters(template):
     values = np.append(np.linspace(1, 2, 20), np.linspace(30, 31, 20))
     if takes_counts(template):
-        with pytest.warns(lx.OverdispersionWarning):
+        with (
+            pytest.warns(lx.OverdispersionWarning)
+            if "Poisson" in repr(template)
+            else contextlib.nullcontext()
+        ):
             fitter = fit(template, np.rint(values).reshape(2, 20).ravel(order="F"))
     else:
         fitter = fit(template, values)

@@ -215,3 +215,15 @@ class InThousands(lx.PoissonRegressionFitter):
 def test_a_subclass_is_not_fitted_twice_by_its_pickle(pumps):
     fitter = InThousands().fit(pumps)
     assert_allclose(pickle.loads(pickle.dumps(fitter)).params_, fitter.params_)
+
+
+def test_the_correction_gives_students_limits_for_a_plain_mean():
+    frame = pd.DataFrame(
+        {"failures": [4, 9, 2, 5, 18, 3, 7, 12], "hours": 1, "pump": range(8), "wet": [0] * 4 + [1] * 4}
+    )
+    row = fit(frame, "1", cluster_col="pump").summary.iloc[0]
+    error = stats.sem(frame["failures"]) / frame["failures"].mean()
+    assert (row["se(coef)"], row["coef upper 95%"] - row["coef"]) == pytest.approx(
+        (error, stats.t.ppf(0.975, 7) * error)
+    )
+    assert_allclose(fit(frame, "wet", robust=True).summary, fit(frame, "wet", cluster_col="pump").summary)

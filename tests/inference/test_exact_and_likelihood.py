@@ -93,9 +93,7 @@ def test_all_kinds_of_limits_agree_on_a_large_sample():
 def test_weibull_likelihood_limits_lie_on_the_profile(late):
     durations, events = randomly_censored(np.random.default_rng(1), 15)
     entry = late * durations * np.linspace(0, 0.8, 15)
-    fitter = lx.WeibullMLEFitter(interval="auto" if late else "likelihood").fit(
-        durations, events, entry=entry
-    )
+    fitter = lx.WeibullMLEFitter(interval="likelihood").fit(durations, events, entry=entry)
 
     def deviance(shape, scale):
         life = stats.weibull_min(shape, scale=scale)
@@ -115,7 +113,7 @@ def test_weibull_likelihood_limits_lie_on_the_profile(late):
 @pytest.mark.parametrize("seed", range(4))
 def test_glfr_likelihood_limits_lie_on_the_profile_with_the_peak_inside_or_on_a_boundary(seed):
     lives = lx.glfr(*[(1, 1, 0.6), (0, 1, 3)][seed % 2]).rvs(25, random_state=seed)
-    fitter, time = lx.GLFRFitter().fit(lives), np.median(lives)
+    fitter, time = lx.GLFRFitter(interval="likelihood").fit(lives), np.median(lives)
     for limit in fitter.reliability(time).iloc[0, 1:]:
 
         def deviance(roots, limit=limit):
@@ -133,8 +131,8 @@ def test_glfr_likelihood_limits_lie_on_the_profile_with_the_peak_inside_or_on_a_
     ("method", "data", "options", "name"),
     [
         ("fit", ([3, 5, 8, 13],), {}, "exact (conditional)\n"),
-        ("fit", ([3, 5, 8, 13], [1, 1, 0, 1]), {}, "exact (conditional); approximate"),
-        ("fit", ([3, 5, 8, 13], [0, 1, 0, 0]), {}, "likelihood ratio"),
+        ("fit", ([3, 5, 8, 13], [1, 1, 0, 1]), {}, "conditional, weighted for censoring by time"),
+        ("fit", ([3, 5, 8, 13], [0, 1, 0, 0]), {}, "conditional, weighted for censoring by time"),
         ("fit", ([3, 5, 8, 13],), {"entry": [0, 1, 2, 3]}, "likelihood ratio"),
         ("fit", ([3, 5, 8, 13],), {"weights": [1, 0.5, 2, 3]}, "likelihood ratio"),
         ("fit_left_censoring", ([3, 5, 8, 13], [0, 1, 1, 1]), {}, "likelihood ratio"),
@@ -149,3 +147,18 @@ def test_auto_takes_exact_limits_where_they_exist_and_says_so(method, data, opti
     if name == "likelihood ratio":
         with pytest.raises(ValueError, match='interval="exact" needs'):
             getattr(lx.WeibullMLEFitter(interval="exact"), method)(*data, **options)
+
+
+@pytest.mark.parametrize("failures", [1, 2, 6])
+def test_limits_under_censoring_by_time_have_the_documented_weight(failures):
+    durations = np.append(np.linspace(0.4, 0.9, failures), np.ones(30 - failures))
+    events, tilt = durations < 1, np.sqrt(1 - failures / 30)
+    shape = np.exp(np.linspace(-25, 5, 20_001))
+    total = (durations ** shape[:, None]).sum(axis=1)
+    weight = shape ** (failures - 1 + 0.9 * tilt) * durations.prod() ** shape / total**failures
+    limits = -np.log(lx.WeibullMLEFitter().fit(durations, events).reliability(0.8).iloc[0, 1:])
+    shares = [
+        weight @ special.gammainc(failures + 0.7 * tilt, x * total / 0.8**shape) / weight.sum()
+        for x in limits
+    ]
+    assert_allclose(shares, [0.975, 0.025], atol=2e-4)
