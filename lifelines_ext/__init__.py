@@ -7,6 +7,7 @@ from lifelines_ext.comparison.compare import compare
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.distributions.glfr import glfr
 from lifelines_ext.exceptions import BiasedEstimatorWarning, OverdispersionWarning
+from lifelines_ext.fitters.average import ModelAverageFitter
 from lifelines_ext.fitters.exponential import ExponentialReliabilityFitter
 from lifelines_ext.fitters.glfr import GLFRFitter
 from lifelines_ext.fitters.goodness import goodness_of_fit
@@ -38,6 +39,7 @@ __all__ = [
     "GLFRFitter",
     "LogLogisticMLEFitter",
     "LogNormalMLEFitter",
+    "ModelAverageFitter",
     "ModifiedWeightedKaplanMeierFitter",
     "NegativeBinomialFitter",
     "OverdispersionWarning",

@@ -47,6 +47,7 @@ def add_command(commands: Any) -> None:
     add("--at", type=float, nargs="+", action="extend", metavar="TIME", help="where reliability matters")
     add("--stop-at-failure", type=int, metavar="R", help="as if the test had stopped at failure R (Type II)")
     add("--confidence", type=float, default=95, metavar="PERCENT", help="of the limits (default: 95)")
+    add("--no-average", action="store_true", help="answer from the recommended model alone")
     add("--seed", type=int, default=0, metavar="N", help="for resampling (default: 0)")
     add = parser.add_argument_group("counts").add_argument
     add("--counts", action="store_true", help="each row is a number of failures in a period")
@@ -104,6 +105,7 @@ def _compare(label: str | None, sample: Lifetimes, options: argparse.Namespace) 
             mission=options.mission,
             prior_rate=options.prior_rate,
             alpha=(100 - options.confidence) / 100,
+            average=not options.no_average,
         )
     except ValueError as error:
         raise ValueError(error if label is None else f"group {quoted(label)}: {error}") from error

@@ -35,6 +35,10 @@ def _inert(cell: Any) -> Any:
     return re.sub(r"""(^|;)(?=[ "]*[=+\-@])""", r"\1'", cell)
 
 
+def _weights(comparison: Comparison) -> dict[Any, float]:
+    return {} if comparison.average is None else comparison.average.model_weights_.to_dict()
+
+
 def _method_rows(comparison: Comparison, with_times: bool) -> pd.DataFrame:
     table, best = comparison.summary.copy(), comparison.recommended_name
     table.insert(0, "recommended", table.index == best)
@@ -53,6 +57,7 @@ def _method_rows(comparison: Comparison, with_times: bool) -> pd.DataFrame:
         }
         columns |= {f"{title} {side}": {best: row[side]} for side in ("lower", "upper")}
     columns |= {"reason": {best: comparison.reason}, "cautions": {best: " ".join(comparison.cautions)}}
+    columns["weight"] = _weights(comparison)
     return table.join(pd.DataFrame(columns)).reset_index()
 
 
@@ -89,6 +94,8 @@ def as_json(results: Results, source: str, data: Observations) -> str:
             "description": comparison.description,
             "recommended": comparison.recommended_name,
             "reason": comparison.reason,
+            "failure_rate": comparison.failure_rate,
+            "model_weights": _weights(comparison),
             "cautions": comparison.cautions,
             "shortcuts": comparison.shortcuts,
             "confidence": 1 - comparison.recommended.alpha,

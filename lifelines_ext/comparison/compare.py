@@ -11,11 +11,12 @@ import pandas as pd
 from lifelines_ext._types import Array, Column
 from lifelines_ext.comparison.contest import choose_estimator
 from lifelines_ext.comparison.entries import checkpoints, conditional_survival, fit_entry
-from lifelines_ext.comparison.families import judge_families
+from lifelines_ext.comparison.families import Judge, averaged, choose_family, failure_rate_trend, family_mles
 from lifelines_ext.comparison.methods import count_methods, lifetime_methods
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.exceptions import collected_notes
 from lifelines_ext.fitters.access import model_of, unfitted_copy
+from lifelines_ext.fitters.average import members_of
 from lifelines_ext.fitters.steps import ProductLimitFitter
 from lifelines_ext.report import wording
 from lifelines_ext.report.findings import KAPLAN_MEIER, Entry
@@ -39,19 +40,23 @@ def compare(
     mission: float | None = None,
     prior_rate: float | None = None,
     alpha: float | None = None,
+    average: bool = True,
 ) -> Comparison:
     """Set every method beside Kaplan-Meier, and recommend one.
 
-    First the family is chosen: the lowest AICc among those that pass a bootstrap Anderson-Darling test
-    at 5%, or Kaplan-Meier if none does. Then the estimator within it: maximum likelihood, unless another
-    has a clearly lower IMSE on samples simulated at the data's own size and censoring.
+    The answer, `reliability` and `b_lives`, weighs the families by their support in the data, so its limits
+    allow for not knowing the model. One method is also recommended, for its parameters. Its family is the
+    Weibull, unless another is clearly better supported; if none passes a fit test, the answer is
+    Kaplan-Meier. Its estimator is maximum likelihood, unless another has a clearly lower IMSE on samples
+    simulated at the data's own size and censoring.
 
     Parameters
     ----------
     durations, event_observed, entry, weights : array-like
         As for `fit`. With ``kind="counts"``, `durations` holds the failures in each period.
     fitters : dict or list of unfitted fitters, optional
-        By default, every method of the papers. Kaplan-Meier is always added. Fitters from outside
+        By default, every method of the papers. Kaplan-Meier is always added, and only the families listed
+        are weighed. Fitters from outside
         this package are shown, but not recommended.
     times : array-like, optional
         Where R(t) matters to you: it is reported and scored there. By default, the observed range.
@@ -65,6 +70,8 @@ def compare(
         For counts: adds shrinkage towards this rate to the default methods.
     alpha : float, optional
         Limits have confidence 1 - alpha. By default, each fitter's own: 0.05.
+    average : bool, default True
+        False takes the answer from the recommended method alone, as if its family were known to be right.
 
     Returns
     -------
@@ -91,6 +98,7 @@ def compare(
                 '`exposure`, `mission` and `prior_rate` apply to counts. Pass kind="counts" with them.'
             )
         data = Data(check_lifetimes(durations, event_observed, entry, weights))
+    by_default = fitters is None
     if fitters is None:
         fitters = (
             lifetime_methods(seed, times) if data.counts is None else count_methods(data.mission, prior_rate)
@@ -100,7 +108,7 @@ def compare(
             "With your own `fitters`, put a PoissonShrinkageFitter among them in place of `prior_rate`."
         )
     entries = [fit_entry(name, fitter, data) for name, fitter in _by_name(fitters, alpha).items()]
-    return _verdict(entries, data, times, seed)
+    return _verdict(entries, data, times, seed, average, by_default)
 
 
 def _count_data(
@@ -119,14 +127,21 @@ def _by_name(fitters: Mapping[Any, Any] | Sequence[Any], alpha: float | None) ->
     """Copies of the fitters, with Kaplan-Meier first."""
     if not isinstance(fitters, Mapping | Sequence):
         raise ValueError(f"`fitters` must be a dict or a list of fitters; got {fitters!r}.")
-    named: dict[Any, Any] = {KAPLAN_MEIER: ProductLimitFitter()}
+    named: dict[Any, Any] = {KAPLAN_MEIER: ProductLimitFitter(interval="beta")}
     for key, given in fitters.items() if isinstance(fitters, Mapping) else enumerate(fitters):
         fitter = unfitted_copy(key, given)
         label = getattr(model_of(fitter), "label", type(fitter).__name__)
         name = key if isinstance(fitters, Mapping) else fitter.label or label
         if name in named and not name == label == KAPLAN_MEIER:
             raise ValueError(f"Two `fitters` are named {name!r}. Pass a dict with a name for each.")
-        named[name] = fitter
+        named[name] = (
+            ProductLimitFitter(interval="beta", alpha=fitter.alpha)
+            if name == label == KAPLAN_MEIER
+            else fitter
+        )
+    for fitter in list(named.values()):
+        for member in members_of(fitter):
+            named.setdefault(*member)
     if alpha is not None:
         for fitter in named.values():
             fitter.alpha = settings.fraction("alpha", alpha)
@@ -134,20 +149,30 @@ def _by_name(fitters: Mapping[Any, Any] | Sequence[Any], alpha: float | None) ->
 
 
 def _default_times(fitter: Any, data: Data) -> Array:
-    """A few round times within the data, or counts across the fitted range."""
+    """A few round times across the failures, or counts across the fitted range."""
     if data.counts is not None:
         levels = fitter.percentile([0.9, 0.5, 0.1, 0.01])
         return np.unique(np.append(0.0, levels[np.isfinite(levels)]))
-    last = data.batch.time[0, -1]
+    (first, last), end = data.failure_span, data.batch.time[0, -1]
     if not last:
         return np.zeros(1)
-    early = min(last, fitter.percentile(0.1)) or last
-    steps = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(early / 7))
-    step = steps[np.argmax(steps >= early / 7)]
-    return np.array([float(f"{time:.12g}") for time in step * np.arange(1, early / step + 1e-9)])
+    if first == last:
+        first, last = first / 5, min(2 * last, end)
+    if last > 100 * first:
+        times = np.outer(10 ** np.arange(np.floor(np.log10(first)), np.log10(last) + 1), [1, 3]).ravel()
+        times = times[(times > first / 3) & (times < 3 * last)]
+        times = times[(len(times) - 1) % -(-len(times) // 8) :: -(-len(times) // 8)]
+    else:
+        steps = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10((last - first) / 6))
+        step = steps[np.argmax(steps >= (last - first) / 6)]
+        times = step * np.arange(np.floor(first / step + 1e-9), np.ceil(last / step - 1e-9) + 1)
+        times[0] = times[0] or 10 ** np.floor(np.log10(first))
+    return np.unique([float(f"{time:.12g}") if time <= max(end, last) else max(end, last) for time in times])
 
 
-def _verdict(entries: list[Entry], data: Data, times: Array | None, seed: int) -> Comparison:
+def _verdict(
+    entries: list[Entry], data: Data, times: Array | None, seed: int, average: bool, by_default: bool
+) -> Comparison:
     reference = entries[0]
     fitted = [entry for entry in entries if entry.fitter is not None]
     if reference.fitter is not None:
@@ -155,20 +180,31 @@ def _verdict(entries: list[Entry], data: Data, times: Array | None, seed: int) -
         observed = reference.fit.curves.survival(points)[0]
         for entry in fitted:
             entry.distance = float(np.abs(conditional_survival(entry, points, data) - observed).max())
-    families = judge_families(entries, reference, data, seed)
-    family = next((family for family in families if family.fits), None)
-    if family is None and reference.fitter is None:
-        if not families:
-            raise ValueError(
-                "No method could be fitted. " + " ".join(f"{e.name}: {' '.join(e.notes)}" for e in entries)
-            )
-        family = families[0]
-    chosen = reference if family is None else choose_estimator(entries, family, data, times, seed)
-    with collected_notes() as caught:
-        reliability = chosen.fitter.reliability(
-            _default_times(chosen.fitter, data) if times is None else times
+
+    mles = family_mles(entries, data)
+    if not mles and reference.fitter is None:
+        raise ValueError(
+            "No method could be fitted. " + " ".join(f"{e.name}: {' '.join(e.notes)}" for e in entries)
         )
-        lives = chosen.fitter.b_life([10, 50] if data.counts is None else [90, 95, 99])
+    blend = averaged(mles, data) if mles and data.counts is None and data.failures > 1 else None
+    judge = Judge(entries, data, seed)
+    verdict = choose_family(mles, judge)
+    judge.test_the_rest(mles.values())
+    if data.counts is None:
+        verdict.trend = failure_rate_trend(verdict, mles, data)
+    chosen = (
+        reference
+        if verdict.mle is None
+        else choose_estimator(entries, verdict.mle, data, times, seed, by_default)
+    )
+    blend = blend if average and verdict.mle is not None else None
+    answer = blend or chosen.fitter
+    answer.alpha = chosen.fitter.alpha
+
+    with collected_notes() as caught:
+        reliability = answer.reliability(_default_times(answer, data) if times is None else times)
+        lives = answer.b_life([10, 50] if data.counts is None else [90, 95, 99])
+    opening = wording.failure_rate(verdict, data)
     rows = [
         {
             "family": entry.family.name if entry.family else "",
@@ -188,8 +224,10 @@ def _verdict(entries: list[Entry], data: Data, times: Array | None, seed: int) -
         ),
         fitters={entry.name: entry.fitter for entry in fitted},
         recommended_name=chosen.name,
-        reason=wording.reason(chosen, family, families, data),
-        cautions=wording.cautions(entries, family, data, reliability, lives)
+        reason=f"{opening} {wording.reason(chosen, verdict, data)}".strip(),
+        average=blend,
+        failure_rate=opening,
+        cautions=wording.cautions(entries, verdict, data, reliability, lives)
         + [note.message for note in caught],
         shortcuts=wording.shortcuts(data),
         reliability=reliability,

@@ -15,7 +15,7 @@ from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.inference.bootstrap import resample_stream, resamples
 from lifelines_ext.inference.monte_carlo import Average
 from lifelines_ext.models.counts import NEGATIVE_BINOMIAL
-from lifelines_ext.report.findings import LARGE, Candidate, Entry
+from lifelines_ext.report.findings import LARGE, Entry
 from lifelines_ext.samples.batch import chunks
 from lifelines_ext.samples.counts import CountBatch
 from lifelines_ext.samples.data import Data
@@ -39,17 +39,16 @@ def _count_samples(world: Any, sample: CountBatch, count: int, seed: int) -> Ite
         yield CountBatch(totals, exposure > 0, np.ones((1, 1)), exposure)
 
 
-@quiet()
 def _squared_errors(
-    members: list[Entry], family: Candidate, data: Data, times: Array | None, seed: int
-) -> Array:
-    """The integrated squared error of each member on each simulated sample; NaN for a failed fit."""
-    world, count = family.mle.fit.curves, 1500 // family.mle.family.resample_cost
+    members: list[Entry], mle: Entry, data: Data, times: Array | None, seed: int
+) -> Iterator[Array]:
+    """Block by block, each member's integrated squared error on simulated samples; NaN for a failed fit."""
+    world, count = mle.fit.curves, 1500 // mle.family.resample_cost
     # Another seed than the mixed fitter's, whose weight is tuned to its own resamples.
     if data.counts is None:
         plan = plan_of(data.batch, LARGE)
         grid: Array = plan.grid(world)
-        samples: Iterator[Any] = resamples(plan, world, count, seed + 1)
+        samples: Iterator[Any] = resamples(plan, world, count, seed + 1, 150 // mle.family.resample_cost)
     else:
         first, last = world.percentile(np.array([0.99, 0.01]))[0]
         grid, samples = (
@@ -57,28 +56,39 @@ def _squared_errors(
             _count_samples(world, data.batch, count, seed + 1),
         )
     grid = grid if times is None else times[:: -(-len(times) // 100)]
-    errors = []
     for batch in samples:
-        estimates = [entry.fit.refit_method(batch) for entry in members]
-        misses = [estimate.curves.survival(grid) - world.survival(grid) for estimate in estimates]
-        errors.append(
-            [
-                np.where(e.ok, np.square(miss).mean(axis=1), np.nan)
-                for e, miss in zip(estimates, misses, strict=True)
+        with quiet():
+            estimates, truth = [entry.fit.refit_method(batch) for entry in members], world.survival(grid)
+            errors = [
+                np.where(e.ok, np.square(e.curves.survival(grid) - truth).mean(axis=1), np.nan)
+                for e in estimates
             ]
-        )
-    return np.hstack(errors)
+        yield np.array(errors)
+
+
+def _is_settled(errors: Array, default: int, rivals: list[int]) -> bool:
+    """Whether more samples could hardly lift any rival's gain to what it needs."""
+    gains = Average.of((errors[default] - errors[rivals]).T)
+    return bool((gains.mean + 2 * gains.error < _GAIN * Average.of(errors[default]).mean).all())
 
 
 def choose_estimator(
-    entries: list[Entry], family: Candidate, data: Data, times: Array | None, seed: int
+    entries: list[Entry], mle: Entry, data: Data, times: Array | None, seed: int, quotable: bool
 ) -> Entry:
-    """Fill in the family's IMSEs, and return its MLE unless another method is clearly better."""
-    members = [entry for entry in entries if entry.family is family.mle.family and entry.is_eligible]
-    default = next((number for number, entry in enumerate(members) if entry is family.mle), None)
-    if not can_be_simulated(data) or family.mle.family is NEGATIVE_BINOMIAL:
+    """Fill in the family's IMSEs, and return its MLE unless another method is clearly better.
+
+    With `quotable`, only a method that has parameters can win.
+    """
+    members = [entry for entry in entries if entry.family is mle.family and entry.is_eligible]
+    default = next((number for number, entry in enumerate(members) if entry is mle), None)
+    if not can_be_simulated(data) or mle.family is NEGATIVE_BINOMIAL:
         return members[default or 0]
-    errors = _squared_errors(members, family, data, times, seed)
+    rivals = [number for number, entry in enumerate(members) if entry.model.parameters or not quotable]
+    errors = np.empty((len(members), 0))
+    for block in _squared_errors(members, mle, data, times, seed):
+        errors = np.hstack([errors, block])
+        if default is not None and _is_settled(errors, default, rivals):
+            break
     for entry, own in zip(members, errors, strict=True):
         average = Average.of(own)
         entry.imse, entry.imse_se = float(average.mean), float(average.error)
@@ -92,6 +102,10 @@ def choose_estimator(
     for number in ranked:
         gain = Average.of(errors[default] - errors[number])
         reliable = np.isnan(errors[number]).mean() <= np.isnan(errors[default]).mean() + _EXTRA_FAILURES
-        if reliable and gain.mean > max(_GAIN * members[default].imse, _ERRORS * gain.error):
+        if (
+            number in rivals
+            and reliable
+            and gain.mean > max(_GAIN * members[default].imse, _ERRORS * gain.error)
+        ):
             return members[number]
     return members[default]

@@ -38,7 +38,7 @@ def _reason_to_skip(model: Model | None, data: Data) -> str | None:
             return "Weighted rows have no order in time."
     elif data.lifetimes is None:
         return "It needs every period's exposure to equal the mission."
-    elif data.counts is not None and model and model.family:
+    elif data.counts is not None and model and not model.is_step:
         return "It takes lifetimes, not counts."
     if model and model.mixture and model.mixture.weight is None and data.size > LARGE:
         return "Skipped: with this many failures its bootstrap gains nothing on the MLE."
@@ -56,10 +56,10 @@ def _fit_foreign(fitter: Any, label: str, data: Data) -> list[Note]:
     return [Note(str(warning.message), warning.category) for warning in caught]
 
 
-def fit_entry(name: Any, fitter: Any, data: Data, model: Model | None = None) -> Entry:
-    """Fit one method, or a bare model. Its errors and warnings become notes, and stop nothing."""
-    entry = Entry(name, model or model_of(fitter))
-    if reason := _reason_to_skip(model or declared_model(fitter), data):
+def fit_entry(name: Any, fitter: Any, data: Data) -> Entry:
+    """Fit one method. Its errors and warnings become notes, and stop nothing."""
+    entry = Entry(name, model_of(fitter))
+    if reason := _reason_to_skip(declared_model(fitter), data):
         entry.notes.append(reason)
         return entry
     try:
@@ -72,7 +72,7 @@ def fit_entry(name: Any, fitter: Any, data: Data, model: Model | None = None) ->
                 *((data.sample, data.batch) if of_counts else (data.lifetimes, data.lifetime_batch)),
             )
             notes, entry.fit = fit.review(), fit
-            fitter = fitter and presenting(fitter, fit, str(name))
+            fitter = presenting(fitter, fit, str(name))
     except FIT_ERRORS as error:
         entry.notes.append(f"Not fitted. {first_sentence(error)}")
         return entry

@@ -2,19 +2,34 @@
 
 from __future__ import annotations
 
-import numpy as np
+import functools
+from collections.abc import Iterable
+from typing import Any
 
+import numpy as np
+from scipy import special
+
+from lifelines_ext._types import Array
 from lifelines_ext.comparison.entries import checkpoints, conditional_survival, fit_entry
+from lifelines_ext.comparison.methods import mle_fitter
 from lifelines_ext.exceptions import collected_notes, first_sentence
+from lifelines_ext.fitters.access import presenting
+from lifelines_ext.fitters.average import ModelAverageFitter
 from lifelines_ext.inference.step_limits import StepLimits
+from lifelines_ext.models.average import average_model, model_average
 from lifelines_ext.models.counts import POISSON
+from lifelines_ext.models.family import Family
+from lifelines_ext.models.fit import Fit
 from lifelines_ext.models.goodness import bootstrap_test
-from lifelines_ext.models.model import mle_model
-from lifelines_ext.models.weibull import WEIBULL
-from lifelines_ext.report.findings import LARGE, LEVEL, MOST_TESTED, Candidate, Entry
+from lifelines_ext.models.weibull import EXPONENTIAL, WEIBULL
+from lifelines_ext.report.findings import DECISIVE, LARGE, LEVEL, MOST_TESTED, Entry, Verdict
 from lifelines_ext.samples.data import Data
 
 _HARMLESS_GAP = 0.01
+# "Clearly better supported": by this ratio of weights.
+_CLEARLY = 8.0
+# Weibull shapes within this factor of 1 are, in practice, a constant rate.
+_PRACTICAL = 1.5
 
 
 def _follows_kaplan_meier(mle: Entry, reference: Entry, data: Data) -> bool:
@@ -31,42 +46,136 @@ def _follows_kaplan_meier(mle: Entry, reference: Entry, data: Data) -> bool:
     return bool((np.maximum(low - curve, curve - high) <= np.maximum(_HARMLESS_GAP, 3 * error)).all())
 
 
-def _p_value(mle: Entry, data: Data, seed: int) -> float:
-    if data.size > MOST_TESTED:
-        return np.nan
-    # Resamples are lost only when failures are very few, which the verdict says in its own words.
-    with collected_notes():
-        try:
-            return bootstrap_test(
-                mle.fit, "anderson_darling", 1000 // mle.family.resample_cost, seed, LARGE
-            ).p_value
-        except ValueError as error:
-            mle.notes.append(f"No fit test. {first_sentence(error)}")
-            return np.nan
-
-
-def _handicapped(mle: Entry) -> float:
-    """The other two-parameter families differ too little from the Weibull to win on a small lead."""
-    return mle.aicc + 4 * (mle.family is not WEIBULL and len(mle.family.parameters) == 2)
-
-
-def judge_families(entries: list[Entry], reference: Entry, data: Data, seed: int) -> list[Candidate]:
-    """Test each family that has an eligible method, by its MLE. The lowest AICc comes first."""
-    candidates, eligible = [], [entry for entry in entries if entry.is_eligible]
+def family_mles(entries: list[Entry], data: Data) -> dict[Family, Entry]:
+    """The maximum-likelihood fit of each family that has an eligible method."""
+    mles, eligible = {}, [entry for entry in entries if entry.is_eligible]
     for family in dict.fromkeys(entry.family for entry in eligible):
-        members = [entry for entry in eligible if entry.family is family]
-        mles = [entry for entry in members if entry.model.is_mle]
-        mles = mles or [fit_entry("", None, data, mle_model(family, members[0].model.mission))]
-        mle = min(mles, key=lambda entry: entry.aicc)
-        if mle.fit is None:
-            continue
-        p_value = _p_value(mle, data, seed)
-        fits = _follows_kaplan_meier(mle, reference, data) if np.isnan(p_value) else p_value >= LEVEL
-        if family is POISSON:
-            fits = fits and not family.dispersion(mle.fit.curves, data.batch).is_excessive
-        for entry in members:
-            entry.p_value = p_value
-        candidates.append(Candidate(mle, fits, p_value))
-    return sorted(
-        candidates, key=lambda candidate: (_handicapped(candidate.mle), len(candidate.mle.model.parameters))
-    )
+        listed = [entry for entry in eligible if entry.family is family and entry.model.is_mle]
+        mle = (
+            min(listed, key=lambda entry: entry.aicc)
+            if listed
+            else fit_entry(f"{family.name} MLE", mle_fitter(family, data.mission), data)
+        )
+        if mle.fit is not None:
+            mles[family] = mle
+    return mles
+
+
+def averaged(mles: dict[Family, Entry], data: Data) -> Any:
+    """The fitted average of the families. The exponential is a Weibull, and needs no weight beside it."""
+    members = [mle for family, mle in mles.items() if family is not EXPONENTIAL or WEIBULL not in mles]
+    fitter = ModelAverageFitter([mle.fitter for mle in members])
+    model = average_model([mle.model for mle in members])
+    estimate = model_average(data.batch, model.method.settings[0], [mle.fit.estimate for mle in members])
+    for mle, weight in zip(members, estimate.details["weights"][0], strict=True):
+        mle.weight = float(weight)
+    return presenting(fitter, Fit(model, data.sample, data.batch, estimate)) if estimate.ok[0] else None
+
+
+class Judge:
+    """Tests each family once, by its MLE."""
+
+    def __init__(self, entries: list[Entry], data: Data, seed: int) -> None:
+        self.entries, self.data, self.seed = entries, data, seed
+        self.passes, self.tested = functools.cache(self._passes), set[Entry]()
+
+    def _p_value(self, mle: Entry, count: int) -> float:
+        if self.data.size > MOST_TESTED:
+            return np.nan
+        # Resamples are lost only when failures are very few, which the verdict says in its own words.
+        with collected_notes():
+            try:
+                return bootstrap_test(
+                    mle.fit,
+                    "anderson_darling",
+                    count // mle.family.resample_cost,
+                    self.seed,
+                    LARGE,
+                    settle=True,
+                ).p_value
+            except ValueError as error:
+                mle.notes.append(f"No fit test. {first_sentence(error)}")
+                return np.nan
+
+    def _passes(self, mle: Entry, count: int = 1000) -> bool:
+        self.tested.add(mle)
+        p_value = self._p_value(mle, count)
+        for entry in [mle, *self.entries]:
+            if entry.family is mle.family and entry.is_eligible:
+                entry.p_value = p_value
+        if mle.family is POISSON and POISSON.dispersion(mle.fit.curves, self.data.batch).is_excessive:
+            return False
+        if np.isnan(p_value):
+            return _follows_kaplan_meier(mle, self.entries[0], self.data)
+        return p_value >= (DECISIVE if self.data.counts is None else LEVEL)
+
+    def test_the_rest(self, mles: Iterable[Entry]) -> None:
+        """For the table only, so with fewer resamples, and not the families that are slow to fit."""
+        for mle in mles:
+            if mle not in self.tested and mle.family.resample_cost == 1:
+                self._passes(mle, 150)
+
+
+def _shape_limits(mles: dict[Family, Entry], tail: float) -> tuple[float, float]:
+    if WEIBULL not in mles or len(mles[WEIBULL].model.parameters) < 2:
+        return 0.0, np.inf
+    lower, upper = mles[WEIBULL].fit.parameter_limits(tail)
+    return lower[1], upper[1]
+
+
+def _is_about_constant(mles: dict[Family, Entry]) -> bool:
+    """Whether wear or early failure of a practical size would have shown, and none did."""
+    lower, upper = _shape_limits(mles, LEVEL / 2)
+    return 1 / _PRACTICAL < lower < 1 < upper < _PRACTICAL
+
+
+def choose_family(mles: dict[Family, Entry], judge: Judge) -> Verdict:
+    """The Weibull, unless another is clearly better supported. A test can only rule a family out.
+
+    That never lets in one that the data support less."""
+    data, passes = judge.data, judge.passes
+    if not mles:
+        return Verdict(None, judged=False)
+    if data.counts is not None:
+        ranked = sorted(mles.values(), key=lambda mle: (mle.aicc, len(mle.model.parameters)))
+        if (chosen := next(filter(passes, ranked), None)) or judge.entries[0].fit:
+            return Verdict(chosen, ground="supported" if len(mles) > 1 else "only")
+        return Verdict(ranked[0], fits=False)
+    if data.failures <= 1 and EXPONENTIAL in mles:
+        return Verdict(mles[EXPONENTIAL], ground="assumed")
+    weighed = [mle for mle in mles.values() if not np.isnan(mle.weight)] or list(mles.values())
+    best = max(weighed, key=lambda mle: mle.weight)
+    ranked = [mle for mle in weighed if mle.family is WEIBULL and not mle.weight * _CLEARLY < best.weight]
+    chosen = next(filter(passes, [*ranked, best]), None)
+    if chosen is None or chosen.family is not WEIBULL:
+        return Verdict(chosen, ground="supported" if len(weighed) > 1 else "only")
+    if EXPONENTIAL in mles and _is_about_constant(mles) and passes(mles[EXPONENTIAL]):
+        return Verdict(mles[EXPONENTIAL], ground="constant")
+    return Verdict(chosen, ground="usual" if len(weighed) > 1 else "only")
+
+
+def _course(rates: Array) -> str:
+    """How a failure rate runs. A turn counts if the rate changes by a practical factor on both sides."""
+    if min(rates[0], rates[-1]) > _PRACTICAL * rates.min():
+        return "bathtub"
+    if _PRACTICAL * max(rates[0], rates[-1]) < rates.max():
+        return "hump"
+    return "rises" if rates[-1] > rates[0] else "falls"
+
+
+def failure_rate_trend(verdict: Verdict, mles: dict[Family, Entry], data: Data) -> str:
+    """What the data show of the failure rate. Two tests share the 5% chance of a false claim."""
+    if verdict.ground in ("constant", "assumed"):
+        return "constant" if verdict.ground == "constant" else "unknown"
+    if verdict.mle is None:
+        return "unknown"
+    lower, upper = _shape_limits(mles, 0.02)
+    if verdict.mle.family is WEIBULL:
+        return "rises" if lower > 1 else "falls" if upper < 1 else "unknown"
+    constant = EXPONENTIAL.mle(data.batch).curves
+    gain = verdict.mle.fit.model.family.log_likelihood(
+        verdict.mle.fit.curves, data.batch
+    ) - EXPONENTIAL.log_likelihood(constant, data.batch)
+    if not (lower > 1 or upper < 1 or special.chdtrc(len(verdict.mle.model.parameters), 2 * gain) < 0.005):
+        return "unknown"
+    return _course(verdict.mle.fit.curves.hazard(np.geomspace(*data.failure_span, 50))[0])

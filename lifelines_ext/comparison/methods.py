@@ -20,6 +20,10 @@ from lifelines_ext.fitters.weibull_mixed import WeibullMixedFitter
 from lifelines_ext.fitters.weibull_mle import WeibullMLEFitter
 from lifelines_ext.fitters.weibull_predictive import WeibullPredictiveFitter
 from lifelines_ext.fitters.weighted import ModifiedWeightedKaplanMeierFitter, WeightedKaplanMeierFitter
+from lifelines_ext.models.counts import POISSON
+from lifelines_ext.models.family import Family
+from lifelines_ext.models.glfr import GLFR
+from lifelines_ext.models.weibull import EXPONENTIAL, WEIBULL
 
 
 def lifetime_methods(seed: int, times: Array | None) -> list[Any]:
@@ -31,13 +35,13 @@ def lifetime_methods(seed: int, times: Array | None) -> list[Any]:
         WeibullRankRegressionFitter("y", random_state=seed),
         WeibullRankRegressionFitter("x", random_state=seed),
         WeibullLeastSquaresFitter(random_state=seed),
-        WeibullMixedFitter(times=times, random_state=seed),
+        WeibullMixedFitter(times=times, n_resamples=500, random_state=seed),
         WeibullPredictiveFitter(),
         LogNormalMLEFitter(random_state=seed),
         LogLogisticMLEFitter(random_state=seed),
         GLFRFitter(random_state=seed),
         GLFRFitter(method="ols", random_state=seed),
-        GLFRFitter(method="mixed", n_resamples=200, random_state=seed),
+        GLFRFitter(method="mixed", n_resamples=100, random_state=seed),
         *(ProductLimitFitter(positions) for positions in ("hazen", "mean", "benard")),
         *(WeightedKaplanMeierFitter(weighting) for weighting in ("censoring", "rank")),
         *(ModifiedWeightedKaplanMeierFitter(weighting) for weighting in ("edf", "sine", "shafiq")),
@@ -53,3 +57,9 @@ def count_methods(mission: float, prior_rate: float | None) -> list[Any]:
         PoissonTrendFitter(mission=mission),
         NegativeBinomialFitter(mission=mission),
     ]
+
+
+def mle_fitter(family: Family, mission: float) -> Any:
+    """For the families that have other estimators too, and so may be listed without their MLE."""
+    kinds = {WEIBULL: WeibullMLEFitter, EXPONENTIAL: ExponentialReliabilityFitter, GLFR: GLFRFitter}
+    return PoissonFitter(mission=mission) if family is POISSON else kinds[family]()

@@ -26,11 +26,19 @@ class Comparison(Findings):
     fitters : dict
         The fitted objects, by the same names.
     recommended : fitter
+        One named method, with parameters to quote.
     recommended_name, reason : str
+    failure_rate : str
+        Whether the rate rises or falls with age, in a sentence. `reason` opens with it.
+    average : ModelAverageFitter or None
+        The families, weighed. None for counts, with ``average=False``, with one failure or none, and where
+        the usual families do not fit.
+    answer : fitter
+        `average`, or without one `recommended`.
     cautions, shortcuts : list of str
         What to know before acting on the answer, and what was skipped because the data are large.
     reliability, b_lives : pandas.DataFrame
-        The recommended fitter's R(t) and B-lives, with limits. For counts: P(X > k), and the spares
+        The answer's R(t) and B-lives, with limits. For counts: P(X > k), and the spares
         that are enough in that percentage of missions.
     description : str
         The data in a line.
@@ -50,7 +58,7 @@ class Comparison(Findings):
     __reduce_ex__ = reduce_by_public_name
 
     def plot(self, ax: Any = None, methods: Sequence[Any] | None = None) -> Any:
-        """Draw the curves over Kaplan-Meier's, the recommended one bold and with its band.
+        """Draw the curves over Kaplan-Meier's, the answer bold and with its band.
 
         Parameters
         ----------

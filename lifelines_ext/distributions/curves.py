@@ -102,3 +102,20 @@ class MixableCurves(Curves):
     def blend_parameters(self, other: Self, weights: Array) -> Self:
         """Mix each of `mixed_parameters` with its own weight."""
         raise NotImplementedError
+
+
+@dataclass
+class MeanCurves(Curves):
+    """Curves that are a weighted mean of others."""
+
+    @quiet()
+    def hazard(self, times: Array) -> Array:
+        return self.density(times) / self.survival(times)
+
+    @quiet()
+    def life(self, cumulative_hazard: Array) -> Array:
+        """By bisection in log time, over the whole range of floats: the tail can be too heavy to guess at."""
+        low = np.full(np.broadcast_shapes((len(self), 1), cumulative_hazard.shape), -746.0)
+        for width in 1456.0 / 2 ** np.arange(1, 58):
+            low = np.where(self.cumulative_hazard(np.exp(low + width)) < cumulative_hazard, low + width, low)
+        return np.where(low > 709, np.inf, np.exp(low))

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.distributions.curves import Curves, quiet
+from lifelines_ext.distributions.curves import MeanCurves, quiet
 from lifelines_ext.samples.batch import chunks
 
 
 @dataclass
-class PredictiveCurves(Curves):
+class PredictiveCurves(MeanCurves):
     """R(t) is the mean, over shapes, of (S / (S + t^shape))^failures, with S the sum of time^shape.
 
     Attributes
@@ -66,18 +66,6 @@ class PredictiveCurves(Curves):
                 axis=1
             )
         return np.where(times == np.inf, 0.0, density * (self.failures * np.exp(-self.log_unit))[:, None])
-
-    @quiet()
-    def hazard(self, times: Array) -> Array:
-        return self.density(times) / self.survival(times)
-
-    @quiet()
-    def life(self, cumulative_hazard: Array) -> Array:
-        """By bisection in log time, over the whole range of floats: the tail is too heavy to guess at."""
-        low = np.full(np.broadcast_shapes((len(self), 1), cumulative_hazard.shape), -746.0)
-        for width in 1456.0 / 2 ** np.arange(1, 58):
-            low = np.where(self.cumulative_hazard(np.exp(low + width)) < cumulative_hazard, low + width, low)
-        return np.where(low > 709, np.inf, np.exp(low))
 
     def mean(self) -> Array:
         """Infinite, since any small shape has some weight."""

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.distributions.glfr import GLFRCurves, from_loglog, to_loglog
+from lifelines_ext.distributions.weibull import WeibullCurves
 from lifelines_ext.estimators.glfr_likelihood import GLFRLikelihood
 from lifelines_ext.estimators.ranks import rank_failures
 from lifelines_ext.estimators.result import Estimate, Status, flag, screen_failures, screen_input
@@ -15,14 +18,20 @@ from lifelines_ext.estimators.weibull_mle import weibull_mle
 from lifelines_ext.samples.batch import Batch, row_dot
 from lifelines_ext.samples.condensed import condense
 
+# The values of q at which the search begins, and how far below the best a point may lie and still lead
+# higher.
+_SHARES, _GAP = [1, 0.65, 0.3, 0], 1.5
 
-def _starts(likelihood: GLFRLikelihood, theta: float | None, shares: Array) -> Array:
-    """Points, as (shares, samples, 3), that have a Weibull fit's level and slope at the mean failure."""
-    batch = likelihood.batch
+
+def _rough_weibull(batch: Batch) -> WeibullCurves:
     if batch.entry is not None or batch.upper is not None or (batch.survivors < 0).any():
         # A rough fit is enough, and this one always exists.
         batch = Batch.from_columns(batch.typical_time, batch.failures, np.maximum(batch.survivors, 0))
-    weibull = weibull_mle(batch).curves
+    return weibull_mle(batch).curves
+
+
+def _starts(likelihood: GLFRLikelihood, weibull: WeibullCurves, theta: float | None, shares: Array) -> Array:
+    """Points, as (shares, samples, 3), that have a Weibull fit's level and slope at the mean failure."""
     hazard = np.nan_to_num(weibull.cumulative_hazard(likelihood.unit[:, None])[:, 0], nan=0.7)
     level = to_loglog(hazard)
     if theta is None:
@@ -51,40 +60,56 @@ def _maximise(likelihood: GLFRLikelihood, starts: Array, fixed: Array, tolerance
 
 def _climb(likelihood: GLFRLikelihood, starts: Array) -> Maximum:
     """Climb from every start, and keep each sample's highest point."""
-    # In a huge sample a gain of 1e-11 is below the likelihood's rounding, and would cost a further pass.
-    tolerance = np.maximum(1e-11, 1e-16 * np.minimum(likelihood.batch.n_failures, 1e8))
-    count, peaks = starts.shape[1], _maximise(likelihood, starts, likelihood.fixed, tolerance)
+    # The solver's last step squares what is left.
+
+    count, peaks = starts.shape[1], _maximise(likelihood, starts, likelihood.fixed, 1e-8)
     # Where starts reach the same peak, the first that converged is taken.
-    height = (peaks.value + 1e-8 * peaks.converged).reshape(-1, count)
-    winner = (height >= height.max(axis=0) - 1e-9).argmax(axis=0) * count + np.arange(count)
+    height = (peaks.value + 1e-6 * peaks.converged).reshape(-1, count)
+    winner = (height >= height.max(axis=0) - 3e-8).argmax(axis=0) * count + np.arange(count)
     return Maximum(*(values[winner] for values in peaks))
 
 
-def _promising(likelihood: GLFRLikelihood, theta: float | None, shares: Array, margin: float) -> Array:
-    """Maximise at each of some descending values of q, and keep the points that lie next to a peak."""
-    starts = _starts(likelihood, theta, shares)
-    profile = _maximise(likelihood, starts, np.append(True, likelihood.fixed[1:]), 1e-3)
-    height, rise = (values.reshape(starts.shape[:2]) for values in (profile.value, profile.gradient[:, 0]))
+def _profile(likelihood: GLFRLikelihood, starts: Array) -> tuple[Array, Array, Array]:
+    """At each start's own q: about the best point, its height, and the slope in q there."""
+    held = np.append(True, likelihood.fixed[1:])
+    point, height, gradient = _maximise(likelihood, starts, held, 1.0).foreseen(held)
+    point = np.clip(point, likelihood.lower, likelihood.upper).reshape(starts.shape)
+    return (
+        point,
+        np.nan_to_num(height, nan=-np.inf, neginf=-np.inf).reshape(starts.shape[:2]),
+        gradient[:, 0].reshape(starts.shape[:2]),
+    )
+
+
+def _promising(point: Array, height: Array, rise: Array) -> Array:
+    """Of points at descending values of q, keep those that lie next to a peak that could be the highest."""
     edge = np.full_like(height[:1], -np.inf)
     uphill = np.where(rise > 0, np.vstack([edge, height[:-1]]), np.vstack([height[1:], edge]))
-    return np.where((height >= uphill - margin)[..., None], profile.point.reshape(starts.shape), np.nan)
+    return np.where(
+        ((height >= uphill - 0.02) & (height > height.max(axis=0) - _GAP))[..., None], point, np.nan
+    )
 
 
 def _search(likelihood: GLFRLikelihood, theta: float | None, wanted: Array) -> Maximum:
     """Find the highest of the likelihood's peaks."""
     batch, only_wanted = likelihood.batch, np.where(wanted, 1.0, np.nan)
+    starts = functools.partial(_starts, likelihood, _rough_weibull(batch), theta)
     if theta is not None and theta >= 1 and batch.entry is None and (batch.survivors >= 0).all():
-        return _climb(likelihood, _starts(likelihood, theta, only_wanted[None] / 2))  # concave in a and b
-    best = _climb(
-        likelihood, _promising(likelihood, theta, np.outer([1, 0.8, 0.55, 0.3, 0], only_wanted), 0.1)
-    )
+        return _climb(likelihood, starts(only_wanted[None] / 2))  # concave in a and b
+    point, height, rise = _profile(likelihood, starts(np.outer(_SHARES, only_wanted)))
+    best = height.max(axis=0)
+
     # For theta below about 1/2, each cluster of early failures can raise a peak of its own at a tiny a.
-    bumpy = wanted & (best.point[:, 2] < np.log(1.2 if theta is None else 0.8))
-    if not bumpy.any():
-        return best
-    rungs = np.arange(1.8, min(likelihood.stretch[bumpy].max(), 40) + 1.5, 0.75)[:, None]
-    shares = np.where(bumpy & (rungs < likelihood.stretch + 0.5), np.exp(-rungs), np.nan)
-    return _climb(likelihood, np.concatenate([best.point[None], _promising(likelihood, theta, shares, 0.02)]))
+    bumpy = (point[-1, :, 2] < np.log(0.6 if theta is None else 0.8)) & (
+        height[-2:].max(axis=0) > best - 2 * _GAP
+    )
+    if bumpy.any():
+        rungs = np.arange(1.8, min(likelihood.stretch[bumpy].max(), 40) + 1.5, 1.1)[:, None]
+        shares = np.where(bumpy & (rungs < likelihood.stretch + 0.5), np.exp(-rungs), np.nan)
+        ladder = zip((point, height, rise), _profile(likelihood, starts(shares)), strict=True)
+        point, height, rise = (np.concatenate([coarse[:-1], fine, coarse[-1:]]) for coarse, fine in ladder)
+
+    return _climb(likelihood, _promising(point, height, rise))
 
 
 @quiet()

@@ -12,6 +12,7 @@ which s and theta trade off.
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -27,15 +28,22 @@ class _Baseline:
     """Functions of H that every term needs. Slopes and bends are derivatives in log H."""
 
     def __init__(self, hazard: Array) -> None:
-        capped = np.minimum(hazard, 40.0)
+        is_small = hazard.max(initial=0.0) <= 40
+        capped = hazard if is_small else np.minimum(hazard, 40.0)
         inverse_odds = 1 / np.expm1(capped)
-        minus_log_cdf = np.log1p(inverse_odds)
-        self.hazard, self.log_cdf = hazard, -minus_log_cdf
-        self.loglog = np.log(minus_log_cdf) + (capped - hazard)
+        self.hazard, self.minus_log_cdf = hazard, np.log1p(inverse_odds)
+        self.loglog = np.log(self.minus_log_cdf)
         self.log_cdf_slope = capped * inverse_odds
-        self.decay = 1 - hazard - self.log_cdf_slope
-        self.loglog_slope = hazard * inverse_odds / self.log_cdf
-        self.loglog_bend = self.loglog_slope * (self.decay - self.loglog_slope)
+        self.loglog_slope = self.log_cdf_slope / -self.minus_log_cdf
+        if not is_small:
+            self.loglog += capped - hazard
+            self.loglog_slope *= hazard / capped
+        self.pull = hazard + self.log_cdf_slope
+        self.decay = 1 - self.pull
+
+    @property
+    def loglog_bend(self) -> Array:
+        return self.loglog_slope * (self.decay - self.loglog_slope)
 
 
 class _Terms:
@@ -44,44 +52,52 @@ class _Terms:
     def __init__(self, u: Array, share: Array, scale: Array, log_theta: Array) -> None:
         self.positive = u > 0
         u = u if self.positive.all() else np.where(self.positive, u, 1.0)
-        remainder = 1 - u
-        mix = share + (1 - share) * u
-        self.u, self.share, self.tilt = u, share, remainder / mix
-        self.base = _Baseline(scale * u * mix)
+        self.mix = share + (1 - share) * u
+        self.u, self.share, self.tilt = u, share, (1 - u) / self.mix
+        self.base = _Baseline(scale * u * self.mix)
         self.y = np.minimum(log_theta + self.base.loglog, 300.0)
         self.minus_log_cdf = np.exp(self.y)
 
-    def derivatives(self, first: Array, second: Array, exact: Array | None = None) -> tuple[Array, Array]:
-        """Chain derivatives in y; `exact` weighs the rest of the log density."""
-        base, tilt = self.base, self.tilt
-        cross = second * base.loglog_slope
-        slope, bend = first * base.loglog_slope, cross * base.loglog_slope + first * base.loglog_bend
-        count = by_share = by_share_twice = np.zeros(1)
-        if exact is not None:
-            slope = slope - exact * (base.hazard + base.log_cdf_slope)
-            bend = bend - exact * (base.hazard + base.log_cdf_slope * base.decay)
-            rate_tilt = (1 - 2 * self.u) / self.rate()
-            count, by_share, by_share_twice = (
-                exact.sum(axis=1),
-                row_dot(exact, rate_tilt),
-                row_dot(exact * rate_tilt, rate_tilt),
-            )
-        gradient = np.column_stack(
-            [row_dot(slope, tilt) + by_share, slope.sum(axis=1) + count, first.sum(axis=1) + count]
+    def _sums(self, slope: Array, bend: Array, cross: Array, first: Array, second: Array) -> Array:
+        """The gradient and the Hessian's upper triangle, from derivatives in log H and log theta."""
+        tilt, ones = self.tilt, np.ones(self.tilt.shape[1])
+        by_share = row_dot((bend - slope) * tilt, tilt), row_dot(bend, tilt), row_dot(cross, tilt)
+        return np.array(
+            [
+                row_dot(slope, tilt),
+                slope @ ones,
+                first @ ones,
+                *by_share,
+                bend @ ones,
+                cross @ ones,
+                second @ ones,
+            ]
         )
-        hessian = symmetric(
-            row_dot((bend - slope) * tilt, tilt) - by_share_twice,
-            row_dot(bend, tilt),
-            row_dot(cross, tilt),
-            bend.sum(axis=1),
-            cross.sum(axis=1),
-            second.sum(axis=1),
-        )
-        return gradient, hessian
 
-    def rate(self) -> Array:
-        """dH/du over s."""
-        return self.share + 2 * (1 - self.share) * self.u
+    def derivatives(self, first: Array, second: Array) -> Array:
+        """Chain derivatives in y."""
+        base = self.base
+        cross = second * base.loglog_slope
+        return self._sums(
+            first * base.loglog_slope,
+            cross * base.loglog_slope + first * base.loglog_bend,
+            cross,
+            first,
+            second,
+        )
+
+    def density(self, weight: Array) -> tuple[Array, Array]:
+        """The weighted sum of the log density, less log(theta s) for each failure; and its derivatives."""
+        base, rate = self.base, 2 * self.mix - self.share
+        value = row_dot(weight, np.log(rate) - base.hazard + base.minus_log_cdf - self.minus_log_cdf)
+        first = -weight * self.minus_log_cdf
+        cross = first * base.loglog_slope
+        slope = cross - weight * base.pull
+        bend = (cross - weight * base.log_cdf_slope) * base.decay - weight * base.hazard
+        slopes, rate_tilt = self._sums(slope, bend, cross, first, first), (1 - 2 * self.u) / rate
+        slopes[0] += row_dot(weight, rate_tilt)
+        slopes[3] -= row_dot(weight, rate_tilt * rate_tilt)
+        return value, slopes
 
     def survival(self, weight: Array) -> Derivatives:
         """The weighted sum of log R, and each cell's derivatives in y."""
@@ -95,20 +111,21 @@ class _Terms:
 
     def y_gradient(self) -> Array:
         slope = self.base.loglog_slope
-        return np.stack([slope * self.tilt, slope, np.ones_like(slope)], axis=-1)
+        return np.array([slope * self.tilt, slope, np.ones_like(slope)])
 
 
-def _interval_terms(lower: _Terms, upper: _Terms, weight: Array) -> Derivatives:
+def _interval_terms(lower: _Terms, upper: _Terms, weight: Array) -> tuple[Array, Array]:
     """log(F(upper) - F(lower))."""
     gap = np.where(lower.positive & (weight > 0), lower.minus_log_cdf - upper.minus_log_cdf, np.inf)
     value = row_dot(weight, log_one_minus_exp(gap) - upper.minus_log_cdf)
-    gradient = hessian = own_gradient = np.zeros(1)
+    slopes = own_gradient = np.zeros(1)
     for end, part in ((upper, -1 / np.expm1(-gap)), (lower, -1 / np.expm1(gap))):
         first = -part * end.minus_log_cdf
-        end_gradient, end_hessian = end.derivatives(weight * first, weight * first * (1 - end.minus_log_cdf))
-        gradient, hessian = gradient + end_gradient, hessian + end_hessian
-        own_gradient = own_gradient + first[..., None] * end.y_gradient()
-    return value, gradient, hessian - np.einsum("...j,...jk,...jl->...kl", weight, own_gradient, own_gradient)
+        slopes = slopes + end.derivatives(weight * first, weight * first * (1 - end.minus_log_cdf))
+        own_gradient = own_gradient + first * end.y_gradient()
+    one, other = np.triu_indices(3)
+    slopes[3:] -= row_dot((weight * own_gradient)[one], own_gradient[other])
+    return value, slopes
 
 
 class GLFRLikelihood:
@@ -152,11 +169,7 @@ class GLFRLikelihood:
             np.expm1(points[:, 0] * stretch) / np.expm1(stretch),
             from_loglog(points[:, 1] - points[:, 2]),
         )
-        value, gradient, hessian = (
-            np.zeros(len(points)),
-            np.zeros((len(points), 3)),
-            np.zeros((len(points), 3, 3)),
-        )
+        value, slopes = np.zeros(len(points)), np.zeros((9, len(points)))
         # Small tiles, as each one has some twenty temporaries to keep in cache.
         for part, block in itertools.product(chunks(len(points), 8 * width), chunks(width, 8)):
             tile, parameters = (
@@ -165,43 +178,52 @@ class GLFRLikelihood:
             )
             for term in self._terms(tile, take_rows(unit, part), *parameters):
                 value[part] += term[0]
-                gradient[part] += term[1]
-                hessian[part] += term[2]
+                slopes[:, part] += term[1]
         # From (q, log s, log theta) to the coordinates, log s being a function of v - log theta.
+        by_q, by_s, by_theta, qq, qs, q_theta, ss, s_theta, theta_theta = slopes
         base = _Baseline(scale)
         slope, share_slope = 1 / base.loglog_slope, stretch * (share + 1 / np.expm1(stretch))
-        jacobian = np.zeros(hessian.shape)
-        jacobian[:, 0, 0], jacobian[:, 1, 1], jacobian[:, 1, 2], jacobian[:, 2, 2] = (
-            share_slope,
-            slope,
-            -slope,
-            1.0,
+        pv, vv = share_slope * qs * slope, (ss - by_s * base.loglog_bend * slope) * slope * slope
+        mixed = s_theta * slope
+        hessian = symmetric(
+            (qq * share_slope + by_q * stretch) * share_slope,
+            pv,
+            share_slope * q_theta - pv,
+            vv,
+            mixed - vv,
+            theta_theta - 2 * mixed + vv,
         )
-        hessian = jacobian.transpose(0, 2, 1) @ hessian @ jacobian
-        hessian[:, 0, 0] += gradient[:, 0] * share_slope * stretch
-        bend = -gradient[:, 1] * base.loglog_bend * slope**3
-        hessian[:, 1:, 1:] += bend[:, None, None] * np.array([[1, -1], [-1, 1]])
-        return value, np.einsum("ij,ijk->ik", gradient, jacobian), hessian
+        return value, np.array([by_q * share_slope, by_s * slope, by_theta - by_s * slope]).T, hessian
 
     @staticmethod
-    def _terms(batch: Batch, unit: Array, share: Array, scale: Array, log_theta: Array) -> list[Derivatives]:
-        def at(time: Array) -> _Terms:
-            return _Terms(time / unit, share, scale, log_theta)
+    def _terms(
+        batch: Batch, unit: Array, share: Array, scale: Array, log_theta: Array
+    ) -> Iterator[tuple[Array, Array]]:
+        """Each kind of observation, on the columns that have any."""
 
-        terms, exits, exact = [], at(batch.time), batch.failures
+        def at(time: Array, weight: Array) -> tuple[_Terms, Array]:
+            used = weight.any(axis=0)
+            time, weight = (
+                (time, weight) if used.all() else (time.compress(used, 1), weight.compress(used, 1))
+            )
+            return _Terms(time / unit, share, scale, log_theta), weight
+
+        exact = batch.failures
         if batch.upper is not None:
             inside = np.where(batch.upper > batch.time, batch.failures, 0.0)
             exact = batch.failures - inside
-            terms.append(_interval_terms(exits, at(np.minimum(batch.upper, 1e30 * unit)), inside))
-        rest = np.log(exits.rate()) - exits.base.hazard - exits.base.log_cdf - exits.minus_log_cdf
-        value = row_dot(exact, rest) + exact.sum(axis=1) * (log_theta + np.log(scale))[:, 0]
-        first = second = -exact * exits.minus_log_cdf
-        if batch.survivors.any():
-            survived = exits.survival(batch.survivors)
-            value, first, second = value + survived[0], first + survived[1], second + survived[2]
-        terms.append((value, *exits.derivatives(first, second, exact)))
-        if batch.entry is not None:
-            entries = at(batch.entry)
-            value, first, second = entries.survival(-batch.weight)
-            terms.append((value, *entries.derivatives(first, second)))
-        return terms
+            yield _interval_terms(
+                at(batch.time, inside)[0], *at(np.minimum(batch.upper, 1e30 * unit), inside)
+            )
+        if exact.any():
+            exits, exact = at(batch.time, exact)
+            (value, slopes), count = exits.density(exact), exact.sum(axis=1)
+            slopes[1:3] += count
+            yield value + count * (log_theta + np.log(scale))[:, 0], slopes
+        for time, weight in [(batch.time, batch.survivors)] + (
+            [] if batch.entry is None else [(batch.entry, -batch.weight)]
+        ):
+            if weight.any():
+                ages, weight = at(time, weight)
+                value, first, second = ages.survival(weight)
+                yield value, ages.derivatives(first, second)

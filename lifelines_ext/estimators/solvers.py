@@ -63,6 +63,17 @@ class Maximum(NamedTuple):
     hessian: Array
     converged: Array
 
+    @quiet()
+    def foreseen(self, held: Array) -> tuple[Array, Array, Array]:
+        """The point, value and gradient after one more step, as Newton's method expects them."""
+        step = _ascent(self.gradient, self.hessian, np.broadcast_to(held, self.point.shape))
+        gain, gradient = (
+            np.vecdot(step, self.gradient) / 2,
+            self.gradient + np.einsum("ijk,ik->ij", self.hessian, step),
+        )
+        return self.point + step * (np.abs(step).max(axis=1, keepdims=True) < 1), self.value + gain, gradient
+
+    @quiet()
     def is_flat(self, coordinate: int, free: list[int], scale: Array | float = 1.0) -> Array:
         """Whether the objective has levelled off along a coordinate, as on its way to infinity."""
         held = np.ones(self.point.shape, dtype=bool)
@@ -72,17 +83,32 @@ class Maximum(NamedTuple):
         return ~(_ascent(unit, self.hessian, held)[:, coordinate] * scale < 1e6)
 
 
+def _eliminate(curvature: Array, gradient: Array) -> tuple[Array, Array]:
+    """Solve by elimination, with the problems along the last axis. Also marks those that are well curved."""
+    size, diagonal = len(gradient), np.einsum("jji->ji", curvature).copy()
+    for at in range(size - 1):
+        factor = curvature[at + 1 :, at] / curvature[at, at]
+        curvature[at + 1 :, at + 1 :] -= factor[:, None] * curvature[at, at + 1 :]
+        gradient[at + 1 :] -= factor * gradient[at]
+    for at in reversed(range(size)):
+        gradient[at] /= curvature[at, at]
+        gradient[:at] -= curvature[:at, at] * gradient[at]
+    return gradient.T, (np.einsum("jji->ji", curvature) > 1e-9 * np.abs(diagonal) + 1e-90).all(axis=0)
+
+
 def _ascent(gradient: Array, hessian: Array, held: Array) -> Array:
     """Newton's step in the coordinates not held, with any wrong curvature turned round."""
-    size = gradient.shape[1]
-    curvature = np.where(held[:, :, None] | held[:, None, :], np.eye(size), -hessian)
-    scale = 1 / np.sqrt(np.maximum(np.abs(np.einsum("ijj->ij", curvature)), 1e-100))
-    values, vectors = np.linalg.eigh(
-        np.nan_to_num(curvature * scale[:, :, None] * scale[:, None, :], posinf=0, neginf=0)
-    )
-    along = np.einsum("ijk,ij->ik", vectors, np.where(held, 0.0, gradient) * scale)
-    step = scale * np.einsum("ijk,ik->ij", vectors, along / np.maximum(np.abs(values), 1e-13))
-    return np.where(held, 0.0, step)
+    curvature = np.where(held[:, :, None] | held[:, None, :], np.eye(gradient.shape[1]), -hessian)
+    gradient = np.where(held, 0.0, gradient)
+    step, curved = _eliminate(curvature.transpose(1, 2, 0).copy(), gradient.T.copy())
+    if not curved.all():
+        curvature, gradient = curvature[~curved], gradient[~curved]
+        scale = 1 / np.sqrt(np.maximum(np.abs(np.einsum("ijj->ij", curvature)), 1e-100))
+        scaled = np.nan_to_num(curvature * scale[:, :, None] * scale[:, None, :], posinf=0, neginf=0)
+        values, vectors = np.linalg.eigh(scaled)
+        along = np.einsum("ijk,ij->ik", vectors, gradient * scale) / np.maximum(np.abs(values), 1e-13)
+        step[~curved] = np.where(held[~curved], 0.0, scale * np.einsum("ijk,ik->ij", vectors, along))
+    return step
 
 
 def _bounded_step(
@@ -135,7 +161,7 @@ def maximise(
         trial = np.minimum(np.maximum(best.point[rows] + step[rows], lower), upper)
         value, gradient, hessian = objective(trial, rows)
         better = (value >= best.value[rows] - 1e-13 * np.abs(value)) & np.isfinite(
-            value + hessian.sum(axis=(1, 2))
+            value + np.einsum("ijk->i", hessian)
         )
         moved, stuck = rows[better], rows[~better]
         trial, gradient, hessian = trial[better], gradient[better], hessian[better]

@@ -216,5 +216,5 @@ class ContinuousFitter(Fitter):
         shares = self._curves.cumulative_density(times)[0]
         label = str(self._label if label is None else label)
         return plot_probability(
-            self._fit.model.family.paper, times, shares, points, label, band, ax, show_failures, **kwargs
+            self._fit.model.paper, times, shares, points, label, band, ax, show_failures, **kwargs
         )

@@ -13,7 +13,7 @@ from lifelines_ext.distributions.parameters import Parameter, each_range, parame
 from lifelines_ext.estimators.result import Method
 from lifelines_ext.exceptions import warn
 from lifelines_ext.inference.limits import DrawLimits
-from lifelines_ext.samples.batch import Batch, chunks
+from lifelines_ext.samples.batch import CHUNK_CELLS, Batch
 from lifelines_ext.samples.plans import Plan
 
 # Leaving out more resamples than this share is worth a warning.
@@ -25,11 +25,15 @@ def resample_stream(seed: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0xB007,)))
 
 
-def resamples(plan: Plan, world: Curves, count: int, seed: int) -> Iterator[Batch]:
-    """Draw `count` samples from one curve, in chunks."""
-    rng = resample_stream(seed)
-    for rows in chunks(count, plan.width):
-        yield plan.draw(world, rows.stop - rows.start, rng)
+def resamples(plan: Plan, world: Curves, count: int, seed: int, first: int | None = None) -> Iterator[Batch]:
+    """Draw `count` samples from one curve, in chunks. A caller that may stop early starts with a few."""
+    rng, drawn = resample_stream(seed), 0
+    while drawn < count:
+        size = min(
+            count - drawn, max(1, CHUNK_CELLS // plan.width), count if first is None else first + 2 * drawn
+        )
+        yield plan.draw(world, size, rng)
+        drawn += size
 
 
 def report_lost_resamples(usable: int, count: int) -> None:

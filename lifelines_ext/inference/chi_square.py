@@ -9,7 +9,7 @@ from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.distributions.weibull import WeibullCurves
 from lifelines_ext.estimators.weibull_mle import log_time_on_test
-from lifelines_ext.inference.limits import EnvelopeLimits
+from lifelines_ext.inference.limits import Draws, EnvelopeLimits
 from lifelines_ext.samples.batch import Batch
 
 
@@ -22,15 +22,35 @@ def expected_failures(failures: float, tail: float, stopped_at_failure: bool) ->
     return float(lower), float(special.gammainccinv(failures + (not stopped_at_failure), tail))
 
 
-def known_shape_limits(sample: Batch, shape: float) -> EnvelopeLimits:
+class KnownShapeLimits(EnvelopeLimits):
     """Limits for a Weibull of known shape, the exponential included. They need no failure."""
-    log_total, failures = log_time_on_test(sample, shape), float(sample.n_failures[0])
-    stopped_at_failure = bool(sample.stopped_at_failure[0])
+
+    def __init__(self, sample: Batch, shape: float) -> None:
+        self.log_total, self.failures, self.shape = (
+            log_time_on_test(sample, shape),
+            float(sample.n_failures[0]),
+            shape,
+        )
+        self.stopped_at_failure = bool(sample.stopped_at_failure[0])
+        super().__init__("exact (chi-square)", self._allowed)
 
     @quiet()
-    def allowed(tail: float) -> WeibullCurves:
-        # The density alone is not monotone in the scale, and needs the points between the ends.
-        expected: Array = np.linspace(*expected_failures(failures, tail, stopped_at_failure), 129)
-        return WeibullCurves((log_total - np.log(expected)) / shape, np.full(len(expected), shape))
+    def _curves(self, expected: Array) -> WeibullCurves:
+        return WeibullCurves(
+            (self.log_total - np.log(expected)) / self.shape, np.full(len(expected), self.shape)
+        )
 
-    return EnvelopeLimits("exact (chi-square)", allowed)
+    def _allowed(self, tail: float) -> WeibullCurves:
+        # The density alone is not monotone in the scale, and needs the points between the ends.
+        return self._curves(
+            np.linspace(*expected_failures(self.failures, tail, self.stopped_at_failure), 129)
+        )
+
+    @property
+    def draws(self) -> Draws:
+        """Half a failure more, if the test stopped on time, lies midway between the two limits' counts."""
+        scores = np.linspace(-5, 5, 2001)
+        expected = special.gammaincinv(
+            self.failures + (not self.stopped_at_failure) / 2, special.ndtr(scores)
+        )
+        return Draws(self._curves(expected), special.softmax(-(scores**2) / 2))

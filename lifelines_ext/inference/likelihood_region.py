@@ -6,6 +6,9 @@ every time and every quantity, and holds on a boundary of the parameter space, w
 
 from __future__ import annotations
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 from scipy import special
 
@@ -13,11 +16,12 @@ from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import Curves, quiet
 from lifelines_ext.estimators.likelihood import Likelihood
 from lifelines_ext.estimators.solvers import Derivatives, Maximum, find_root, maximise
-from lifelines_ext.inference.limits import Limits, Pair, Quantity, in_blocks
+from lifelines_ext.inference.limits import Draws, Limits, Pair, Quantity, in_blocks, normal_scores
 from lifelines_ext.samples.batch import Batch, chunks
 
 # Slices and rays a slice, by the number of coordinates that are free within a slice.
 _RESOLUTION = {1: (97, 2), 2: (33, 48)}
+_DRAWS = {1: (128, 16), 2: (16, 96), 3: (24, 256)}
 _SCAN = 0.5 * 1.6 ** np.arange(12)
 
 
@@ -123,6 +127,51 @@ class LikelihoodLimits(Limits):
         fraction = find_root(shortfall, np.where(gap == 0, np.nan, 0.5), 0.0, 1.0, tolerance=1e-4)
         return ends + np.where(gap == 0, 0.0, fraction * gap)
 
+    def _spread(self, centres: Maximum) -> Array:
+        """For each slice, the square root of the inner coordinates' covariance."""
+        values, vectors = np.linalg.eigh(-centres.hessian[:, self.inner[:, None], self.inner])
+        return (vectors / np.sqrt(np.maximum(values, 1e-8))[:, None]) @ vectors.transpose(0, 2, 1)
+
+    def _weighted_slices(self, count: int) -> tuple[Maximum, Array]:
+        """Each slice takes the normal probability between the signed roots of the ratio on either side of
+        it."""
+        if self.likelihood.fixed[0]:
+            return self._profile(np.repeat(self.peak[:, 0], count)), np.full(count, 1 / count)
+        low, high = self._bracket(self.height - 7 * self.stretch)[1]
+        peak, steps = self.peak[0, 0], np.sinh(np.linspace(0, 2, count // 2)) / np.sinh(2)
+        first = np.append(peak + (low - peak) * steps[::-1], peak + (high - peak) * steps)
+        centres = self._profile(first)
+        root = np.sqrt(2 * np.maximum(self.height - centres.value, 0) / self.stretch)
+        # Counted from the outside in, so that a second peak takes the weight of the dip before it.
+        left, right = np.minimum.accumulate([root[: count // 2], root[::-1][: count // 2]], axis=1)
+        signed = np.append(-left, right[::-1])
+        return centres, np.diff(special.ndtr((signed[1:] + signed[:-1]) / 2), prepend=0.0, append=1.0)
+
+    @cached_property
+    @quiet()
+    def draws(self) -> Draws:
+        """Within a slice, points around its peak are weighed by their likelihood."""
+        self._known = self.peak
+        slices, each = _DRAWS[min(len(self.inner), 3)]
+        centres, shares = self._weighted_slices(slices)
+        scores, rarity = normal_scores(slices * each, len(self.inner))
+        points = np.repeat(centres.point[:, None], each, axis=1)
+        points[..., self.inner] += (
+            scores.reshape(slices, each, -1) @ self._spread(centres) * self.stretch**0.5
+        )
+        allowed: Any = ((points >= self.likelihood.lower) & (points <= self.likelihood.upper)).all(axis=2)
+        points = np.where(allowed[..., None], points, centres.point[:, None]).reshape(slices * each, -1)
+        heights = self._heights(points) / self.stretch + rarity
+        heights = np.where(
+            allowed & np.isfinite(heights.reshape(slices, each)), heights.reshape(slices, each), -np.inf
+        )
+        weight = np.nan_to_num(special.softmax(heights, axis=1) * shares[:, None]).ravel()
+        kept = weight > 1e-8
+        return Draws(self.likelihood.curves(points[kept]), weight[kept] / weight[kept].sum())
+
+    def _heights(self, points: Array) -> Array:
+        return self._evaluate(points)[0]
+
     def _rim(self, floor: float) -> Array:
         """Points at which the log-likelihood equals `floor`, as (slices, rays, coordinates)."""
         slices, rays = _RESOLUTION[len(self.inner)]
@@ -134,10 +183,9 @@ class LikelihoodLimits(Limits):
             first[-1] = high
         centres = self._profile(first)
         room = centres.value - floor
-        values, vectors = np.linalg.eigh(-centres.hessian[:, self.inner[:, None], self.inner])
         angles = 2 * np.pi * np.arange(rays) / rays
         circle = np.array([np.cos(angles), np.sin(angles)])[: len(self.inner)]
-        root = (vectors / np.sqrt(np.maximum(values, 1e-8))[:, None]) @ vectors.transpose(0, 2, 1)
+        root = self._spread(centres)
         directions = np.zeros((len(first) * rays, self.peak.shape[1]))
         directions[:, self.inner] = (root @ circle).transpose(0, 2, 1).reshape(len(directions), -1)
         origins, tops = np.repeat(centres.point, rays, axis=0), np.repeat(centres.value, rays)

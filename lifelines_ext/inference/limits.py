@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import special, stats
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import Curves, quiet
 from lifelines_ext.distributions.parameters import Parameter, each_range, parameter_values
 from lifelines_ext.estimators.likelihood import Likelihood
-from lifelines_ext.samples.batch import chunks
+from lifelines_ext.samples.batch import chunks, row_dot
 
 Pair = tuple[Array, Array]
 # From curves and some points (times, say) to values of 0 or more, shaped (curves, points).
@@ -30,12 +31,25 @@ class Draws(NamedTuple):
     weight: Array
 
 
+@functools.cache
+def normal_scores(count: int, size: int) -> tuple[Array, Array]:
+    """Evenly spread points, wider than standard normal ones to resolve the tails; and minus their log
+    density."""
+    scores = special.ndtri(stats.qmc.Halton(size, scramble=False).random(count + 1)[1:])
+    return 1.4 * scores, row_dot(scores, scores) / 2
+
+
 class Limits:
     """Lower and upper limits, each of which misses the truth with probability `tail`."""
 
     name: str
 
     def of(self, quantity: Quantity, points: Array, tail: float) -> Pair:
+        raise NotImplementedError
+
+    @property
+    def draws(self) -> Draws:
+        """The limits at every level at once, for averaging over them."""
         raise NotImplementedError
 
     def mission_hazard(self, times: Array, given: float, tail: float) -> Pair:
@@ -105,17 +119,21 @@ class EnvelopeLimits(Limits):
 class DrawLimits(Limits):
     """Quantiles over equally likely curves."""
 
-    def __init__(self, name: str, draws: Curves) -> None:
-        self.name, self.draws = name, draws
+    def __init__(self, name: str, curves: Curves) -> None:
+        self.name, self.curves = name, curves
+
+    @property
+    def draws(self) -> Draws:
+        return Draws(self.curves, np.full(len(self.curves), 1 / len(self.curves)))
 
     def of(self, quantity: Quantity, points: Array, tail: float) -> Pair:
-        rank = max(int((len(self.draws) + 1) * tail), 1)
+        rank = max(int((len(self.curves) + 1) * tail), 1)
 
         def order_statistics(block: Array) -> Pair:
-            values = np.sort(quantity(self.draws, block), axis=0)
+            values = np.sort(quantity(self.curves, block), axis=0)
             return values[rank - 1], values[-rank]
 
-        return in_blocks(order_statistics, points, len(self.draws))
+        return in_blocks(order_statistics, points, len(self.curves))
 
 
 class WaldLimits(Limits):
@@ -129,7 +147,8 @@ class WaldLimits(Limits):
         point = likelihood.locate(curves)
         free = ~likelihood.fixed & (point[0] > likelihood.lower) & (point[0] < likelihood.upper)
         self.coordinate_covariance = np.linalg.inv(-likelihood.evaluate(point)[2][0][np.ix_(free, free)])
-        steps = self._STEP * np.eye(len(free))[free]
+        self.likelihood, self.point, self.axes = likelihood, point, np.eye(len(free))[free]
+        steps = self._STEP * self.axes
         self.curves, self.ahead, self.behind = (
             curves,
             likelihood.curves(point + steps),
@@ -145,6 +164,12 @@ class WaldLimits(Limits):
         factor = np.exp(-special.ndtri(tail) * np.where(np.isfinite(error), error, 0.0))
         return estimate / factor, estimate * factor
 
+    @property
+    def draws(self) -> Draws:
+        scores, rarity = normal_scores(2048, len(self.axes))
+        points = self.point + scores @ np.linalg.cholesky(self.coordinate_covariance).T @ self.axes
+        return Draws(self.likelihood.curves(points), special.softmax(rarity - row_dot(scores, scores) / 2))
+
     @quiet()
     def covariance(self, parameters: Sequence[Parameter]) -> Array:
         """The inverse of the observed information; NaN for a parameter on the edge of its range."""
@@ -154,3 +179,19 @@ class WaldLimits(Limits):
         slopes = (ahead - behind) / (2 * self._STEP)
         slopes[:, each_range("slope", parameters, fitted)[0] == 0] = np.nan
         return slopes.T @ self.coordinate_covariance @ slopes
+
+
+class AverageLimits(Limits):
+    """Where the families' tail areas, each with its weight, add up to the tail (Turek and Fletcher 2012)."""
+
+    name = "averaged over the models"
+
+    def __init__(self, members: Sequence[Limits], weights: Array) -> None:
+        self.parts = [
+            Draws(m.draws.curves, m.draws.weight * w)
+            for m, w in zip(members, weights / weights.sum(), strict=True)
+        ]
+
+    @quiet()
+    def of(self, quantity: Quantity, points: Array, tail: float) -> Pair:
+        return weighted_limits(self.parts, quantity, points, tail)

@@ -76,7 +76,7 @@ class Fit(Estimated):
         """The estimate, the lower and the upper limit of R(given + t) / R(given), as three rows."""
         if given and np.isinf(self.curves.cumulative_hazard(np.array([given]))).any():
             later = self.sample.time > given
-            if self.model.family is not None or self.batch.entry is None or not later.any():
+            if not self.model.is_step or self.batch.entry is None or not later.any():
                 raise ValueError(f"`given` is {given:g}, an age that by this estimate no unit reaches.")
             # The risk set emptied early, which has no bearing on the product over the later failures.
             return Fit.of(self.model, self.sample.take(later)).reliability(times, tail, given)

@@ -22,22 +22,30 @@ from lifelines_ext.samples.plans import RESAMPLE_SIZE, plan_of, rounding_step
 
 # Rounded lifetimes and counts are resampled at their full size, up to this one.
 _MOST_IN_FULL = 1_000_000
+_SETTLED = 20
 
 
 def bootstrap_test(
-    fit: Fit, statistic: str, count: int, seed: int, size: int = RESAMPLE_SIZE
+    fit: Fit, statistic: str, count: int, seed: int, size: int = RESAMPLE_SIZE, settle: bool = False
 ) -> StatisticalResult:
-    """The test itself; `size` is that to which a large sample's resamples are thinned."""
+    """The test itself; `size` is that to which a large sample's resamples are thinned.
+
+    With `settle`, it stops once enough resamples have exceeded the data (Besag and Clifford 1991).
+    """
     if not fit.batch.n_failures[0]:
         raise ValueError("No failure was observed, so there is no fit to test.")
     parts = (
         _for_counts(fit, statistic, count, seed)
         if fit.model.mission is not None
-        else _for_lifetimes(fit, statistic, count, seed, size)
+        else _for_lifetimes(fit, statistic, count, seed, size, 64 if settle else None)
     )
-    observed, null = float(next(parts)[0]), np.concatenate(list(parts))
-    null = null[~np.isnan(null)]
-    report_lost_resamples(len(null), count)
+    observed, null = float(next(parts)[0]), np.empty(0)
+    for part in parts:
+        null = np.append(null, part)
+        if settle and np.count_nonzero(null > observed) >= _SETTLED:
+            break
+    drawn, null = len(null), null[~np.isnan(null)]
+    report_lost_resamples(len(null), drawn)
     if np.isnan(observed):
         raise ValueError("The statistic is undefined for this fit, whose curve reaches 0 within the data.")
     # Ties count half, or a statistic of few values (chi-square) would reject too seldom.
@@ -63,7 +71,9 @@ def _refuse_beyond_limit(size: float, what: str) -> None:
         )
 
 
-def _for_lifetimes(fit: Fit, statistic: str, count: int, seed: int, size: int) -> Iterator[Array]:
+def _for_lifetimes(
+    fit: Fit, statistic: str, count: int, seed: int, size: int, first: int | None
+) -> Iterator[Array]:
     """The data's statistic, then the resamples' chunk by chunk."""
     sample = fit.batch
     failures = sample.n_failures[0]
@@ -73,7 +83,7 @@ def _for_lifetimes(fit: Fit, statistic: str, count: int, seed: int, size: int) -
     plan = plan_of(sample, max(size, int(failures)) if rounded else size)
     cells, method = cell_count(failures), fit.refit_method
     yield fit_statistic(statistic, fit.curves, sample, cells)
-    for batch in resamples(plan, fit.world, count, seed):
+    for batch in resamples(plan, fit.world, count, seed, first):
         estimate = method(batch)
         yield np.where(
             estimate.ok & (batch.n_failures > 0),

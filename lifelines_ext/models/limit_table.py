@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -16,10 +17,10 @@ from lifelines_ext.estimators.negative_binomial import NegativeBinomialLikelihoo
 from lifelines_ext.estimators.poisson import poisson_likelihood, total_distribution
 from lifelines_ext.estimators.result import screen_input
 from lifelines_ext.estimators.weibull_predictive import ShapeDistribution
-from lifelines_ext.inference.chi_square import known_shape_limits
+from lifelines_ext.inference.chi_square import KnownShapeLimits
 from lifelines_ext.inference.conditional import ConditionalLimits
 from lifelines_ext.inference.likelihood_region import LikelihoodLimits, ratio_stretch
-from lifelines_ext.inference.limits import Limits, WaldLimits
+from lifelines_ext.inference.limits import AverageLimits, Limits, WaldLimits
 from lifelines_ext.inference.rate_limits import (
     CountLikelihoodLimits,
     TrendLimits,
@@ -28,6 +29,7 @@ from lifelines_ext.inference.rate_limits import (
     without_dispersion,
 )
 from lifelines_ext.inference.step_limits import BetaProductLimits, StepLimits
+from lifelines_ext.models.average import member_estimates
 from lifelines_ext.models.model import Estimated
 from lifelines_ext.samples.counts import CountBatch
 from lifelines_ext.samples.plans import can_be_repeated, check_repeatable
@@ -81,6 +83,13 @@ def _has_anchor(fit: Estimated) -> bool:
     return fit.model.anchor is not None and bool(fit.model.anchor(fit.batch).ok[0])
 
 
+def _averaged(fit: Estimated) -> Limits:
+    weights = fit.estimate.details["weights"][0]
+    members = [Estimated(model, fit.sample, fit.batch, estimate) for model, estimate in member_estimates(fit)]
+    limits = [rule_for(member).limits(member) for member in itertools.compress(members, weights > 1e-4)]
+    return limits[0] if len(limits) == 1 else AverageLimits(limits, weights[weights > 1e-4])
+
+
 def _steps(fit: Estimated) -> Limits:
     return StepLimits(fit.batch, fit.curves, fit.model.variance, fit.sample)
 
@@ -98,7 +107,7 @@ def _overdispersed_information(fit: Estimated) -> Array:
 
 
 def _chi_square(fit: Estimated) -> Limits:
-    return known_shape_limits(fit.batch, float(fit.member.shape[0]))
+    return KnownShapeLimits(fit.batch, float(fit.member.shape[0]))
 
 
 def _likelihood_ratio(fit: Estimated) -> Limits:
@@ -177,6 +186,7 @@ LIMITS: dict[str, tuple[Rule, ...]] = {
         Rule("auto", _any_data, _steps),
         Rule("beta", _any_data, lambda fit: BetaProductLimits(fit.batch)),
     ),
+    "average": (Rule("auto", _any_data, _averaged),),
     "overdispersed rate": (
         Rule("auto", _has_failures, _overdispersed, _overdispersed_information),
         Rule(

@@ -8,7 +8,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from lifelines_ext.distributions.exponential import UnbiasedExponentialCurves
+from lifelines_ext.distributions.location_scale import Paper
 from lifelines_ext.distributions.parameters import Parameter
+from lifelines_ext.distributions.weibull import WEIBULL_PAPER
 from lifelines_ext.estimators.likelihood import Likelihood
 from lifelines_ext.estimators.result import Estimate, Method
 from lifelines_ext.exceptions import Note
@@ -39,7 +41,7 @@ class Model:
     limits, interval
         The model's key in the table of limits, and the kind that the user asked for.
     family
-        None for a step curve.
+        None for a step curve, or an average of families.
     anchor
         The MLE around which another method's likelihood-ratio limits are found.
     parameters
@@ -79,6 +81,14 @@ class Model:
     def mixture(self) -> Mixture | None:
         """How it weighs two estimators, if it does."""
         return self.method.settings[0] if self.method.function is mixed else None
+
+    @property
+    def is_step(self) -> bool:
+        return self.limits == "steps"
+
+    @property
+    def paper(self) -> Paper:
+        return self.family.paper if self.family else WEIBULL_PAPER
 
     def needs_review(self, batch: Any) -> bool:
         """False if no sample of the batch can be refused or get a note, which spares a loop over them."""

@@ -29,11 +29,16 @@ def line_style(number: int) -> dict[str, Any]:
 
 
 def legend_for(ax: Axes, entries: int) -> None:
-    """A legend inside the axes, or beside them if it would hide the lines."""
-    if entries <= 6:
-        ax.legend()
-        return
-    ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize="small", frameon=False)
+    """A legend that hides no line: above the axes, or beside them if it is long."""
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+    if entries <= 7:
+        place = {
+            "loc": "lower left",
+            "bbox_to_anchor": (0, 1.1 if ax.get_title() else 1),
+            "ncols": 2,
+            "borderaxespad": 0.2,
+        }
+    ax.legend(fontsize="small", frameon=False, **place)
     figure = ax.get_figure(root=True)
     if figure is not None and figure.get_layout_engine() is None:
         figure.set_layout_engine("tight")

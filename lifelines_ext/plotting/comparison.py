@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class Curve(NamedTuple):
-    """A line to draw. One with a `band` (lower, upper) is the recommended one."""
+    """A line to draw. One with a `band` (lower, upper) is the answer."""
 
     name: str
     times: Array
@@ -24,7 +24,7 @@ class Curve(NamedTuple):
 
 
 def plot_curves(curves: Sequence[Curve], x_label: str, y_label: str, ax: Axes | None = None) -> Axes:
-    """Draw the reference in black, the recommended curve bold with its band, and the others thin."""
+    """Draw the reference in black, the answer bold with its band, and the others thin."""
     ax = axes_or_current(ax)
     others = 0
     for curve in curves:
@@ -47,12 +47,12 @@ def plot_curves(curves: Sequence[Curve], x_label: str, y_label: str, ax: Axes | 
         elif not curve.is_reference:
             others += 1
             style = {"linewidth": 1.0, **line_style(others)}
-        label = literal(curve.name) + (" (recommended)" if curve.band is not None else "")
+
         ax.plot(
             curve.times,
             curve.values,
             drawstyle="steps-post" if curve.stepped else "default",
-            label=label,
+            label=literal(curve.name),
             **style,
         )
     ax.set(xlabel=x_label, ylabel=y_label)

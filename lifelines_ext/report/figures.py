@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import io
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from lifelines_ext._types import Array
 from lifelines_ext.fitters.access import fit_of, model_of, survival_at
 from lifelines_ext.fitters.continuous import ContinuousFitter
+from lifelines_ext.plotting.axes import legend_for
 from lifelines_ext.plotting.comparison import Curve, plot_curves
 from lifelines_ext.report.findings import KAPLAN_MEIER, Findings
 from lifelines_ext.samples import settings
@@ -42,10 +43,19 @@ def _as_address(draw: Callable[[Any], object]) -> str:
     svg = io.BytesIO()
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        figure = Figure(figsize=(4.8, 3.6), layout="constrained")
+        figure = Figure(figsize=(4.8, 4.1), layout="constrained")
         draw(figure.subplots())
         figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+
+
+def _labelled(comparison: Findings, names: Iterable[Any]) -> dict[str, Any]:
+    """The fitters by their legend entries, after the average if there is one."""
+    average = {} if comparison.average is None else {"Model average": comparison.average}
+    return average | {
+        f"{name}{' (recommended)' * (name == comparison.recommended_name)}": comparison.fitters[name]
+        for name in names
+    }
 
 
 def plot_comparison(comparison: Findings, ax: Any, methods: Sequence[Any] | None) -> Any:
@@ -62,24 +72,22 @@ def plot_comparison(comparison: Findings, ax: Any, methods: Sequence[Any] | None
     observed = comparison.fitters[names[0]].timeline
     last = max(observed[-1], comparison.recommended.timeline[-1], comparison.reliability.index.max())
     smooth = (
-        np.linspace(0, last, 200)
+        last * np.linspace(0, 1, 100) ** 1.5
         if comparison.mission is None
         else np.unique(np.rint(np.linspace(0, last, 1001)))
     )
     stepped = observed if len(observed) <= 2000 else np.quantile(observed, np.linspace(0, 1, 2000))
     curves = []
-    for name in names:
-        fitter = comparison.fitters[name]
+    for label, fitter in _labelled(comparison, names).items():
         is_smooth = hasattr(type(fitter), "density_at_times")
         times = smooth if is_smooth or comparison.mission is not None else stepped
         band = (
             fitter.reliability(times)[["lower", "upper"]].to_numpy().T
-            if name == comparison.recommended_name
+            if fitter is comparison.answer
             else None
         )
-        curves.append(
-            Curve(str(name), times, survival_at(fitter, times), not is_smooth, band, name == KAPLAN_MEIER)
-        )
+        is_reference = fitter is comparison.fitters.get(KAPLAN_MEIER)
+        curves.append(Curve(label, times, survival_at(fitter, times), not is_smooth, band, is_reference))
     labels = (
         ("Time", "Reliability")
         if comparison.mission is None
@@ -89,13 +97,15 @@ def plot_comparison(comparison: Findings, ax: Any, methods: Sequence[Any] | None
 
 
 def _shown(comparison: Findings) -> list[Any]:
-    """The recommended method, then all the others if they are few, or else each family's MLE."""
-    fitters = comparison.fitters
+    """The recommended method, then all the others if they are few, or else the best-fitting MLEs."""
+    fitters, by_fit = comparison.fitters, comparison.summary["AICc"].sort_values(kind="stable").index
     others = [
-        n for n in fitters if len(fitters) <= _MOST_CURVES or getattr(model_of(fitters[n]), "is_mle", False)
+        n
+        for n in by_fit
+        if n in fitters and (len(fitters) <= _MOST_CURVES or getattr(model_of(fitters[n]), "is_mle", False))
     ]
     names = dict.fromkeys([comparison.recommended_name, *others])
-    return [name for name in names if name != KAPLAN_MEIER][: _MOST_CURVES - 1]
+    return [name for name in names if name != KAPLAN_MEIER][: _MOST_CURVES - 2]
 
 
 def observed_rates(sample: Lifetimes) -> tuple[Array, Array]:
@@ -116,14 +126,9 @@ def _draw_hazard(ax: Any, comparison: Findings, names: list[Any]) -> None:
     edges, rates = observed_rates(fit_of(comparison.recommended).sample)
     times = np.linspace(edges[0], edges[-1], 101)[1:]
     curves = [Curve("Observed", edges, np.append(rates, rates[-1]), stepped=True, is_reference=True)]
-    for name in names:
-        fitter = comparison.fitters[name]
-        band = (
-            fit_of(fitter).limits.hazard(times, fitter.alpha / 2)
-            if name == comparison.recommended_name
-            else None
-        )
-        curves.append(Curve(str(name), times, fitter.hazard_at_times(times).to_numpy(), band=band))
+    for label, fitter in _labelled(comparison, names).items():
+        band = fit_of(fitter).limits.hazard(times, fitter.alpha / 2) if fitter is comparison.answer else None
+        curves.append(Curve(label, times, fitter.hazard_at_times(times).to_numpy(), band=band))
     plot_curves(curves, "Time", "Failures per unit of time", ax)
     # A rate that soars at either end would flatten all the rest.
     top = max(np.nanmax(rates), *(np.quantile(curve.values, 0.9) for curve in curves[1:]), 0.0)
@@ -131,15 +136,16 @@ def _draw_hazard(ax: Any, comparison: Findings, names: list[Any]) -> None:
 
 
 def _draw_probability(ax: Any, comparison: Findings, names: list[Any]) -> None:
-    first = int(names[0] != comparison.recommended_name)
-    for number, name in enumerate(names, first):
-        comparison.fitters[name].plot_probability(
-            ax,
-            ci_show=not number,
-            show_failures=number == first,
-            color=f"C{number}",
-            linewidth=1.0 if number else 2.5,
-        )
+    """The first of `names` lays the paper and the points."""
+    fitters = _labelled(comparison, names)
+    colours = {
+        label: number for number, label in enumerate(fitters, int(comparison.answer not in fitters.values()))
+    }
+    for number, label in enumerate(sorted(fitters, key=lambda label: fitters[label] is comparison.average)):
+        is_answer = fitters[label] is comparison.answer
+        style = {"color": f"C{colours[label]}", "linewidth": 2.5 if is_answer else 1.0}
+        fitters[label].plot_probability(ax, ci_show=is_answer, label=label, show_failures=not number, **style)
+    legend_for(ax, len(fitters))
 
 
 def pictures(comparison: Findings) -> list[Picture]:
@@ -149,7 +155,7 @@ def pictures(comparison: Findings) -> list[Picture]:
         Picture(
             "Reliability" if comparison.mission is None else "Failures in a mission",
             "A good model follows the steps of Kaplan-Meier, which assumes none. The band holds the "
-            "recommended method's limits.",
+            "limits of the answer.",
             _as_address(lambda ax: plot_comparison(comparison, ax, names)),
         )
     ]
@@ -158,7 +164,7 @@ def pictures(comparison: Findings) -> list[Picture]:
         return drawn
     smooth = [name for name in names if isinstance(comparison.fitters[name], ContinuousFitter)]
     if smooth:
-        paper = fit_of(comparison.fitters[smooth[0]]).model.family.paper.name
+        paper = fit_of(comparison.fitters[smooth[0]]).model.paper.name
         caption = (
             f"Each circle is a failure. {paper} data follow a straight line; a bend suggests two causes."
         )

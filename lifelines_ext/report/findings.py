@@ -11,7 +11,9 @@ import pandas as pd
 from lifelines_ext.models.counts import POISSON_TREND
 
 KAPLAN_MEIER = "Kaplan-Meier"
+# A fit test casts doubt below the first p-value, and rules a family out below the second.
 LEVEL = 0.05
+DECISIVE = 0.01
 # Beyond this many failures (or periods of counts), no estimator improves on maximum likelihood.
 LARGE = 400
 # Beyond this size a test rejects for gaps too small to matter, and the gap itself is judged.
@@ -29,6 +31,7 @@ class Entry:
     fit: Any = None
     notes: list[str] = field(default_factory=list)
     aicc: float = np.nan
+    weight: float = np.nan
     p_value: float = np.nan
     distance: float = np.nan
     imse: float = np.nan
@@ -51,12 +54,29 @@ class Entry:
 
 
 @dataclass(eq=False)
-class Candidate:
-    """A family's maximum-likelihood fit, and whether it suits the data."""
+class Verdict:
+    """Why a family was chosen, or none.
 
-    mle: Entry
-    fits: bool
-    p_value: float
+    Attributes
+    ----------
+    mle
+        The chosen family's maximum-likelihood fit, or None.
+    fits
+        False if it failed its test, and stands only because Kaplan-Meier cannot.
+    ground : {"only", "usual", "supported", "constant", "assumed", "bend"}
+        It had no rival; it is the Weibull, and no rival is clearly better; it is clearly the best supported;
+        the rate is shown to be about constant; too few failed to tell; or only a more flexible model fits.
+    judged
+        Whether any family could be fitted and judged.
+    trend : {"rises", "falls", "bathtub", "hump", "constant", "unknown"}
+        What the data show of the failure rate.
+    """
+
+    mle: Entry | None
+    fits: bool = True
+    ground: str = "only"
+    judged: bool = True
+    trend: str = "unknown"
 
 
 @dataclass(repr=False, eq=False)
@@ -74,8 +94,20 @@ class Findings:
     description: str
     mission: float | None
     random_state: int
+    average: Any = None
+    failure_rate: str = ""
 
     @property
     def recommended(self) -> Any:
         """The fitted object to use."""
         return self.fitters[self.recommended_name]
+
+    @property
+    def answer(self) -> Any:
+        """The fitted object that `reliability` and `b_lives` come from."""
+        return self.average or self.recommended
+
+    @property
+    def grounds(self) -> str:
+        """The reason, without its opening."""
+        return self.reason.removeprefix(self.failure_rate).strip()

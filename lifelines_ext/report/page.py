@@ -11,6 +11,7 @@ from lifelines_ext._version import __version__
 from lifelines_ext.report import tables
 from lifelines_ext.report.figures import pictures
 from lifelines_ext.report.findings import Findings
+from lifelines_ext.report.wording import source_of_answer
 
 
 @functools.cache
@@ -24,7 +25,7 @@ def _templates() -> Any:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(tables=tables, pictures=pictures)
+    environment.globals.update(tables=tables, pictures=pictures, source_of_answer=source_of_answer)
     return environment
 
 

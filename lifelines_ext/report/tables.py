@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifelines_ext.fitters.access import fit_of
-from lifelines_ext.report.findings import Findings
+from lifelines_ext.fitters.access import fit_of, model_of
+from lifelines_ext.report.findings import KAPLAN_MEIER, Findings
 
 GLOSSARY = {
     "AICc": "fit, less a charge for each parameter; lower is better.",
-    "Fit p": "below 0.05, the data contradict the model.",
+    "Fit p": "below 0.05, doubt on the model; below 0.01, it is ruled out. Blank if not needed.",
     "Gap": "the largest distance from the Kaplan-Meier curve.",
     "Error": "squared error in simulations of the chosen model; the recommended method is 1.",
 }
@@ -36,16 +36,25 @@ def _probability(value: float) -> str:
 def _amount(value: float) -> str:
     if not np.isfinite(value):
         return "unbounded"
-    return f"{value:,.0f}" if 1e3 <= value < 1e12 else f"{value:.4g}"
+    return f"{value:,.0f}" if 1e3 <= value < 1e12 else f"{value + 0.0:.4g}"
+
+
+def _life(value: float, comparison: Findings) -> str:
+    """A step curve that never comes down far enough still says that the life exceeds the data."""
+    fit = fit_of(comparison.answer)
+    return (
+        f"over {_amount(fit.sample.time.max())}" if value == np.inf and fit.model.is_step else _amount(value)
+    )
 
 
 def answer_tables(comparison: Findings) -> list[Table]:
-    """The recommended fitter's reliability and lives."""
+    """The answer's reliability and lives."""
     level = f"{100 * (1 - comparison.recommended.alpha):g}%"
     limits = ["Estimate", f"Lower {level}", f"Upper {level}"]
     curve = [[f"{time:,.12g}", *map(_probability, row)] for time, *row in comparison.reliability.itertuples()]
     lives = [
-        (percent, [_amount(value) for value in row]) for percent, *row in comparison.b_lives.itertuples()
+        (percent, [_life(value, comparison) for value in row])
+        for percent, *row in comparison.b_lives.itertuples()
     ]
     if comparison.mission is None:
         return [
@@ -66,9 +75,19 @@ def answer_tables(comparison: Findings) -> list[Table]:
     ]
 
 
+def _ranks(comparison: Findings) -> list[int]:
+    """The recommended method first, then each family's MLE, Kaplan-Meier, and last the papers' variants."""
+
+    def rank(name: Any) -> int:
+        is_mle = getattr(model_of(comparison.fitters.get(name)), "is_mle", False)
+        return [name == comparison.recommended_name, is_mle, name == KAPLAN_MEIER, True].index(True)
+
+    return [rank(name) for name in comparison.summary.index]
+
+
 def method_table(comparison: Findings) -> tuple[Table, list[str]]:
     """A row for each method, ending in the number of its note; and the notes."""
-    summary = comparison.summary
+    summary = comparison.summary.iloc[np.argsort(_ranks(comparison), kind="stable")]
     notes = list(dict.fromkeys(note for note in summary["note"] if note))
     best = summary["imse"].iloc[summary.index.get_loc(comparison.recommended_name)] or np.nan
 

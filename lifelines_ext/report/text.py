@@ -8,6 +8,7 @@ import textwrap
 
 from lifelines_ext.report.findings import Findings
 from lifelines_ext.report.tables import GLOSSARY, Table, answer_tables, method_table
+from lifelines_ext.report.wording import source_of_answer
 
 WIDTH = 80
 _NAME_WIDTH = 23
@@ -56,8 +57,10 @@ def as_text(comparison: Findings) -> str:
     legend += [f"Note {number}: {note}" for number, note in enumerate(notes, 1)]
     blocks = [
         paragraph(f"{comparison.description}."),
-        paragraph(f"Recommended: {comparison.recommended_name}") + "\n" + paragraph(comparison.reason),
+        paragraph(comparison.failure_rate),
+        paragraph(f"Recommended: {comparison.recommended_name}") + "\n" + paragraph(comparison.grounds),
         *(paragraph(f"Caution: {caution}") for caution in comparison.cautions),
+        paragraph(source_of_answer(comparison)),
         *map(_numbers, answer_tables(comparison)),
         _methods(methods, str(comparison.recommended_name)),
         "\n".join(paragraph(line, "  ") for line in legend),

@@ -6,10 +6,23 @@ import numpy as np
 import pandas as pd
 
 from lifelines_ext.models.counts import POISSON_TREND
-from lifelines_ext.report.findings import LARGE, LEVEL, MOST_TESTED, Candidate, Entry
+from lifelines_ext.models.weibull import WEIBULL
+from lifelines_ext.report.findings import KAPLAN_MEIER, LARGE, LEVEL, MOST_TESTED, Entry, Findings, Verdict
 from lifelines_ext.samples.data import Data
 
 _FEW_FAILURES = 5
+_TRENDS = {
+    "rises": "The failure rate rises with age, as it does with wear.",
+    "falls": "The failure rate falls with age, as it does with early failures.",
+    "bathtub": "The failure rate does both: it falls at first, then rises (a bathtub).",
+    "hump": "The failure rate does both: it rises at first, then falls.",
+    "constant": "The failure rate is about constant: a change of practical size would have shown.",
+    "unknown": "These data cannot tell whether the failure rate changes with age.",
+}
+_GROUNDS = {
+    "usual": ", and no other is clearly better supported",
+    "supported": ", and is the best supported of the models that are not ruled out",
+}
 
 
 def _counted(number: float, noun: str) -> str:
@@ -27,42 +40,46 @@ def describe_data(data: Data) -> str:
     )
 
 
-def reason(chosen: Entry, family: Candidate | None, families: list[Candidate], data: Data) -> str:
+def failure_rate(verdict: Verdict, data: Data) -> str:
+    if data.counts is not None:
+        return ""
+    if verdict.mle is None and verdict.judged:
+        return "No model describes how the failure rate changes with age; see the rates observed."
+    return _TRENDS[verdict.trend]
+
+
+def reason(chosen: Entry, verdict: Verdict, data: Data) -> str:
     """Why this family, then why this estimator."""
-    if family is None:
-        cause = "No model tried fits these data" if families else "No model could be fitted and judged"
+    if (mle := verdict.mle) is None:
+        cause = "No model tried fits these data" if verdict.judged else "No model could be fitted and judged"
         return f"{cause}, so the answer is Kaplan-Meier, which assumes none."
-    if not data.failures:
-        return "Nothing has failed, so no model can be tested. The limits take this one on trust."
-    if not family.fits:
+    if not data.failures or verdict.ground == "assumed":
+        cause = "Only one unit has failed" if data.failures else "Nothing has failed"
+        return f"{cause}, so no model can be tested. {mle.family.words} is taken on trust."
+    if not verdict.fits:
         return "A constant rate does not fit, but Kaplan-Meier needs every exposure to equal the mission."
     evidence = (
-        "follows the data closely"
-        if np.isnan(family.p_value)
-        else f"passes the fit test (p = {family.p_value:.2f})"
+        f"{'passes' if mle.p_value >= LEVEL else 'narrowly fails'} the fit test (p = {mle.p_value:.2f})"
     )
-    rivals = (
-        " and has the best AICc of the models that do" if sum(other.fits for other in families) > 1 else ""
-    )
+    evidence = "follows the data closely" if np.isnan(mle.p_value) else evidence
     if np.isnan(chosen.imse):
         size = (
             "With this much data, no other method improves on maximum likelihood."
             if data.size > LARGE
             else "It is fitted by maximum likelihood."
         )
-        estimator = (
-            size if chosen is family.mle else "It is the first of that model's methods that you listed."
-        )
-    elif chosen is family.mle:
-        estimator = "On simulated data like yours, no method clearly beat maximum likelihood."
-    elif np.isnan(family.mle.imse):
+        estimator = size if chosen is mle else "It is the first of that model's methods that you listed."
+    elif chosen is mle:
+        rivals = "no method with parameters" if mle.family is WEIBULL else "no method"
+        estimator = f"On simulated data like yours, {rivals} clearly beat maximum likelihood."
+    elif np.isnan(mle.imse):
         estimator = "On simulated data like yours, this method erred least."
     else:
-        gain = 1 - chosen.imse / family.mle.imse
+        gain = 1 - chosen.imse / mle.imse
         estimator = (
             f"On simulated data like yours, this method erred {gain:.0%} less than maximum likelihood."
         )
-    return f"{family.mle.family.words} {evidence}{rivals}. {estimator}"
+    return f"{mle.family.words} {evidence}{_GROUNDS.get(verdict.ground, '')}. {estimator}"
 
 
 def shortcuts(data: Data) -> list[str]:
@@ -79,24 +96,34 @@ def shortcuts(data: Data) -> list[str]:
 
 
 def cautions(
-    entries: list[Entry], family: Candidate | None, data: Data, reliability: pd.DataFrame, lives: pd.DataFrame
+    entries: list[Entry], verdict: Verdict, data: Data, reliability: pd.DataFrame, lives: pd.DataFrame
 ) -> list[str]:
     """What the reader must know before acting on the answer."""
-    notes = []
+    notes, family = [], verdict.mle
     if not data.failures:
         limit = "lower limits" if data.counts is None else "upper limits"
         notes.append(
             f"There are no failures, so only the {limit} mean anything."
             if family
-            else "There are no failures, and Kaplan-Meier's limits mean nothing without one."
+            else "There are no failures, so the limits say only how long the units have lasted."
         )
     elif data.failures <= _FEW_FAILURES:
         notes.append(
             f"The answer rests on only {_counted(data.failures, 'failure')}: too few to tell one model "
             "from another. Go by the limits, not the estimate."
         )
+    if verdict.ground == "assumed":
+        notes.append(
+            "The figures assume a constant failure rate. If the units wear, they are too hopeful at later "
+            "ages; "
+            "if you know the Weibull shape, use WeibullMLEFitter(rho=...)."
+        )
+    if family and verdict.fits and family.p_value < LEVEL:
+        notes.append(
+            "The fit test casts some doubt on the model. See how the points lie on the probability plot."
+        )
     if data.counts is not None:
-        if family is not None and not family.fits:
+        if not verdict.fits:
             notes.append(
                 "The counts are not Poisson, so the limits may be far too narrow. Look for the cause with "
                 "PoissonRegressionFitter."
@@ -131,3 +158,16 @@ def cautions(
         )
         notes.append(f"No unit was observed before age {first:g}, so {how}.")
     return notes
+
+
+def source_of_answer(comparison: Findings) -> str:
+    """Whose figures the tables hold."""
+    if comparison.average is not None:
+        weights = comparison.average.model_weights_.sort_values(ascending=False, kind="stable")
+        shares = ", ".join(
+            f"{str(name).removesuffix(' MLE')} {weight:.0%}" for name, weight in weights.items()
+        )
+        return f"The figures below weigh the models by their support in the data: {shares}."
+    if comparison.recommended_name == KAPLAN_MEIER or comparison.mission is not None:
+        return ""
+    return "The figures below are the recommended method's own, and hold only if its model is right."

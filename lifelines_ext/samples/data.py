@@ -28,3 +28,10 @@ class Data:
         self.batch = self.lifetime_batch if self.counts is None else self.counts.to_batch()
         self.n, self.failures = float(self.sample.case_weights.sum()), float(self.batch.n_failures[0])
         self.size = self.failures if self.counts is None else self.n
+
+    @property
+    def failure_span(self) -> tuple[float, float]:
+        """The ages of the first failure after time 0, and of the last. With none, the last age seen."""
+        times = self.batch.typical_time[self.batch.failures > 0]
+        times = times[times > 0] if times.any() else self.batch.time[0, -1:]
+        return float(times.min()), float(times.max())

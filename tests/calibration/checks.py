@@ -136,6 +136,9 @@ class TwoModes:
         times = np.linspace(0, 16, 100_001)
         return np.interp(shares, self.cdf(times), times)
 
+    def isf(self, levels):
+        return self.ppf(1 - levels)
+
 
 VERDICT_TRUTHS = {
     "exponential": stats.expon(),

@@ -1,0 +1,77 @@
+"""The weighted mean of curves from several families."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifelines_ext._types import Array
+from lifelines_ext.distributions.curves import Curves, MeanCurves, quiet
+from lifelines_ext.samples.batch import chunks
+
+
+def packed(curves: Curves, width: int) -> Array:
+    """The fields as (curves, width), so that families with different ones can share an array."""
+    fields = np.column_stack(list(vars(curves).values()))
+    return np.pad(fields, ((0, 0), (0, width - fields.shape[1])))
+
+
+def unpacked(kind: str, fields: Array) -> Curves:
+    family = Curves.kinds[kind]
+    return family(*fields.T[: len(dataclasses.fields(family))])
+
+
+@dataclass
+class AverageCurves(MeanCurves):
+    """Each family has some nodes: curves with a weight. The weights of a row add up to 1.
+
+    Attributes
+    ----------
+    families, sizes : (rows, families)
+        The `kind` of each family and its number of nodes, alike in every row.
+    fields, weight : (rows, nodes, fields) and (rows, nodes)
+    """
+
+    kind = "average"
+
+    families: Array
+    sizes: Array
+    fields: Array
+    weight: Array
+
+    def _mean(self, quantity: Callable[[Curves, Array], Array], times: Array) -> Array:
+        """The weighted sum over the nodes. `quantity` may give several values, along a first axis."""
+        total, ends = np.zeros(1), self.sizes[0].cumsum()
+        for kind, start, end in zip(self.families[0], ends - self.sizes[0], ends, strict=True):
+            used = start + np.flatnonzero(self.weight[:, start:end].any(axis=0))
+            for block in chunks(len(used), len(self) * times.shape[-1]):
+                weight = self.weight[:, used[block], None]
+                curves = unpacked(kind, self.fields[:, used[block]].reshape(weight.size, -1))
+                values = quantity(
+                    curves, times if times.ndim == 1 else np.repeat(times, weight.shape[1], axis=0)
+                )
+                values = values.reshape(*values.shape[:-2], *weight.shape[:2], times.shape[-1])
+                total = total + np.where(weight > 0, weight * values, 0.0).sum(axis=-2)
+        return total
+
+    @quiet()
+    def cumulative_hazard(self, times: Array) -> Array:
+        def both_tails(curves: Curves, ages: Array) -> Array:
+            hazard = curves.cumulative_hazard(ages)
+            return np.array([-np.expm1(-hazard), np.exp(-hazard)])
+
+        failed, survived = self._mean(both_tails, times)
+        return np.where(failed < 0.5, -np.log1p(-failed), -np.log(survived))
+
+    @quiet()
+    def density(self, times: Array) -> Array:
+        return self._mean(lambda curves, ages: curves.density(ages), times)
+
+    @quiet()
+    def mean(self) -> Array:
+        """Infinite where a family's shape is averaged over, since any small one then has some weight."""
+        means = self._mean(lambda curves, _: curves.mean()[:, None], np.zeros(1))[:, 0]
+        return np.where(np.count_nonzero(self.weight, axis=1) > self.sizes.shape[1], np.inf, means)
