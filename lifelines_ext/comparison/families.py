@@ -26,7 +26,7 @@ from lifelines_ext.report.findings import DECISIVE, LARGE, LEVEL, MOST_TESTED, E
 from lifelines_ext.samples.data import Data
 
 _HARMLESS_GAP = 0.01
-# "Clearly better supported": by this ratio of weights.
+# "Clearly better supported": by this factor.
 _CLEARLY = 8.0
 # Weibull shapes within this factor of 1 are, in practice, a constant rate.
 _PRACTICAL = 1.5
@@ -67,8 +67,8 @@ def averaged(mles: dict[Family, Entry], data: Data) -> Any:
     fitter = ModelAverageFitter([mle.fitter for mle in members])
     model = average_model([mle.model for mle in members])
     estimate = model_average(data.batch, model.method.settings[0], [mle.fit.estimate for mle in members])
-    for mle, weight in zip(members, estimate.details["weights"][0], strict=True):
-        mle.weight = float(weight)
+    for mle, support in zip(members, estimate.details["support"][0], strict=True):
+        mle.support = float(support)
     return presenting(fitter, Fit(model, data.sample, data.batch, estimate)) if estimate.ok[0] else None
 
 
@@ -143,9 +143,9 @@ def choose_family(mles: dict[Family, Entry], judge: Judge) -> Verdict:
         return Verdict(ranked[0], fits=False)
     if data.failures <= 1 and EXPONENTIAL in mles:
         return Verdict(mles[EXPONENTIAL], ground="assumed")
-    weighed = [mle for mle in mles.values() if not np.isnan(mle.weight)] or list(mles.values())
-    best = max(weighed, key=lambda mle: mle.weight)
-    ranked = [mle for mle in weighed if mle.family is WEIBULL and not mle.weight * _CLEARLY < best.weight]
+    weighed = [mle for mle in mles.values() if not np.isnan(mle.support)] or list(mles.values())
+    best = max(weighed, key=lambda mle: mle.support)
+    ranked = [mle for mle in weighed if mle.family is WEIBULL and not mle.support * _CLEARLY < best.support]
     chosen = next(filter(passes, [*ranked, best]), None)
     if chosen is None or chosen.family is not WEIBULL:
         return Verdict(chosen, ground="supported" if len(weighed) > 1 else "only")

@@ -10,6 +10,7 @@ import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import Curves, MeanCurves, quiet
+from lifelines_ext.distributions.location_scale import LocationScaleCurves
 from lifelines_ext.samples.batch import chunks
 
 
@@ -57,6 +58,14 @@ class AverageCurves(MeanCurves):
                 total = total + np.where(weight > 0, weight * values, 0.0).sum(axis=-2)
         return total
 
+    def nodes(self, family: int) -> tuple[Curves, Array]:
+        """One family's nodes in the first row, and their shares of its weight."""
+        start = self.sizes[0, :family].sum()
+        used = start + np.flatnonzero(self.weight[0, start : start + self.sizes[0, family]])
+        return unpacked(self.families[0, family], self.fields[0, used]), self.weight[0, used] / self.weight[
+            0, used
+        ].sum()
+
     @quiet()
     def cumulative_hazard(self, times: Array) -> Array:
         def both_tails(curves: Curves, ages: Array) -> Array:
@@ -72,6 +81,12 @@ class AverageCurves(MeanCurves):
 
     @quiet()
     def mean(self) -> Array:
-        """Infinite where a family's shape is averaged over, since any small one then has some weight."""
+        """Infinite where a log-location-scale family's shape is averaged over: any small one has some
+        weight."""
         means = self._mean(lambda curves, _: curves.mean()[:, None], np.zeros(1))[:, 0]
-        return np.where(np.count_nonzero(self.weight, axis=1) > self.sizes.shape[1], np.inf, means)
+        for kind, weight in zip(
+            self.families[0], np.hsplit(self.weight, self.sizes[0].cumsum()), strict=False
+        ):
+            if issubclass(Curves.kinds[kind], LocationScaleCurves):
+                means[np.count_nonzero(weight, axis=1) > 1] = np.inf
+        return means

@@ -114,8 +114,26 @@ class MeanCurves(Curves):
 
     @quiet()
     def life(self, cumulative_hazard: Array) -> Array:
-        """By bisection in log time, over the whole range of floats: the tail can be too heavy to guess at."""
-        low = np.full(np.broadcast_shapes((len(self), 1), cumulative_hazard.shape), -746.0)
-        for width in 1456.0 / 2 ** np.arange(1, 58):
-            low = np.where(self.cumulative_hazard(np.exp(low + width)) < cumulative_hazard, low + width, low)
-        return np.where(low > 709, np.inf, np.exp(low))
+        """A search in log time over the whole range of floats, as the tail can be too heavy to guess at.
+
+        It halves the bracket until that is short, and then cuts it where the chord crosses (the Illinois
+        method).
+        """
+        target = np.broadcast_to(
+            np.log(cumulative_hazard), np.broadcast_shapes((len(self), 1), cumulative_hazard.shape)
+        )
+        ends = np.array([-746.0, 710.0])[:, None, None] + np.zeros(target.shape)
+        misses, last = np.full(ends.shape, np.nan), np.zeros(target.shape, dtype=bool)
+        done, guess = ~np.isfinite(target), np.where(target < 0, ends[0], ends[1])
+        for _ in range(200):
+            chord = ends[0] + (ends[1] - ends[0]) * misses[0] / (misses[0] - misses[1])
+            by_chord = (chord > ends[0]) & (chord < ends[1]) & (ends[1] - ends[0] < 25)
+            guess = np.where(done, guess, np.where(by_chord, chord, ends.mean(axis=0)))
+            miss = np.log(self.cumulative_hazard(np.exp(guess))) - target
+            late = ~(miss < 0)
+            moved = np.array([~late, late])
+            ends, misses = np.where(moved, guess, ends), np.where(moved, miss, misses / (1 + (late == last)))
+            done, last = done | (np.abs(miss) < 1e-13) | (ends[1] - ends[0] < 2e-13), late
+            if done.all():
+                break
+        return np.where(guess > 709, np.inf, np.where(guess < -745, 0.0, np.exp(guess)))

@@ -40,7 +40,8 @@ def _name(fitter: Any) -> Any:
 class ModelAverageFitter(ContinuousFitter, NonParametricUnivariateFitter):
     """Reliability, with limits that allow for not knowing the model.
 
-    Each family is weighed by its support in the data. The curve is the weighted mean of their predictive
+    Each family is weighed by its support in the data, with some favour for a bathtub. The curve is the
+    weighted mean of their predictive
     curves, and a limit lies where the weighted sum of their tail areas is alpha / 2. A family that cannot be
     fitted gets no weight. The curve has no parameters, and for right-censored data its mean is infinite.
     It takes whatever data its models take.
@@ -89,7 +90,7 @@ class ModelAverageFitter(ContinuousFitter, NonParametricUnivariateFitter):
 
     @property
     def model_weights_(self) -> pd.Series:
-        """Each model's support in the data. They add up to 1."""
+        """Each model's share of the average. They add up to 1."""
         weights = self._fit.estimate.details["weights"][0].copy()
         return pd.Series(
             weights, [_name(fitter) for fitter in self._clone(as_fitted=True)._members], name="weight"

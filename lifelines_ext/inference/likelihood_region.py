@@ -21,7 +21,9 @@ from lifelines_ext.samples.batch import Batch, chunks
 
 # Slices and rays a slice, by the number of coordinates that are free within a slice.
 _RESOLUTION = {1: (97, 2), 2: (33, 48)}
-_DRAWS = {1: (128, 16), 2: (16, 96), 3: (24, 256)}
+# Slices and draws a slice, likewise.
+_DRAWS = {1: (96, 16), 2: (16, 96), 3: (12, 128)}
+MOST_DRAWS = 1536
 _SCAN = 0.5 * 1.6 ** np.arange(12)
 
 

@@ -186,11 +186,8 @@ class AverageLimits(Limits):
 
     name = "averaged over the models"
 
-    def __init__(self, members: Sequence[Limits], weights: Array) -> None:
-        self.parts = [
-            Draws(m.draws.curves, m.draws.weight * w)
-            for m, w in zip(members, weights / weights.sum(), strict=True)
-        ]
+    def __init__(self, parts: Sequence[Draws]) -> None:
+        self.parts = parts
 
     @quiet()
     def of(self, quantity: Quantity, points: Array, tail: float) -> Pair:

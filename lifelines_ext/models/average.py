@@ -2,7 +2,8 @@
 
 A log-location-scale family's support is the integral of its conditional weight, which is comparable between
 such families (Berger, Pericchi and Varshavsky 1998). Any other is charged as they are, and besides, for each
-parameter beyond two, half the log of the failures and a half.
+parameter beyond two, half the log of the failures and a half. A family's weight is its support times its
+prior odds.
 """
 
 from __future__ import annotations
@@ -15,17 +16,24 @@ from scipy import special
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.average import AverageCurves, packed, unpacked
-from lifelines_ext.distributions.curves import quiet
+from lifelines_ext.distributions.curves import Curves, quiet
 from lifelines_ext.distributions.location_scale import LocationScaleCurves
 from lifelines_ext.estimators.conditional import LEVELS, ConditionalWeight, Tilt, screen_conditional
 from lifelines_ext.estimators.likelihood import log_likelihood
 from lifelines_ext.estimators.result import Estimate, Method, Status, flag, screen_input
+from lifelines_ext.inference.likelihood_region import MOST_DRAWS, LikelihoodLimits, ratio_stretch
+from lifelines_ext.inference.limits import Draws
 from lifelines_ext.models.model import Estimated, Model
 from lifelines_ext.samples.batch import Batch, chunks
+from lifelines_ext.samples.condensed import condense
 
 # Nodes of the shape, and every how many of the tabulated levels serves as a node.
 _SHAPES, _THINNING = 24, 3
 _NODES = _SHAPES * len(LEVELS[::_THINNING])
+
+
+# A family of less weight than this takes no part in the limits.
+NEGLIGIBLE = 1e-4
 
 
 def takes_conditional_weight(batch: Batch) -> Array:
@@ -53,6 +61,14 @@ def _integrated(batch: Batch, mle: LocationScaleCurves) -> tuple[Array, Array, A
     )
 
 
+def _drawn(member: Model, batch: Batch, mle: Curves) -> Draws:
+    """The nodes of a family that has no conditional weight: the draws of its likelihood-ratio limits."""
+    likelihood = member.family.likelihood(
+        condense(batch, 24), len(member.parameters) < len(member.family.parameters)
+    )
+    return LikelihoodLimits(likelihood, mle, ratio_stretch(batch, len(member.parameters))).draws
+
+
 @quiet()
 def model_average(
     batch: Batch, members: tuple[Model, ...], mles: Sequence[Estimate[Any]] = ()
@@ -64,12 +80,12 @@ def model_average(
     mles = mles or [member.method(batch) for member in members]
     width, conditional = max(len(vars(mle.curves)) for mle in mles), takes_conditional_weight(batch)
     peaks = np.stack([packed(mle.curves, width) for mle in mles], axis=1)
-    sizes = [_NODES if member.limits == "location-scale" else 1 for member in members]
+    sizes = [{"location-scale": _NODES, "likelihood": MOST_DRAWS}.get(member.limits, 1) for member in members]
     fields, shares = [np.repeat(peaks[:, [at]], size, axis=1) for at, size in enumerate(sizes)], []
     charge = np.full((len(members), len(batch)), np.nan)
     for at, (mle, size) in enumerate(zip(mles, sizes, strict=True)):
         shares.append(np.tile(np.eye(1, size), (len(batch), 1)))
-        rows = np.flatnonzero(conditional & mle.ok & (size > 1))
+        rows = np.flatnonzero(conditional & mle.ok & (size == _NODES))
         for part in (rows[block] for block in chunks(len(rows), _NODES)):
             fields[at][part, :, :2], shares[at][part], charge[at, part] = _integrated(
                 batch.take(part), mle.curves.take(part)
@@ -83,7 +99,14 @@ def model_average(
     support = (
         np.array([np.where(mle.ok, log_likelihood(mle.curves, batch), -np.inf) for mle in mles]) + charge
     )
-    weights = special.softmax(np.nan_to_num(support, nan=-np.inf, neginf=-np.inf), axis=0)
+    support = np.nan_to_num(support, nan=-np.inf, neginf=-np.inf)
+    odds = np.nan_to_num(
+        [member.family.log_odds(mle.curves) for member, mle in zip(members, mles, strict=True)]
+    )
+    weights = special.softmax(support + odds, axis=0)
+    for at, row in np.argwhere((weights > NEGLIGIBLE) & (np.array(sizes) == MOST_DRAWS)[:, None]):
+        nodes, share = _drawn(members[at], batch.take([row]), mles[at].curves.take([row]))
+        fields[at][row, : len(share)], shares[at][row, : len(share)] = packed(nodes, width), share
 
     status = np.where(np.any([mle.ok for mle in mles], axis=0), 0, mles[0].status)
     status = flag(status, np.isnan(weights).any(axis=0), Status.NOT_CONVERGED)
@@ -96,7 +119,12 @@ def model_average(
     return Estimate(
         curves,
         status,
-        {"weights": weights.T, "members": peaks, "status": np.array([mle.status for mle in mles]).T},
+        {
+            "weights": weights.T,
+            "support": special.softmax(support, axis=0).T,
+            "members": peaks,
+            "status": np.array([mle.status for mle in mles]).T,
+        },
     )
 
 

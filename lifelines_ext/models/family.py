@@ -7,6 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import Curves
 from lifelines_ext.distributions.location_scale import Paper
 from lifelines_ext.distributions.parameters import Parameter
@@ -21,6 +24,10 @@ FromScipy = Callable[[str, list[float], float], dict[str, float]]
 
 def _no_member(name: str, shapes: list[float], scale: float) -> dict[str, float]:
     return {}
+
+
+def _even_odds(curves: Curves) -> Array:
+    return np.zeros(len(curves))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +50,8 @@ class Family:
         The lifelines fitter with the same parameters, by which `qq_plot` and `cdf_plot` know it.
     resample_cost
         How many times fewer resamples it gets in `compare`, for being slow to fit.
+    log_odds
+        From its fitted curves to the log of its prior odds in an average.
     """
 
     name: str
@@ -56,6 +65,7 @@ class Family:
     from_scipy: FromScipy = _no_member
     lifelines_name: str | None = None
     resample_cost: int = 1
+    log_odds: Callable[[Any], Array] = _even_odds
 
     def log_likelihood(self, curves: Curves, batch: Any) -> float:
         return float(log_likelihood(curves, batch)[0])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -20,7 +19,7 @@ from lifelines_ext.estimators.weibull_predictive import ShapeDistribution
 from lifelines_ext.inference.chi_square import KnownShapeLimits
 from lifelines_ext.inference.conditional import ConditionalLimits
 from lifelines_ext.inference.likelihood_region import LikelihoodLimits, ratio_stretch
-from lifelines_ext.inference.limits import AverageLimits, Limits, WaldLimits
+from lifelines_ext.inference.limits import AverageLimits, Draws, Limits, WaldLimits
 from lifelines_ext.inference.rate_limits import (
     CountLikelihoodLimits,
     TrendLimits,
@@ -29,7 +28,7 @@ from lifelines_ext.inference.rate_limits import (
     without_dispersion,
 )
 from lifelines_ext.inference.step_limits import BetaProductLimits, StepLimits
-from lifelines_ext.models.average import member_estimates
+from lifelines_ext.models.average import NEGLIGIBLE, member_estimates
 from lifelines_ext.models.model import Estimated
 from lifelines_ext.samples.counts import CountBatch
 from lifelines_ext.samples.plans import can_be_repeated, check_repeatable
@@ -84,10 +83,16 @@ def _has_anchor(fit: Estimated) -> bool:
 
 
 def _averaged(fit: Estimated) -> Limits:
-    weights = fit.estimate.details["weights"][0]
-    members = [Estimated(model, fit.sample, fit.batch, estimate) for model, estimate in member_estimates(fit)]
-    limits = [rule_for(member).limits(member) for member in itertools.compress(members, weights > 1e-4)]
-    return limits[0] if len(limits) == 1 else AverageLimits(limits, weights[weights > 1e-4])
+    parts, weights = [], fit.estimate.details["weights"][0]
+    for at, (model, estimate) in enumerate(member_estimates(fit)):
+        if weights[at] > NEGLIGIBLE:
+            member = Estimated(model, fit.sample, fit.batch, estimate)
+            if weights[at] >= 1 - NEGLIGIBLE:
+                return rule_for(member).limits(member)
+            has_them = (model.limits, model.interval) == ("likelihood", "auto")
+            curves, shares = fit.curves.nodes(at) if has_them else rule_for(member).limits(member).draws
+            parts.append(Draws(curves, shares * weights[at]))
+    return AverageLimits(parts)
 
 
 def _steps(fit: Estimated) -> Limits:

@@ -31,7 +31,7 @@ class Entry:
     fit: Any = None
     notes: list[str] = field(default_factory=list)
     aicc: float = np.nan
-    weight: float = np.nan
+    support: float = np.nan
     p_value: float = np.nan
     distance: float = np.nan
     imse: float = np.nan

@@ -167,7 +167,7 @@ def source_of_answer(comparison: Findings) -> str:
         shares = ", ".join(
             f"{str(name).removesuffix(' MLE')} {weight:.0%}" for name, weight in weights.items()
         )
-        return f"The figures below weigh the models by their support in the data: {shares}."
+        return f"The figures below average over the models, with these weights: {shares}."
     if comparison.recommended_name == KAPLAN_MEIER or comparison.mission is not None:
         return ""
     return "The figures below are the recommended method's own, and hold only if its model is right."

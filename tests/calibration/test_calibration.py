@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import lifelines_ext as lx
-from tests.calibration import checks, designs
+from tests.calibration import answers, checks, designs
 
 pytestmark = pytest.mark.slow
 
@@ -83,3 +83,12 @@ def test_clustered_errors_cover_with_five_clusters():
 def test_negative_binomial_limits_cover():
     held = checks.count_sides(lx.NegativeBinomialFitter(), stats.nbinom(2, 2 / 7), 24, 400)[0]
     assert_at_least(held.sum(axis=0) - 1, 0.92, 400)
+
+
+@pytest.mark.parametrize(
+    ("truth", "design"), [("Weibull 0.6", "25, 8"), ("log-normal 1", "30, 30"), ("gamma 3", "warranty")]
+)
+def test_the_answer_of_compare_covers_without_knowing_the_model(truth, design):
+    result = answers.study(answers.TRUTHS[truth], design, 300)
+    assert_at_least(result["coverage"], 0.92, 300)
+    assert result["error ratio"] < 0.9

@@ -18,7 +18,7 @@ def methods(comparison):
 
 
 def test_the_table_gives_the_wool_factorys_exact_limits_within_a_terminal(run):
-    status, output, errors = run(*WOOL)
+    status, output, errors = run(*WOOL, "--no-average")
     assert (status, errors) == (0, "")
     assert 'Duration: column "days"' in output and "30 failed, 70 still working" in output
     assert ["4", "0.859", "0.792", "0.908"] in [line.split() for line in output.splitlines()]
@@ -26,12 +26,12 @@ def test_the_table_gives_the_wool_factorys_exact_limits_within_a_terminal(run):
 
 
 def test_json_and_csv_hold_the_same_figures_and_nothing_else(run):
-    (comparison,) = json.loads(run(*WOOL, "--format", "json")[1])["comparisons"]
+    (comparison,) = json.loads(run(*WOOL, "--no-average", "--format", "json")[1])["comparisons"]
     assert methods(comparison)["Weibull MLE"]["parameters"] == pytest.approx(
         {"lambda_": 13.612745, "rho_": 1.538131}
     )
     assert comparison["b_lives"][0]["lower"] == pytest.approx(1.98591, abs=1e-5)
-    _, output, errors = run(*WOOL, "--format", "csv")
+    _, output, errors = run(*WOOL, "--no-average", "--format", "csv")
     table = pd.read_csv(io.StringIO(output), index_col="method")
     assert table.index[table["recommended"]].tolist() == [comparison["recommended"]] == ["Weibull MLE"]
     assert table.loc["Weibull MLE", ["R(4) lower", "R(4) upper"]].tolist() == pytest.approx(

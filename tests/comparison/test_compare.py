@@ -4,9 +4,11 @@ import lifelines
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 from scipy import stats
 
 import lifelines_ext as lx
+from lifelines_ext.report.wording import source_of_answer
 from tests.helpers import randomly_censored, stopped_at, wool_factory_cut
 
 
@@ -55,7 +57,7 @@ def test_rows_hold_each_methods_own_figures(wool):
         np.abs(theirs.predict(times) - steps.predict(times)).max(), abs=1e-5
     )
     assert wool.summary.filter(like="KM", axis=0)["note"].str.contains("never recommended").sum() == 5
-    assert wool.reliability.equals(wool.recommended.reliability([4, 12]))
+    assert wool.reliability.equals(lx.ModelAverageFitter().fit(*wool_factory_cut()).reliability([4, 12]))
 
 
 def test_imse_is_simulated_at_the_datas_own_design_and_times():
@@ -128,7 +130,7 @@ def test_text_leads_with_the_verdict_and_fits_a_terminal(wool):
 
 def test_figure_names_every_method(wool):
     labels = [text.get_text().removesuffix(" (recommended)") for text in wool.plot().get_legend().get_texts()]
-    assert sorted(labels) == sorted(wool.fitters)
+    assert sorted(labels) == sorted([*wool.fitters, "Model average"])
 
 
 def test_same_call_same_answer_and_it_pickles(wool):
@@ -176,3 +178,56 @@ def test_counts_that_no_model_fits_fall_back_on_kaplan_meier_or_a_caution():
 def test_arguments_that_do_not_apply_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         lx.compare([3, 5, 8], **options)
+
+
+EIGHT = [310, 480, 620, 790, 950, 1000, 1000, 1000], [1, 1, 1, 1, 1, 0, 0, 0]
+
+
+def test_few_failures_get_a_weibull_with_parameters_and_the_averages_limits():
+    comparison = lx.compare(*EIGHT, times=[100])
+    assert comparison.recommended.rho_ > 1 and comparison.reliability["upper"].item() > 0.996
+    assert comparison.reason.startswith("These data cannot tell") and "Log-normal " in source_of_answer(
+        comparison
+    )
+
+
+def test_without_the_average_the_answer_is_the_recommended_methods_own():
+    comparison = lx.compare(*EIGHT, times=[100], average=False)
+    assert comparison.average is None and comparison.reliability.equals(
+        comparison.recommended.reliability([100])
+    )
+
+
+def test_only_the_families_listed_are_weighed():
+    comparison = lx.compare(*EIGHT, fitters=[lx.WeibullMomentFitter(), lx.LogNormalMLEFitter()])
+    assert list(comparison.average.model_weights_.index) == ["Weibull MLE", "Log-normal MLE"]
+
+
+@pytest.mark.parametrize(
+    ("truth", "words"),
+    [
+        (stats.weibull_min(3), "rises with age"),
+        (stats.weibull_min(0.5), "falls with age"),
+        (stats.expon(), "about constant"),
+        (lx.glfr(0.1, 1, 0.3), "falls at first, then rises"),
+        (stats.lognorm(0.8), "rises at first, then falls"),
+    ],
+)
+def test_the_verdict_opens_with_the_course_of_the_failure_rate(truth, words):
+    assert words in lx.compare(typical(truth, 500)).failure_rate
+
+
+def test_if_no_family_fits_the_limits_are_beta_products():
+    comparison = lx.compare(np.append(np.linspace(1, 2, 25), np.linspace(30, 31, 25)), times=[10])
+    assert comparison.average is None
+    assert_allclose(comparison.reliability.iloc[0, 1:], stats.binomtest(25, 50).proportion_ci())
+
+
+def test_one_failure_names_the_assumption():
+    comparison = lx.compare([3, 5, 8, 13], [0, 1, 0, 0])
+    assert comparison.average is None and "assume a constant failure rate" in " ".join(comparison.cautions)
+
+
+def test_default_times_span_the_failures():
+    times = lx.compare([41, 42, 43, 44, 47, 48], weights=[10, 40, 8, 3, 30, 9]).reliability.index
+    assert 38 <= times[0] <= 41 and 47 <= times[-1] <= 48 and len(times) >= 4

@@ -18,7 +18,7 @@ def figure_texts(page):
 
 
 def test_the_page_stands_alone_with_the_verdict_first(tmp_path):
-    comparison = lx.compare(*wool_factory_cut(), times=[4])
+    comparison = lx.compare(*wool_factory_cut(), times=[4], average=False)
     comparison.to_html(tmp_path / "wool.html", title="Wool")
     page = (tmp_path / "wool.html").read_text(encoding="utf-8")
     parts = [

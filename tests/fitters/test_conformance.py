@@ -249,7 +249,7 @@ def test_says_what_does_not_apply(template):
         template.reliability(1)
     with pytest.warns(UserWarning, match="fit_options"):
         fit(template, *data_for(template), fit_options={"maxiter": 3})
-    if not (is_parametric(template) and model_of(template).is_mle):
+    if not model_of(template).takes_intervals:
         with pytest.raises(NotImplementedError, match="left-censored"):
             template.fit_left_censoring([1, 2, 3])
         with pytest.raises(NotImplementedError, match="interval-censored"):
