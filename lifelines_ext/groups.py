@@ -22,7 +22,7 @@ from lifelines_ext.samples import columns
 from lifelines_ext.samples.counts import Counts, check_count_rows
 from lifelines_ext.samples.frames import as_pandas, group_numbers, require_columns
 from lifelines_ext.samples.grouped import Groups
-from lifelines_ext.samples.lifetimes import NOTHING_OBSERVED, Lifetimes, check_rows
+from lifelines_ext.samples.lifetimes import NOTHING_OBSERVED, Lifetimes, check_interval_rows, check_rows
 
 
 def fit_groups(
@@ -36,6 +36,7 @@ def fit_groups(
     entry_col: Any = None,
     weights_col: Any = None,
     exposure_col: Any = None,
+    upper_col: Any = None,
     intervals: bool = False,
 ) -> pd.DataFrame:
     """Fit every group of a frame in one call, with the values that separate `fit` calls would give.
@@ -50,6 +51,8 @@ def fit_groups(
         Rows whose key is missing form a group of their own.
     duration_col, event_col, entry_col, weights_col, exposure_col : column names
         For a Poisson fitter, `duration_col` holds the counts.
+    upper_col : column name, optional
+        For inspection data: the upper bounds, infinite for a survivor. `duration_col` then holds the lower.
     times : array-like, optional
         Where to report R(t).
     intervals : bool, default False
@@ -80,6 +83,7 @@ def fit_groups(
         "entry": entry_col,
         "weights": weights_col,
         "exposure": exposure_col,
+        "upper_bound": upper_col,
     }
     names = {argument: name for argument, name in names.items() if name is not None}
     df = as_pandas(df)
@@ -110,10 +114,15 @@ def _checked(model: Model, df: pd.DataFrame, names: dict[str, Any]) -> Lifetimes
     takes_counts = model.mission is not None
     if (unusable := "entry" if takes_counts else "exposure") in names:
         raise ValueError(f"`{unusable}_col` does not apply to {model.label}.")
+    if "upper_bound" in names and not model.takes_intervals:
+        raise ValueError(f"`upper_col` does not apply to {model.label}, which needs exact failure times.")
     if df.empty:  # a partition of a Dask frame may be
         return (Counts if takes_counts else Lifetimes)(np.empty(0), np.empty(0, dtype=bool))
     given = {argument: df[name] for argument, name in names.items()}
-    return (check_count_rows if takes_counts else check_rows)(given.pop("durations"), **given)
+    check: Any = (
+        check_interval_rows if "upper_bound" in names else check_count_rows if takes_counts else check_rows
+    )
+    return check(given.pop("durations"), **given)
 
 
 class _Table:
@@ -160,9 +169,9 @@ class _Table:
     def own_figures(self, fitter: Any, given: dict[str, pd.Series]) -> Array:
         """The figures that a subclass gives through its own `fit` and lookups."""
         fitted = copy.deepcopy(fitter)
-        fitted.fit(
-            given.pop("durations"),
-            *([given.pop("event_observed")] if "event_observed" in given else []),
+        method = fitted.fit_interval_censoring if "upper_bound" in given else fitted.fit
+        method(
+            *(given.pop(name) for name in ("durations", "upper_bound", "event_observed") if name in given),
             **given,
         )
         estimates = np.append(
@@ -190,7 +199,9 @@ class _Table:
         groups, sample = self.groups, self.groups.sample
         counts = {
             "n": groups.total(np.ones(1)),
-            "failures": groups.total(sample.time if isinstance(sample, Counts) else sample.observed),
+            "failures": groups.total(
+                sample.time if isinstance(sample, Counts) else sample.bounds()[1] < np.inf
+            ),
         }
         table = {name: values.astype("int64" if whole else float) for name, values in counts.items()}
         if isinstance(sample, Counts):

@@ -18,12 +18,13 @@ from lifelines_ext.exceptions import collected_notes
 from lifelines_ext.fitters.access import model_of, unfitted_copy
 from lifelines_ext.fitters.average import members_of
 from lifelines_ext.fitters.steps import ProductLimitFitter
+from lifelines_ext.models.model import TURNBULL
 from lifelines_ext.report import wording
 from lifelines_ext.report.findings import KAPLAN_MEIER, Entry
 from lifelines_ext.samples import columns, settings
 from lifelines_ext.samples.counts import check_counts
 from lifelines_ext.samples.data import Data
-from lifelines_ext.samples.lifetimes import Lifetimes, check_lifetimes
+from lifelines_ext.samples.lifetimes import Lifetimes, check_intervals, check_lifetimes
 
 
 def compare(
@@ -40,6 +41,7 @@ def compare(
     mission: float | None = None,
     prior_rate: float | None = None,
     alpha: float | None = None,
+    upper_bound: Column = None,
     average: bool = True,
 ) -> Comparison:
     """Set every method beside Kaplan-Meier, and recommend one.
@@ -70,6 +72,9 @@ def compare(
         For counts: adds shrinkage towards this rate to the default methods.
     alpha : float, optional
         Limits have confidence 1 - alpha. By default, each fitter's own: 0.05.
+    upper_bound : array-like, optional
+        For inspection data: each unit failed after its entry in `durations` and by this age. Equal bounds are
+        an exact failure, and ``np.inf`` a survivor. The reference curve is then Turnbull's.
     average : bool, default True
         False takes the answer from the recommended method alone, as if its family were known to be right.
 
@@ -87,6 +92,8 @@ def compare(
     seed = settings.seed("random_state", random_state)
     times = None if times is None else columns.finite_points("times", times)
     if settings.choice("kind", kind, ("lifetimes", "counts")) == "counts":
+        if upper_bound is not None:
+            raise ValueError("`upper_bound` does not apply to counts.")
         if entry is not None:
             raise ValueError(
                 "`entry` does not apply to counts. Give each period's time at risk as `exposure`."
@@ -97,7 +104,11 @@ def compare(
             raise ValueError(
                 '`exposure`, `mission` and `prior_rate` apply to counts. Pass kind="counts" with them.'
             )
-        data = Data(check_lifetimes(durations, event_observed, entry, weights))
+        data = Data(
+            check_lifetimes(durations, event_observed, entry, weights)
+            if upper_bound is None
+            else check_intervals(durations, upper_bound, event_observed, entry, weights)
+        )
     by_default = fitters is None
     if fitters is None:
         fitters = (
@@ -107,7 +118,8 @@ def compare(
         raise ValueError(
             "With your own `fitters`, put a PoissonShrinkageFitter among them in place of `prior_rate`."
         )
-    entries = [fit_entry(name, fitter, data) for name, fitter in _by_name(fitters, alpha).items()]
+    named = _by_name(fitters, alpha, TURNBULL if data.is_inspected else KAPLAN_MEIER)
+    entries = [fit_entry(name, fitter, data) for name, fitter in named.items()]
     return _verdict(entries, data, times, seed, average, by_default)
 
 
@@ -123,22 +135,21 @@ def _count_data(
     )
 
 
-def _by_name(fitters: Mapping[Any, Any] | Sequence[Any], alpha: float | None) -> dict[Any, Any]:
-    """Copies of the fitters, with Kaplan-Meier first."""
+def _by_name(
+    fitters: Mapping[Any, Any] | Sequence[Any], alpha: float | None, reference: str
+) -> dict[Any, Any]:
+    """Copies of the fitters, with Kaplan-Meier or Turnbull first."""
     if not isinstance(fitters, Mapping | Sequence):
         raise ValueError(f"`fitters` must be a dict or a list of fitters; got {fitters!r}.")
-    named: dict[Any, Any] = {KAPLAN_MEIER: ProductLimitFitter(interval="beta")}
+    named: dict[Any, Any] = {reference: ProductLimitFitter(interval="beta")}
     for key, given in fitters.items() if isinstance(fitters, Mapping) else enumerate(fitters):
         fitter = unfitted_copy(key, given)
         label = getattr(model_of(fitter), "label", type(fitter).__name__)
         name = key if isinstance(fitters, Mapping) else fitter.label or label
-        if name in named and not name == label == KAPLAN_MEIER:
+        if name in (KAPLAN_MEIER, reference) and label == KAPLAN_MEIER:
+            named[reference].alpha = fitter.alpha
+        elif named.setdefault(name, fitter) is not fitter:
             raise ValueError(f"Two `fitters` are named {name!r}. Pass a dict with a name for each.")
-        named[name] = (
-            ProductLimitFitter(interval="beta", alpha=fitter.alpha)
-            if name == label == KAPLAN_MEIER
-            else fitter
-        )
     for fitter in list(named.values()):
         for member in members_of(fitter):
             named.setdefault(*member)
@@ -153,7 +164,7 @@ def _default_times(fitter: Any, data: Data) -> Array:
     if data.counts is not None:
         levels = fitter.percentile([0.9, 0.5, 0.1, 0.01])
         return np.unique(np.append(0.0, levels[np.isfinite(levels)]))
-    (first, last), end = data.failure_span, data.batch.time[0, -1]
+    (first, last), end = data.failure_span, data.last_seen
     if not last:
         return np.zeros(1)
     if first == last:

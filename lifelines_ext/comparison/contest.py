@@ -26,7 +26,7 @@ _GAIN, _ERRORS, _EXTRA_FAILURES = 0.1, 3.0, 0.02
 
 
 def can_be_simulated(data: Data) -> bool:
-    if data.size > LARGE or not data.failures:
+    if data.size > LARGE or not data.failures or data.is_inspected:
         return False
     return can_be_repeated(data.batch) if data.counts is None else not data.batch.is_censored[0]
 

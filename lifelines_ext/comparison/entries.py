@@ -6,6 +6,7 @@ import warnings
 from typing import Any
 
 import numpy as np
+from lifelines.fitters import ParametricUnivariateFitter
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
@@ -13,6 +14,7 @@ from lifelines_ext.exceptions import BiasedEstimatorWarning, Note, first_sentenc
 from lifelines_ext.fitters.access import (
     FIT_ERRORS,
     declared_model,
+    is_ours,
     model_of,
     parameter_names,
     presenting,
@@ -25,10 +27,12 @@ from lifelines_ext.models.model import Model
 from lifelines_ext.report.findings import LARGE, Entry
 from lifelines_ext.samples.data import Data
 
-_MOST_CHECKPOINTS = 20_000
+_MOST_CHECKPOINTS = 5000
 
 
 def _reason_to_skip(model: Model | None, data: Data) -> str | None:
+    if data.is_inspected and not (model and model.takes_intervals):
+        return "Needs exact failure times."
     if model and model.mission is not None:
         if data.counts is None:
             return 'It takes counts: pass kind="counts".'
@@ -50,16 +54,22 @@ def _fit_foreign(fitter: Any, label: str, data: Data) -> list[Note]:
     sample = data.sample if isinstance(fitter, CountFitter) else data.lifetimes
     given = {name: getattr(sample, name, None) for name in ("entry", "weights", "exposure")}
     with quiet(), warnings.catch_warnings(record=True, action="always") as caught:
-        fitter.fit(
-            sample.time, sample.observed, label=label, **{k: v for k, v in given.items() if v is not None}
+        method, second = (
+            (fitter.fit, sample.observed)
+            if sample.upper is None
+            else (fitter.fit_interval_censoring, sample.upper)
         )
+        method(sample.time, second, label=label, **{k: v for k, v in given.items() if v is not None})
     return [Note(str(warning.message), warning.category) for warning in caught]
 
 
 def fit_entry(name: Any, fitter: Any, data: Data) -> Entry:
     """Fit one method. Its errors and warnings become notes, and stop nothing."""
     entry = Entry(name, model_of(fitter))
-    if reason := _reason_to_skip(declared_model(fitter), data):
+    takes_anything = (
+        isinstance(fitter, ParametricUnivariateFitter) and not is_ours(fitter) and data.is_inspected
+    )
+    if not takes_anything and (reason := _reason_to_skip(declared_model(fitter), data)):
         entry.notes.append(reason)
         return entry
     try:
@@ -95,8 +105,9 @@ def fit_entry(name: Any, fitter: Any, data: Data) -> Entry:
 def checkpoints(data: Data) -> tuple[Array, Array]:
     """Observed times at which to set a curve beside Kaplan-Meier's, and the instants just before them."""
     time = data.lifetime_batch.time[0]
+    time = np.union1d(time, data.batch.upper) if data.is_inspected else time
     time = time[:: -(-len(time) // _MOST_CHECKPOINTS)]
-    return time, np.nextafter(time, 0)
+    return time, time if data.is_inspected else np.nextafter(time, 0)
 
 
 @quiet()

@@ -15,12 +15,12 @@ from lifelines_ext.comparison.methods import mle_fitter
 from lifelines_ext.exceptions import collected_notes, first_sentence
 from lifelines_ext.fitters.access import presenting
 from lifelines_ext.fitters.average import ModelAverageFitter
-from lifelines_ext.inference.step_limits import StepLimits
 from lifelines_ext.models.average import average_model, model_average
 from lifelines_ext.models.counts import POISSON
 from lifelines_ext.models.family import Family
 from lifelines_ext.models.fit import Fit
 from lifelines_ext.models.goodness import bootstrap_test
+from lifelines_ext.models.limit_table import step_limits
 from lifelines_ext.models.weibull import EXPONENTIAL, WEIBULL
 from lifelines_ext.report.findings import DECISIVE, LARGE, LEVEL, MOST_TESTED, Entry, Verdict
 from lifelines_ext.samples.data import Data
@@ -40,9 +40,7 @@ def _follows_kaplan_meier(mle: Entry, reference: Entry, data: Data) -> bool:
     steps, curve = reference.fit.curves, conditional_survival(mle, time, data)
     low = steps.survival(time)[0]
     high = low if data.counts else np.where(time > 0, steps.survival(before)[0], 1.0)
-    error = high * np.sqrt(
-        StepLimits(reference.fit.batch, steps, "greenwood", reference.fit.sample).log_variance(time)
-    )
+    error = high * np.sqrt(step_limits(reference.fit).log_variance(time))
     return bool((np.maximum(low - curve, curve - high) <= np.maximum(_HARMLESS_GAP, 3 * error)).all())
 
 

@@ -61,7 +61,7 @@ class CountCurves(Curves):
             middle = np.ceil((above + below) / 2)
             short = self.survival(middle) > survival
             above, below = np.where(short, middle, above), np.where(short, below, middle)
-        return np.where(survival == 0, self.largest()[:, None], below)
+        return np.where(survival == 0, self.largest()[:, None], below + 0.0)
 
 
 @dataclass

@@ -6,13 +6,16 @@ from lifelines_ext._types import Array
 from lifelines_ext.estimators.product_limit import kaplan_meier
 from lifelines_ext.estimators.ranks import rank_failures
 from lifelines_ext.estimators.result import screen_input
+from lifelines_ext.estimators.turnbull import turnbull
 from lifelines_ext.samples.batch import Batch
 
 
 def plotting_points(sample: Batch, positions: str) -> tuple[Array, Array]:
     """Return failure times and estimates of F. Where ranks are undefined, Kaplan-Meier's mid-steps serve."""
     if sample.upper is not None:
-        return np.empty(0), np.empty(0)
+        steps = turnbull(sample).curves
+        shown = (steps.level[0] > 0) & (steps.level[0] < 1)
+        return steps.time[0, shown], 1 - steps.level[0, shown]
     if screen_input(sample, ranks=True)[0]:
         level = kaplan_meier(sample).level[0]
         before = np.append(1.0, level[:-1])

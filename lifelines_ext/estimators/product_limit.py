@@ -9,6 +9,7 @@ from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.distributions.steps import StepCurves
 from lifelines_ext.estimators.ranks import OFFSETS
 from lifelines_ext.estimators.result import Estimate, screen_input
+from lifelines_ext.estimators.turnbull import turnbull
 from lifelines_ext.samples.batch import Batch, RiskTable
 
 POSITIONS = ("empirical", "hazen", "mean", "benard")
@@ -30,7 +31,10 @@ def kaplan_meier(batch: Batch) -> StepCurves:
 
 @quiet()
 def product_limit(batch: Batch, positions: str = "empirical") -> Estimate[StepCurves]:
-    """The curve that on complete data passes through the given plotting positions."""
+    """The curve that on complete data passes through the given plotting positions; for intervals,
+    Turnbull's."""
+    if batch.upper is not None:
+        return turnbull(batch)
     if positions == "empirical":
         return Estimate(kaplan_meier(batch), np.zeros(len(batch), dtype=int))
     table, offset, n = batch.risk_table(), OFFSETS[positions], batch.n_units[:, None]

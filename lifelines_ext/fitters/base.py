@@ -68,7 +68,7 @@ class Fitter(UnivariateFitter):
 
     @property
     def _label(self) -> Any:
-        return self._result.model.label if self._given_label is None and self._result else self._given_label
+        return self._result.label if self._given_label is None and self._result else self._given_label
 
     @_label.setter
     def _label(self, label: Any) -> None:
@@ -149,7 +149,7 @@ class Fitter(UnivariateFitter):
     def _refuse_censoring(self, kind: str) -> NoReturn:
         raise NotImplementedError(
             f"This {type(self).__name__}'s method is not defined for {kind}-censored data. "
-            "Use WeibullMLEFitter, GLFRFitter or lifelines' KaplanMeierFitter."
+            "Use a maximum-likelihood fitter such as WeibullMLEFitter, or a plain ProductLimitFitter."
         )
 
     def fit_left_censoring(self, *args: Any, **kwargs: Any) -> Self:

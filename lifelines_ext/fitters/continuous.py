@@ -197,7 +197,7 @@ class ContinuousFitter(Fitter):
         Notes
         -----
         The paper is the family's own, else Weibull paper; an `ax` that has some already keeps it.
-        Left- and interval-censored failures have no plotting position, so such a fit shows no points.
+        For left- and interval-censored data the points are the steps of Turnbull's estimate.
 
         Examples
         --------

@@ -25,9 +25,10 @@ def goodness_of_fit(
     Parameters
     ----------
     fitted : a fitted univariate fitter of this package that has parameters
-        Its data must have whole weights; lifetimes may be censored on the right, and counts not at all.
+        Its data must have whole weights; counts may not be censored.
     statistic : {"anderson_darling", "kolmogorov_smirnov", "cramer_von_mises", "chi_square"}
-        Each compares the fit with Kaplan-Meier over the observed range.
+        Each compares the fit with Kaplan-Meier over the observed range; for inspection data, with
+        the share that has failed once each failure is spread over its interval.
     n_resamples : int, default 1000
     random_state : int, numpy.random.Generator or None, default 0
 

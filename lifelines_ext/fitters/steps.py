@@ -15,11 +15,12 @@ from lifelines_ext.estimators.product_limit import POSITIONS, product_limit
 from lifelines_ext.estimators.result import Method
 from lifelines_ext.fitters.base import Fitter
 from lifelines_ext.fitters.state import Setting
-from lifelines_ext.inference.step_limits import VARIANCES, StepLimits
+from lifelines_ext.inference.step_limits import VARIANCES
+from lifelines_ext.models.limit_table import step_limits
 from lifelines_ext.models.model import Model, labelled
 from lifelines_ext.models.steps import step_model
 from lifelines_ext.samples import settings
-from lifelines_ext.samples.lifetimes import check_lifetimes
+from lifelines_ext.samples.lifetimes import check_intervals, check_lifetimes
 
 
 class StepFitter(Fitter, KaplanMeierFitter):
@@ -50,6 +51,8 @@ class StepFitter(Fitter, KaplanMeierFitter):
 
     def _default_timeline(self) -> Array:
         sample, time = self._fit.sample, self._fit.batch.time[0]
+        if self._fit.batch.upper is not None:
+            return np.unique([0.0, *time, *self._fit.batch.upper[0], *self._curves.time[0]])
         if sample.entry is not None:
             return np.union1d(time, sample.entry)
         return np.append(0.0, time) if time[0] > 0 else time.copy()
@@ -61,9 +64,7 @@ class StepFitter(Fitter, KaplanMeierFitter):
         return pd.Series(self._log_variance(times), index=times)
 
     def _log_variance(self, times: Array) -> Array:
-        return StepLimits(
-            self._fit.batch, self._curves, self._fit.model.variance, self._fit.sample
-        ).log_variance(times)
+        return step_limits(self._fit).log_variance(times)
 
     @property
     def variance_(self) -> pd.DataFrame:
@@ -138,4 +139,59 @@ class ProductLimitFitter(StepFitter):
             variance=self.variance,
             interval="beta" if is_beta else "auto",
             widens=is_beta,
+            takes_intervals=is_plain and self.variance == "greenwood",
         )
+
+    def fit_interval_censoring(
+        self,
+        lower_bound: Column,
+        upper_bound: Column,
+        event_observed: Column = None,
+        timeline: Column = None,
+        label: str | None = None,
+        alpha: float | None = None,
+        ci_labels: Sequence[str] | None = None,
+        entry: Column = None,
+        weights: Column = None,
+        tol: float | None = None,
+        show_progress: bool = False,
+        fit_options: dict[str, Any] | None = None,
+    ) -> Self:
+        """Turnbull's estimate, for failures known to lie in (`lower_bound`, `upper_bound`].
+
+        Equal bounds are an exact failure, and an infinite `upper_bound` a survivor. Where the data cannot
+        place a drop within a span, it is drawn at the span's end, and the limits allow for that. They are
+        binomial limits at the effective sample size, whatever `interval` is. It needs the default
+        `positions` and `variance`. The other arguments are lifelines'.
+
+        Examples
+        --------
+        >>> from lifelines_ext import ProductLimitFitter
+        >>> fitter = ProductLimitFitter().fit_interval_censoring([0, 1, 1, 2], [1, 2, 2, float("inf")])
+        >>> fitter.predict([1, 2]).round(2).tolist()
+        [0.75, 0.25]
+        """
+        if not (model := self._model()).takes_intervals:
+            self._refuse_censoring("interval")
+        self._warn_of_unused(tol=tol, show_progress=show_progress, fit_options=fit_options)
+        sample = check_intervals(lower_bound, upper_bound, event_observed, entry, weights)
+        return self._fit_sample(model, sample, timeline, label, alpha, ci_labels)
+
+    def fit_left_censoring(
+        self,
+        durations: Column,
+        event_observed: Column = None,
+        timeline: Column = None,
+        entry: Column = None,
+        label: str | None = None,
+        alpha: float | None = None,
+        ci_labels: Sequence[str] | None = None,
+        weights: Column = None,
+        fit_options: dict[str, Any] | None = None,
+    ) -> Self:
+        """Turnbull's estimate, for data in which a censored unit had already failed by its time."""
+        if not (model := self._model()).takes_intervals:
+            self._refuse_censoring("left")
+        self._warn_of_unused(fit_options=fit_options)
+        sample = check_lifetimes(durations, event_observed, entry, weights, censoring="left")
+        return self._fit_sample(model, sample, timeline, label, alpha, ci_labels)

@@ -16,7 +16,7 @@ import numpy as np
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import Curves, quiet
 from lifelines_ext.estimators.product_limit import kaplan_meier
-from lifelines_ext.samples.batch import Batch
+from lifelines_ext.samples.batch import Batch, row_dot
 
 
 class _Gaps:
@@ -97,7 +97,37 @@ def cell_count(observations: float) -> int:
     return int(np.clip(observations // 5, 3, 20))
 
 
+def _for_inspections(name: str, curves: Curves, batch: Batch, cells: int) -> Array:
+    """Spread each unit over the fitted F of its interval. If the fit is right, the spread is even."""
+    assert batch.upper is not None
+    start, end = curves.cumulative_density(batch.time), curves.cumulative_density(batch.upper)
+    end = np.where(batch.failures > 0, end, 1.0)
+    seen = np.where(batch.weight > 0, np.where(end < 1, end, start), 0.0).max(axis=1, keepdims=True)
+    count = cells if name == "chi_square" else 24
+    levels, n = seen * np.arange(1, count + 1) / (count + 0.5), batch.n_units[:, None]
+
+    def share_below(low: Array, high: Array | float) -> Array:
+        slope = 1 / np.maximum(high - low, 1e-300)
+        return (
+            np.column_stack(
+                [row_dot(np.clip((level[:, None] - low) * slope, 0, 1), batch.weight) for level in levels.T]
+            )
+            / n
+        )
+
+    expected = levels if batch.entry is None else share_below(curves.cumulative_density(batch.entry), 1.0)
+    gap = share_below(start, end) - expected
+    if name == "kolmogorov_smirnov":
+        return np.sqrt(n[:, 0]) * np.abs(gap).max(axis=1)
+    if name == "chi_square":
+        return (n * np.diff(gap, prepend=0.0) ** 2 * count / seen).sum(axis=1)
+    weight = 1 / (levels * (1 - levels)) if name == "anderson_darling" else 1.0
+    return (n * seen * weight * gap * gap).mean(axis=1)
+
+
 @quiet()
 def fit_statistic(name: str, curves: Curves, batch: Batch, cells: int) -> Array:
     """The named statistic for each sample and its own curve."""
+    if batch.upper is not None:
+        return _for_inspections(name, curves, batch, cells)
     return STATISTICS[name][1](_Gaps(curves, batch, cells))

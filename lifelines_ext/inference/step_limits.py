@@ -17,7 +17,7 @@ from lifelines_ext.samples.lifetimes import Lifetimes
 VARIANCES = ("greenwood", "peto", "robust")
 
 
-def _still_at_risk(sample: Batch, ages: Array) -> Array:
+def still_at_risk(sample: Batch, ages: Array) -> Array:
     """The weight that is known to have been watched up to each age, and to have outlived it."""
     time, weight = sample.time[0], sample.weight[0]
     later, leaving = (
@@ -56,7 +56,7 @@ def beta_product(sample: Batch, times: Array, given: float, tail: float) -> Pair
     factors = moments(at_risk[used] - failures[used] + 1, failures[used])
     product = np.pad(factors.cumsum(axis=1), ((0, 0), (1, 0)))[:, np.searchsorted(time[used], ages, "right")]
     least = _beta_hazard(product, 1 - tail)
-    most = _beta_hazard(product + moments(_still_at_risk(sample, ages), 1.0), tail)
+    most = _beta_hazard(product + moments(still_at_risk(sample, ages), 1.0), tail)
     return least, np.where((times == 0) & (least == 0), 0.0, most)
 
 
@@ -68,6 +68,11 @@ class BetaProductLimits(Limits):
     def __init__(self, sample: Batch) -> None:
         self.sample = sample
 
+    @property
+    def edges(self) -> Array:
+        """The times at which the limits can change."""
+        return np.append(0.0, self.sample.time[0])
+
     def mission_hazard(self, times: Array, given: float, tail: float) -> Pair:
         # Like the curve, the limits at a time hold until the next; but the last survivors count at theirs.
         inside = (times > 0) & (given + times < self.sample.time[0, -1])
@@ -75,7 +80,7 @@ class BetaProductLimits(Limits):
 
     def percentile(self, survival: Array, tail: float) -> Pair:
         """Where the two limits of R come down to the level (Brookmeyer and Crowley)."""
-        time = np.append(0.0, self.sample.time[0])
+        time = self.edges
         least, most = self.mission_hazard(np.nextafter(time, np.inf), 0.0, tail)
         lower, upper = (
             StepCurves(time[None], np.exp(-edge)[None]).percentile(survival)[0] for edge in (most, least)

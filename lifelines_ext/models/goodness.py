@@ -78,7 +78,7 @@ def _for_lifetimes(
     sample = fit.batch
     failures = sample.n_failures[0]
     # Ties add to a statistic in proportion to n, so rounded data cannot be thinned.
-    rounded = rounding_step(sample) is not None
+    rounded = sample.upper is None and rounding_step(sample) is not None
     _refuse_beyond_limit(failures * rounded, "rounded failure times")
     plan = plan_of(sample, max(size, int(failures)) if rounded else size)
     cells, method = cell_count(failures), fit.refit_method

@@ -28,6 +28,7 @@ from lifelines_ext.inference.rate_limits import (
     without_dispersion,
 )
 from lifelines_ext.inference.step_limits import BetaProductLimits, StepLimits
+from lifelines_ext.inference.turnbull_limits import TurnbullLimits
 from lifelines_ext.models.average import NEGLIGIBLE, member_estimates
 from lifelines_ext.models.model import Estimated
 from lifelines_ext.samples.counts import CountBatch
@@ -51,7 +52,7 @@ def _has_conditional_weight(fit: Estimated) -> bool:
 
 
 def _has_gamma_total(fit: Estimated) -> bool:
-    return can_be_repeated(fit.batch) or not _has_failures(fit)
+    return (_has_exact_times(fit) and can_be_repeated(fit.batch)) or not _has_failures(fit)
 
 
 def _has_exact_counts(fit: Estimated) -> bool:
@@ -95,8 +96,15 @@ def _averaged(fit: Estimated) -> Limits:
     return AverageLimits(parts)
 
 
-def _steps(fit: Estimated) -> Limits:
+def step_limits(fit: Estimated) -> StepLimits | TurnbullLimits:
+    """The limits that come from the variance of a step curve."""
+    if fit.batch.upper is not None:
+        return TurnbullLimits(fit.batch, fit.curves)
     return StepLimits(fit.batch, fit.curves, fit.model.variance, fit.sample)
+
+
+def _has_exact_times(fit: Estimated) -> bool:
+    return fit.batch.upper is None
 
 
 def _overdispersed(fit: Estimated) -> Limits:
@@ -188,8 +196,8 @@ LIMITS: dict[str, tuple[Rule, ...]] = {
     "likelihood": (*_ANY_MLE[:2], _PERCENTILE),
     "beside the likelihood": (Rule("auto", _has_anchor, _corrected_ratio, _spread), _PERCENTILE),
     "steps": (
-        Rule("auto", _any_data, _steps),
-        Rule("beta", _any_data, lambda fit: BetaProductLimits(fit.batch)),
+        Rule("beta", _has_exact_times, lambda fit: BetaProductLimits(fit.batch)),
+        Rule("auto beta", _any_data, step_limits),
     ),
     "average": (Rule("auto", _any_data, _averaged),),
     "overdispersed rate": (

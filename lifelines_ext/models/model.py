@@ -22,6 +22,8 @@ from lifelines_ext.samples.condensed import condense
 from lifelines_ext.samples.lifetimes import Lifetimes
 from lifelines_ext.samples.plans import plan_of
 
+TURNBULL = "Turnbull"
+
 
 class Review(NamedTuple):
     """A check of one fitted sample. `concerns` is False for a batch in which it can find nothing."""
@@ -126,6 +128,10 @@ class Estimated:
     @property
     def curves(self) -> Any:
         return self.estimate.curves
+
+    @property
+    def label(self) -> str:
+        return TURNBULL if self.model.is_step and self.batch.upper is not None else self.model.label
 
     @property
     def is_consistent(self) -> bool:

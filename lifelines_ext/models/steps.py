@@ -54,13 +54,14 @@ def _has_entry(batch: Batch) -> bool:
 
 
 def _note_emptied(batch: Batch, estimate: Estimate[Any]) -> list[Note]:
-    time, at_risk, failures, _ = (column[0] for column in batch.risk_table())
+    steps = kaplan_meier(batch) if batch.upper is None else estimate.curves
+    time, level = steps.time[0], steps.level[0]
     return [
         Note(
             f"Every unit at risk failed at time {emptied:g}, before others had entered, so the curve is 0 "
             "from there. Fit a parametric model, or ask for reliability(..., given=) a later age."
         )
-        for emptied in time[(failures > 0) & (failures >= at_risk) & (time < time[-1])][:1]
+        for emptied in time[(level == 0) & (time < batch.time[0, -1])][:1]
     ]
 
 

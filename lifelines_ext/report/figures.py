@@ -6,17 +6,20 @@ import base64
 import io
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lifelines_ext._types import Array
+from lifelines_ext.estimators.turnbull import turnbull
 from lifelines_ext.fitters.access import fit_of, model_of, survival_at
 from lifelines_ext.fitters.continuous import ContinuousFitter
 from lifelines_ext.plotting.axes import legend_for
 from lifelines_ext.plotting.comparison import Curve, plot_curves
-from lifelines_ext.report.findings import KAPLAN_MEIER, Findings
+from lifelines_ext.report.findings import Findings
 from lifelines_ext.samples import settings
+from lifelines_ext.samples.batch import Batch
 from lifelines_ext.samples.lifetimes import Lifetimes
 
 # Text stays text, for the browser to shape in any script. The salt makes the page repeatable.
@@ -66,7 +69,7 @@ def plot_comparison(comparison: Findings, ax: Any, methods: Sequence[Any] | None
     )
     names = [
         name
-        for name in dict.fromkeys([KAPLAN_MEIER, comparison.recommended_name, *others])
+        for name in dict.fromkeys([comparison.reference_name, comparison.recommended_name, *others])
         if name in comparison.fitters
     ]
     observed = comparison.fitters[names[0]].timeline
@@ -86,7 +89,7 @@ def plot_comparison(comparison: Findings, ax: Any, methods: Sequence[Any] | None
             if fitter is comparison.answer
             else None
         )
-        is_reference = fitter is comparison.fitters.get(KAPLAN_MEIER)
+        is_reference = fitter is comparison.fitters.get(comparison.reference_name)
         curves.append(Curve(label, times, survival_at(fitter, times), not is_smooth, band, is_reference))
     labels = (
         ("Time", "Reliability")
@@ -105,11 +108,12 @@ def _shown(comparison: Findings) -> list[Any]:
         if n in fitters and (len(fitters) <= _MOST_CURVES or getattr(model_of(fitters[n]), "is_mle", False))
     ]
     names = dict.fromkeys([comparison.recommended_name, *others])
-    return [name for name in names if name != KAPLAN_MEIER][: _MOST_CURVES - 2]
+    return [name for name in names if name != comparison.reference_name][: _MOST_CURVES - 2]
 
 
 def observed_rates(sample: Lifetimes) -> tuple[Array, Array]:
     """The edges of spans with about equally many failures, and in each the failures per time at risk."""
+    sample = sample if sample.upper is None else replace(sample, observed=sample.upper < np.inf)
     weights, entry = sample.case_weights, 0.0 if sample.entry is None else sample.entry
     failures = weights * sample.observed
     shares = np.linspace(0, 1, int(np.clip(failures.sum() ** 0.5, 1, 12)) + 1)[1:-1]
@@ -122,8 +126,20 @@ def observed_rates(sample: Lifetimes) -> tuple[Array, Array]:
     return edges, failed / np.where(at_risk > 0, at_risk, np.nan)
 
 
+def _inspected_rates(sample: Batch) -> tuple[Array, Array]:
+    """As `observed_rates`, from the drops of Turnbull's curve."""
+    steps = turnbull(sample).curves
+    edges = steps.time[0, steps.level[0] > 0]
+    edges = (
+        edges[np.unique(np.linspace(0, len(edges) - 1, 8).astype(int))] if len(edges) > 1 else steps.time[0]
+    )
+    rates = np.diff(steps.cumulative_hazard(edges)[0]) / np.diff(edges)
+    return edges, np.where(rates < np.inf, rates, np.nan)
+
+
 def _draw_hazard(ax: Any, comparison: Findings, names: list[Any]) -> None:
-    edges, rates = observed_rates(fit_of(comparison.recommended).sample)
+    fit = fit_of(comparison.recommended)
+    edges, rates = observed_rates(fit.sample) if fit.batch.upper is None else _inspected_rates(fit.batch)
     times = np.linspace(edges[0], edges[-1], 101)[1:]
     curves = [Curve("Observed", edges, np.append(rates, rates[-1]), stepped=True, is_reference=True)]
     for label, fitter in _labelled(comparison, names).items():
@@ -131,7 +147,7 @@ def _draw_hazard(ax: Any, comparison: Findings, names: list[Any]) -> None:
         curves.append(Curve(label, times, fitter.hazard_at_times(times).to_numpy(), band=band))
     plot_curves(curves, "Time", "Failures per unit of time", ax)
     # A rate that soars at either end would flatten all the rest.
-    top = max(np.nanmax(rates), *(np.quantile(curve.values, 0.9) for curve in curves[1:]), 0.0)
+    top = max(np.nan_to_num(rates).max(), *(np.quantile(curve.values, 0.9) for curve in curves[1:]), 0.0)
     ax.set_ylim(0, min(ax.get_ylim()[1], 2 * top) if np.isfinite(top) else None)
 
 
@@ -154,19 +170,20 @@ def pictures(comparison: Findings) -> list[Picture]:
     drawn = [
         Picture(
             "Reliability" if comparison.mission is None else "Failures in a mission",
-            "A good model follows the steps of Kaplan-Meier, which assumes none. The band holds the "
-            "limits of the answer.",
+            f"A good model follows the steps of {comparison.reference_name}, which assumes none. The band "
+            f"holds "
+            "the limits of the answer.",
             _as_address(lambda ax: plot_comparison(comparison, ax, names)),
         )
     ]
     sample = fit_of(comparison.recommended).sample
-    if comparison.mission is not None or not sample.time[sample.observed].any():
+    if comparison.mission is not None or not sample.bounds()[1][sample.bounds()[1] < np.inf].any():
         return drawn
     smooth = [name for name in names if isinstance(comparison.fitters[name], ContinuousFitter)]
     if smooth:
         paper = fit_of(comparison.fitters[smooth[0]]).model.paper.name
         caption = (
-            f"Each circle is a failure. {paper} data follow a straight line; a bend suggests two causes."
+            f"The circles are the failures. {paper} data follow a straight line; a bend suggests two causes."
         )
         address = _as_address(lambda ax: _draw_probability(ax, comparison, smooth))
         drawn.append(Picture(f"{paper} probability plot", caption, address))

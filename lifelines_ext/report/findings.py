@@ -103,6 +103,11 @@ class Findings:
         return self.fitters[self.recommended_name]
 
     @property
+    def reference_name(self) -> Any:
+        """The curve that assumes no model: Kaplan-Meier's or, for inspection data, Turnbull's."""
+        return self.summary.index[0]
+
+    @property
     def answer(self) -> Any:
         """The fitted object that `reliability` and `b_lives` come from."""
         return self.average or self.recommended

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifelines_ext.fitters.access import fit_of, model_of
-from lifelines_ext.report.findings import KAPLAN_MEIER, Findings
+from lifelines_ext.report.findings import Findings
 
 GLOSSARY = {
     "AICc": "fit, less a charge for each parameter; lower is better.",
     "Fit p": "below 0.05, doubt on the model; below 0.01, it is ruled out. Blank if not needed.",
-    "Gap": "the largest distance from the Kaplan-Meier curve.",
+    "Gap": "the largest distance from the Kaplan-Meier or Turnbull curve.",
     "Error": "squared error in simulations of the chosen model; the recommended method is 1.",
 }
 _MOST_DATA_ROWS = 1000
@@ -80,7 +80,9 @@ def _ranks(comparison: Findings) -> list[int]:
 
     def rank(name: Any) -> int:
         is_mle = getattr(model_of(comparison.fitters.get(name)), "is_mle", False)
-        return [name == comparison.recommended_name, is_mle, name == KAPLAN_MEIER, True].index(True)
+        return [name == comparison.recommended_name, is_mle, name == comparison.reference_name, True].index(
+            True
+        )
 
     return [rank(name) for name in comparison.summary.index]
 
@@ -133,6 +135,7 @@ def data_table(comparison: Findings) -> Table:
     sample = fit_of(comparison.recommended).sample
     given = {
         "Time" if comparison.mission is None else "Failures": sample.time,
+        "Failed by": sample.upper,
         "Entry": sample.entry,
         "Exposure": getattr(sample, "exposure", None),
         "Weight": sample.weights,
@@ -143,7 +146,9 @@ def data_table(comparison: Findings) -> Table:
         if values is not None
     }
     observed = "failed" if comparison.mission is None else "exact"
-    shown["Status"] = [observed if flag else "censored" for flag in sample.observed[:_MOST_DATA_ROWS]]
+    shown["Status"] = [
+        observed if flag else "censored" for flag in (sample.bounds()[1] < np.inf)[:_MOST_DATA_ROWS]
+    ]
     size = len(sample.time)
     title = f"The first {_MOST_DATA_ROWS:,} of {size:,} rows" if size > _MOST_DATA_ROWS else "All rows"
     return Table(title, list(shown), [list(row) for row in zip(*shown.values(), strict=True)])

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lifelines_ext.models.counts import POISSON_TREND
 from lifelines_ext.models.weibull import WEIBULL
-from lifelines_ext.report.findings import KAPLAN_MEIER, LARGE, LEVEL, MOST_TESTED, Entry, Findings, Verdict
+from lifelines_ext.report.findings import LARGE, LEVEL, MOST_TESTED, Entry, Findings, Verdict
 from lifelines_ext.samples.data import Data
 
 _FEW_FAILURES = 5
@@ -35,8 +35,11 @@ def describe_data(data: Data) -> str:
         return f"{_counted(data.failures, 'failure')} in {_counted(data.n, 'period')}, with {exposure}"
     units = _counted(data.n, "weighted unit" if data.batch.has_fractional_weights[0] else "unit")
     survivors = data.n - data.failures
-    return f"{units}: {data.failures:,.12g} failed" + (
-        f", {survivors:,.12g} still working when last seen" if survivors > 1e-12 * data.n else ""
+    found = data.batch.failures[data.batch.upper > data.batch.time].sum() if data.is_inspected else 0
+    return (
+        f"{units}: {data.failures:,.12g} failed"
+        + f" ({found:,.12g} found at an inspection)" * bool(found)
+        + (f", {survivors:,.12g} still working when last seen" if survivors > 1e-12 * data.n else "")
     )
 
 
@@ -52,7 +55,7 @@ def reason(chosen: Entry, verdict: Verdict, data: Data) -> str:
     """Why this family, then why this estimator."""
     if (mle := verdict.mle) is None:
         cause = "No model tried fits these data" if verdict.judged else "No model could be fitted and judged"
-        return f"{cause}, so the answer is Kaplan-Meier, which assumes none."
+        return f"{cause}, so the answer is {chosen.name}, which assumes none."
     if not data.failures or verdict.ground == "assumed":
         cause = "Only one unit has failed" if data.failures else "Nothing has failed"
         return f"{cause}, so no model can be tested. {mle.family.words} is taken on trust."
@@ -140,14 +143,16 @@ def cautions(
                     f"{entry.name}."
                 )
         return notes
-    first, last = data.batch.first_entry[0], data.batch.time[0, -1]
+    first, last = data.batch.first_entry[0], data.last_seen
     beyond = [f"R({time:g})" for time in reliability.index if time > last][:4]
     beyond += [
         f"B{percent:g}" for percent, life in lives["estimate"].items() if life > last and data.failures
     ]
     if beyond:
         how = (
-            "the model extrapolates, which the data cannot check" if family else "Kaplan-Meier knows nothing"
+            "the model extrapolates, which the data cannot check"
+            if family
+            else f"{entries[0].name} knows nothing"
         )
         notes.append(f"The data end at time {last:g}. For {', '.join(beyond)}, {how}.")
     if first > 0:
@@ -168,6 +173,6 @@ def source_of_answer(comparison: Findings) -> str:
             f"{str(name).removesuffix(' MLE')} {weight:.0%}" for name, weight in weights.items()
         )
         return f"The figures below average over the models, with these weights: {shares}."
-    if comparison.recommended_name == KAPLAN_MEIER or comparison.mission is not None:
+    if comparison.recommended_name == comparison.reference_name or comparison.mission is not None:
         return ""
     return "The figures below are the recommended method's own, and hold only if its model is right."

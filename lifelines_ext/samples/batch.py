@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -108,6 +108,25 @@ class Batch:
             np.take_along_axis(a, order, axis=1) for a in (time, failures, survivors)
         )
         return cls(time, failures, survivors, entry)
+
+    @classmethod
+    def stacked(cls, samples: Sequence[Batch]) -> Batch:
+        """Join single samples. Padding repeats a sample's last time, with no weight."""
+        width = max(sample.time.shape[1] for sample in samples)
+        time, failures, survivors, entry, upper = np.zeros((5, len(samples), width))
+        for row, sample in enumerate(samples):
+            used = slice(sample.time.shape[1])
+            time[row] = upper[row] = sample.time[0, -1]
+            time[row, used], failures[row, used], survivors[row, used] = (
+                sample.time,
+                sample.failures,
+                sample.survivors,
+            )
+            entry[row, used] = 0.0 if sample.entry is None else sample.entry
+            upper[row, used] = sample.time if sample.upper is None else sample.upper
+        return cls(
+            time, failures, survivors, entry if entry.any() else None, upper if (upper > time).any() else None
+        )
 
     def __len__(self) -> int:
         return len(self.time)

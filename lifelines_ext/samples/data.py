@@ -31,7 +31,16 @@ class Data:
 
     @property
     def failure_span(self) -> tuple[float, float]:
-        """The ages of the first failure after time 0, and of the last. With none, the last age seen."""
-        times = self.batch.typical_time[self.batch.failures > 0]
+        """The ages by which the first failure after time 0, and the last, were found. With none, the last
+        age seen."""
+        times = (self.batch.upper if self.is_inspected else self.batch.time)[self.batch.failures > 0]
         times = times[times > 0] if times.any() else self.batch.time[0, -1:]
         return float(times.min()), float(times.max())
+
+    @property
+    def is_inspected(self) -> bool:
+        return self.counts is None and self.batch.upper is not None
+
+    @property
+    def last_seen(self) -> float:
+        return float((self.batch.upper if self.is_inspected else self.batch.time).max())

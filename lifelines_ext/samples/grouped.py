@@ -38,6 +38,9 @@ class Groups:
 
     def batches(self) -> Iterator[tuple[Array, Any]]:
         """Yield group numbers with their batch. Groups without a row are left out."""
+        if self.sample.upper is not None:
+            yield from self._stacked()
+            return
         # Some methods give each unit of a weighted row its own cell, so weight counts towards size.
         spread = self.total(self.sample.observed | isinstance(self.sample, Counts))
         cells = np.where(self.sizes > 0, np.maximum(self.sizes, spread), 0)
@@ -49,6 +52,16 @@ class Groups:
             members = shared[tier == level]
             for part in chunks(len(members), int(cells[members].max())):
                 yield members[part], self._padded(members[part])
+
+    def _stacked(self) -> Iterator[tuple[Array, Batch]]:
+        """Groups with intervals go apart from those without, which some methods treat otherwise."""
+        alike: dict[tuple[int, bool], dict[int, Batch]] = {}
+        for group in np.flatnonzero(self.sizes).tolist():
+            sample = self.one(group).to_batch()
+            alike.setdefault((sample.time.size.bit_length(), sample.upper is None), {})[group] = sample
+        for (bits, _), samples in alike.items():
+            for part in chunks(len(samples), 1 << bits):
+                yield np.array(list(samples)[part]), Batch.stacked(list(samples.values())[part])
 
     def _padded(self, members: Array) -> Batch | CountBatch:
         sample, sizes = self.sample, self.sizes[members, None]

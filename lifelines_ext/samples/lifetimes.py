@@ -221,14 +221,14 @@ def check_lifetimes(
     return _without_absent_rows(sample, bool(at_zero.any()))
 
 
-def check_intervals(
+def check_interval_rows(
     lower_bound: Column,
     upper_bound: Column,
     event_observed: Column = None,
     entry: Column = None,
     weights: Column = None,
 ) -> Lifetimes:
-    """Check interval-censored columns. An infinite upper bound is a survivor."""
+    """Check interval-censored columns, and keep every row. An infinite upper bound is a survivor."""
     columns.check_aligned(
         lower_bound=lower_bound,
         upper_bound=upper_bound,
@@ -260,7 +260,20 @@ def check_intervals(
     if entry is not None:
         failed = upper < np.inf
         sample.entry = _checked_entry(entry, np.where(failed, upper, lower), failed, present)
-    return _without_absent_rows(sample, False)
+    return sample
+
+
+def check_intervals(
+    lower_bound: Column,
+    upper_bound: Column,
+    event_observed: Column = None,
+    entry: Column = None,
+    weights: Column = None,
+) -> Lifetimes:
+    """Check interval-censored columns, and leave out the rows that say nothing."""
+    return _without_absent_rows(
+        check_interval_rows(lower_bound, upper_bound, event_observed, entry, weights), False
+    )
 
 
 NOTHING_OBSERVED = (

@@ -8,84 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.samples.batch import Batch, spread_out
-from lifelines_ext.samples.designs import Design, Life, TypeII, default_grid, failure_probability
+from lifelines_ext.samples.batch import Batch
+from lifelines_ext.samples.designs import Design, Life, TypeII, default_grid
+from lifelines_ext.samples.inspections import Inspections
+from lifelines_ext.samples.schedules import Cohorts, ReverseKaplanMeier, merged_neighbours
 
 # Beyond this many failures an estimator's error only shrinks as 1/sqrt(n), so resamples are thinned.
 # Beyond this many units, survivors are drawn in cohorts and not one by one.
 RESAMPLE_SIZE = 2000
-
-
-@dataclass(frozen=True)
-class ReverseKaplanMeier:
-    """Draw each unit's censoring time from the reverse Kaplan-Meier estimate, given its entry."""
-
-    times: Array
-    cumulative_hazard: Array
-    entry: Array | None = None
-
-    @classmethod
-    def of(cls, sample: Batch, entry: Array | None = None) -> ReverseKaplanMeier:
-        time, at_risk, failures, survivors = (column[0] for column in sample.risk_table())
-        left = survivors > 0
-        # Capped below 1, so that units entering after the risk set has emptied can still be drawn.
-        share = np.minimum(survivors[left] / (at_risk - failures)[left], 1 - 1e-15)
-        return cls(time[left], np.cumsum(-np.log1p(-share)), entry)
-
-    def stops(self, after: Array, exponentials: Array) -> Array:
-        passed = np.append(0.0, self.cumulative_hazard)[np.searchsorted(self.times, after, side="right")]
-        return np.append(self.times, np.inf)[np.searchsorted(self.cumulative_hazard, passed + exponentials)]
-
-    def draw(self, life: Life, n: int, samples: int, rng: np.random.Generator) -> Batch:
-        entry = np.zeros(n) if self.entry is None else self.entry
-        lives = life.life(life.cumulative_hazard(entry[None]) + rng.standard_exponential((samples, n)))
-        stops = self.stops(entry, rng.standard_exponential((samples, n)))
-        time, failed = np.minimum(lives, stops), lives <= stops
-        if self.entry is None:
-            return Batch.from_units(time, failed).pooled()
-        return Batch.from_columns(time, 1.0 * failed, 1.0 - failed, entry[None])
-
-    def observed_share(self, life: Life, n: int) -> float:
-        masses = -np.diff(np.concatenate([[1.0], np.exp(-self.cumulative_hazard), [0.0]]))
-        return float(masses @ np.append(failure_probability(life, self.times), 1.0))
-
-    def width(self, n: int) -> int:
-        return n
-
-
-@dataclass(frozen=True)
-class Cohorts:
-    """Groups of units that share an entry and a censoring time. Only the failures are drawn."""
-
-    entry: Array
-    stop: Array
-    size: Array
-    expected_failures: int
-
-    def draw(self, life: Life, n: int, samples: int, rng: np.random.Generator) -> Batch:
-        start, end = life.cumulative_hazard(self.entry[None])[0], life.cumulative_hazard(self.stop[None])[0]
-        chance = -np.expm1(start - end)
-        failed = rng.binomial(self.size, chance, size=(samples, len(chance)))
-        filled, source = spread_out(failed)
-        cohort = np.zeros(filled.shape, dtype=int)
-        cohort[filled] = source % len(chance)
-        lives = life.life(start[cohort] - np.log1p(-chance[cohort] * rng.random(filled.shape)))
-
-        def beside(for_failures: Array, for_cohorts: Array) -> Array:
-            return np.hstack([for_failures, np.broadcast_to(for_cohorts, failed.shape)], dtype=float)
-
-        return Batch.from_columns(
-            beside(lives, self.stop),
-            beside(filled, np.zeros(1)),
-            beside(np.zeros(filled.shape), self.size - failed),
-            beside(self.entry[cohort], self.entry) if self.entry.any() else None,
-        )
-
-    def observed_share(self, life: Life, n: int) -> float:
-        return float(np.average(failure_probability(life, self.stop), weights=self.size))
-
-    def width(self, n: int) -> int:
-        return len(self.size) + self.expected_failures
 
 
 @dataclass(frozen=True)
@@ -158,26 +88,21 @@ def _cohorts(sample: Batch, thinning: float, most: int) -> Cohorts:
     spread = -np.log((np.arange(1, len(failed) + 1) * 0.6180339887498949) % 1)
     later = ReverseKaplanMeier.of(sample).stops(np.nextafter(time[failed], 0), spread)
     keys = np.array([np.append(later, time[survived]), entry[np.append(failed, survived)]])
-    (stop, entry), cohort = np.unique(keys, axis=1, return_inverse=True)
-    size = np.bincount(cohort.ravel(), sizes[sizes > 0])
-    if len(size) > most:
-        # Each run of neighbouring cohorts is represented by the one that holds its middle unit.
-        pooled = np.add.reduceat(size, np.linspace(0, len(size), most, endpoint=False).astype(int))
-        middle = np.searchsorted(np.cumsum(size), np.cumsum(pooled) - pooled / 2)
-        stop, entry, size = stop[middle], entry[middle], pooled
+    keys, cohort = np.unique(keys, axis=1, return_inverse=True)
+    (stop, entry), size = merged_neighbours(keys, np.bincount(cohort.ravel(), sizes[sizes > 0]), most)
     return Cohorts(entry, stop, size.astype(np.int64), int(failures.sum() * thinning))
 
 
 def can_be_repeated(sample: Batch) -> bool:
-    """Whether the sample shows its design: whole units, censored on the right only."""
-    return sample.upper is None and not sample.has_fractional_weights[0]
+    """Whether the sample shows its design: whole units."""
+    return not sample.has_fractional_weights[0]
 
 
 def check_repeatable(sample: Batch) -> None:
     if not can_be_repeated(sample):
         raise ValueError(
-            "A bootstrap repeats the data's design, which fractional `weights` and left- or "
-            "interval-censored times do not reveal. Use likelihood-ratio intervals and AIC_ for such data."
+            "A bootstrap repeats the data's design, which fractional `weights` do not "
+            "reveal. Use likelihood-ratio intervals and AIC_ for such data."
         )
 
 
@@ -189,10 +114,13 @@ def type_two_plan(n: int, failures: int, resolution: float | None = None, most: 
 
 
 def plan_of(sample: Batch, most: int = RESAMPLE_SIZE) -> Plan:
-    """Find the design of one sample: complete, Type II, Type I or random, and its rounding."""
+    """Find the design of one sample: complete, Type II, Type I, random or inspected, and its rounding."""
     check_repeatable(sample)
     n, failures = int(sample.n_units[0]), int(sample.n_failures[0])
     thinning = min(1.0, most / max(failures, 1))
+    if sample.upper is not None:
+        inspections = Inspections.of(sample, thinning, most)
+        return Plan(int(inspections.cohorts.size.sum()), inspections, None, thinning)
     # Rounding biases a fit by an amount that does not shrink with n, so it cannot be rescaled.
     resolution = rounding_step(sample) if thinning == 1 else None
     late = bool(sample.has_late_entry[0])

@@ -89,7 +89,7 @@ def test_late_entry_and_a_large_sample_do_not_reject_a_true_model():
     ("fitted", "message"),
     [
         (lambda: lx.ProductLimitFitter().fit([1, 2]), "parametric"),
-        (lambda: lx.WeibullMLEFitter().fit_left_censoring([1, 2, 3], [0, 1, 1]), "interval-censored"),
+        (lambda: lx.WeibullMLEFitter().fit([1, 2, 3], weights=[0.5, 1, 1]), "fractional"),
         (lambda: lx.ExponentialReliabilityFitter().fit([1, 2], [0, 0]), "No failure"),
         (lambda: lx.PoissonFitter().fit([1, 2], [1, 0]), "censored counts"),
         (lambda: lx.WeibullMLEFitter().fit([1, 2], weights=[1e9, 1e9]), "at most 1,000,000"),
