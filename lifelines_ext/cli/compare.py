@@ -8,9 +8,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from lifelines_ext.cli import formats
 from lifelines_ext.cli.reading.grid import MOST_BYTES, quoted
-from lifelines_ext.cli.reading.observations import read_observations
+from lifelines_ext.cli.reading.observations import Observations, read_observations
 from lifelines_ext.cli.reading.source import DATASETS
 from lifelines_ext.comparison.compare import compare
 from lifelines_ext.comparison.result import Comparison
@@ -42,9 +44,23 @@ def add_command(commands: Any) -> None:
     add("--event", metavar="COLUMN", help='status, 1 for a failure; the opposite if named "censored"')
     add("--weights", metavar="COLUMN", help="how many units each row stands for")
     add("--entry", metavar="COLUMN", help="age at which observation began")
+    add(
+        "--upper",
+        metavar="COLUMN",
+        help="for inspections: age when found failed; --duration is the lower bound",
+    )
+    add("--start", metavar="COLUMN", help="date when the unit went into service")
+    add("--end", metavar="COLUMN", help="date when it failed or left; empty if it is still running")
+    add(
+        "--unit",
+        metavar="COLUMN",
+        help="for a log of repairs: the machine whose running age or date a row gives",
+    )
+    add("--mode", metavar="COLUMN", help="the cause of each failure")
     add("--by", metavar="COLUMN", help="analyse each of its values apart")
     add = parser.add_argument_group("analysis").add_argument
     add("--at", type=float, nargs="+", action="extend", metavar="TIME", help="where reliability matters")
+    add("--as-of", metavar="DATE", help="the day on which the units with no end were still running")
     add("--stop-at-failure", type=int, metavar="R", help="as if the test had stopped at failure R (Type II)")
     add("--confidence", type=float, default=95, metavar="PERCENT", help="of the limits (default: 95)")
     add("--no-average", action="store_true", help="answer from the recommended model alone")
@@ -60,13 +76,16 @@ def add_command(commands: Any) -> None:
     add = parser.add_argument_group("where the file is ambiguous").add_argument
     add("--failed", nargs="+", action="extend", metavar="VALUE", help="the statuses that mean a failure")
     add("--decimal", choices=(".", ","), metavar="MARK", help='the decimal mark: "." or ","')
+    add("--date-order", choices=("dmy", "mdy", "ymd"), help="of day, month and year")
+    add("--skip", type=int, default=0, metavar="N", help="leave out the first N rows")
     add("--encoding", metavar="NAME", help="such as cp1256")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
 
 
 def _check_options(options: argparse.Namespace) -> None:
     """Before the file is read, so that a slip of the pen does not waste the analysis."""
-    for name in ("entry", "stop_at_failure") if options.counts else ("exposure", "mission", "prior_rate"):
+    lifetimes_only = ("entry", "stop_at_failure", "upper", "start", "end", "as_of", "unit", "mode")
+    for name in lifetimes_only if options.counts else ("exposure", "mission", "prior_rate"):
         if getattr(options, name) is not None:
             problem = "does not apply to" if options.counts else "needs"
             raise ValueError(f"--{name.replace('_', '-')} {problem} --counts.")
@@ -77,6 +96,7 @@ def _check_options(options: argparse.Namespace) -> None:
             settings.positive(name, value)
     if options.stop_at_failure is not None:
         settings.count("--stop-at-failure", options.stop_at_failure)
+    settings.count("--skip", options.skip, least=0)
     settings.count("--seed", options.seed, least=0)
     if not 50 <= options.confidence < 100:
         raise ValueError(f"--confidence is a percentage, from 50 to below 100; got {options.confidence:g}.")
@@ -89,11 +109,27 @@ def _check_options(options: argparse.Namespace) -> None:
             raise ValueError("--report would overwrite the data. Give it another name.")
 
 
-def _compare(label: str | None, sample: Lifetimes, options: argparse.Namespace) -> Comparison:
+def _typical_mission(data: Observations) -> float | None:
+    """Where the periods differ in length, the median one: a mission of one hour would tell nobody
+    anything."""
+    exposures = np.concatenate([getattr(sample, "exposures", np.ones(1)) for sample in data.groups.values()])
+    exposures = exposures[exposures > 0]
+    if len(set(exposures)) < 2:
+        return None
+    mission = float(f"{np.median(exposures):.3g}")
+    data.notes.append(f"The mission is {mission:g}, a typical period; see --mission.")
+    return mission
+
+
+def _compare(
+    label: str | None, sample: Lifetimes, cautions: list[str], options: argparse.Namespace
+) -> Comparison:
     try:
         if options.stop_at_failure is not None:
+            if sample.upper is not None:
+                raise ValueError("--stop-at-failure needs exact failure times.")
             sample = sample.stopped_at_failure(options.stop_at_failure)
-        return compare(
+        comparison = compare(
             sample.time,
             sample.observed,
             sample.entry,
@@ -105,10 +141,13 @@ def _compare(label: str | None, sample: Lifetimes, options: argparse.Namespace) 
             mission=options.mission,
             prior_rate=options.prior_rate,
             alpha=(100 - options.confidence) / 100,
+            upper_bound=sample.upper,
             average=not options.no_average,
         )
     except ValueError as error:
         raise ValueError(error if label is None else f"group {quoted(label)}: {error}") from error
+    comparison.cautions[:0] = cautions
+    return comparison
 
 
 def run(options: argparse.Namespace) -> int:
@@ -116,7 +155,11 @@ def run(options: argparse.Namespace) -> int:
     source = "standard input" if options.file == "-" else options.file
     try:
         data = read_observations(options)
-        results = {label: _compare(label, sample, options) for label, sample in data.groups.items()}
+        options.mission = options.mission or _typical_mission(data)
+        results = {
+            label: _compare(label, sample, data.cautions[label], options)
+            for label, sample in data.groups.items()
+        }
     except ValueError as error:
         raise ValueError(f"{source}: {error}") from error
     if options.stop_at_failure is not None:

@@ -39,12 +39,13 @@ def _amount(value: float) -> str:
     return f"{value:,.0f}" if 1e3 <= value < 1e12 else f"{value + 0.0:.4g}"
 
 
-def _life(value: float, comparison: Findings) -> str:
-    """A step curve that never comes down far enough still says that the life exceeds the data."""
+def _lives(row: list[float], comparison: Findings) -> list[str]:
+    """A step curve that does not come down far enough still says that the life exceeds the data."""
     fit = fit_of(comparison.answer)
-    return (
-        f"over {_amount(fit.sample.time.max())}" if value == np.inf and fit.model.is_step else _amount(value)
-    )
+    end = fit.sample.time.max()
+    if not (fit.model.is_step and row[0] == np.inf):
+        return [_amount(value) for value in row]
+    return [f"over {_amount(end)}" if value >= end else _amount(value) for value in row]
 
 
 def answer_tables(comparison: Findings) -> list[Table]:
@@ -52,10 +53,7 @@ def answer_tables(comparison: Findings) -> list[Table]:
     level = f"{100 * (1 - comparison.recommended.alpha):g}%"
     limits = ["Estimate", f"Lower {level}", f"Upper {level}"]
     curve = [[f"{time:,.12g}", *map(_probability, row)] for time, *row in comparison.reliability.itertuples()]
-    lives = [
-        (percent, [_life(value, comparison) for value in row])
-        for percent, *row in comparison.b_lives.itertuples()
-    ]
+    lives = [(percent, _lives(row, comparison)) for percent, *row in comparison.b_lives.itertuples()]
     if comparison.mission is None:
         return [
             Table("Reliability: the chance of lasting beyond a time", ["Time", *limits], curve),

@@ -1,5 +1,7 @@
-"""A user's file, step by step: bytes (`source`), cells (`delimited`, `workbook`), named columns (`layout`),
-the part that each plays (`roles`), and checked values (`numerals`, `statuses`, `observations`).
+"""A user's file, step by step: bytes (`source`), cells (`delimited`, `spaced`, `workbook`), named columns
+(`layout`),
+the part that each plays (`roles`), and checked values (`numerals`, `dates`, `statuses`), which become the
+`observations` (`inspections`, `logs`).
 
 Each guess is added to a list of notes that the command shows. What cannot be guessed safely is an error.
 """

@@ -11,8 +11,10 @@ import numpy as np
 import pandas as pd
 
 from lifelines_ext._types import Array
+from lifelines_ext.cli.reading.dates import is_whole_date
 from lifelines_ext.cli.reading.grid import Grid, check_size, visible
 from lifelines_ext.cli.reading.numerals import is_number
+from lifelines_ext.cli.reading.spaced import from_aligned_tabs, from_spaces
 from lifelines_ext.cli.reading.vocabulary import DURATION
 
 # The comma is last, because it also occurs inside numbers.
@@ -52,12 +54,13 @@ def _is_one_column(lines: list[str], decimal: str | None) -> bool:
     return False
 
 
-def _delimiter_of(text: str, decimal: str | None) -> str:
-    """The first delimiter that cuts numbers out of the rows about as often as any other."""
+def _delimiter_of(text: str, decimal: str | None) -> tuple[str, int]:
+    """The first delimiter that cuts figures out of the rows about as often as any other, and how often."""
     lines = [line for line in text[:1_000_000].split("\n") if line.strip()][:_SAMPLE_LINES]
     scores = {
         delimiter: sum(
-            len(record) > 1 and any(is_number(visible(field)) for field in record)
+            len(record) > 1
+            and any(is_number(visible(field)) or is_whole_date(visible(field)) for field in record)
             for line in lines
             for record in _records(line, delimiter)
         )
@@ -66,10 +69,10 @@ def _delimiter_of(text: str, decimal: str | None) -> str:
     best = max(scores, key=lambda delimiter: scores[delimiter] >= max(scores.values()) / 2)
     if not scores[best]:
         best = max(_DELIMITERS, key=lambda delimiter: sum(delimiter in line for line in lines))
-        return _NO_DELIMITER if any(is_number(visible(line).strip('"')) for line in lines) else best
+        return _NO_DELIMITER if any(is_number(visible(line).strip('"')) for line in lines) else best, 0
     if best == "," and _is_one_column([visible(line) for line in lines], decimal):
-        return _NO_DELIMITER
-    return best
+        return _NO_DELIMITER, scores[best]
+    return best, scores[best]
 
 
 def _refuse_swallowed_rows(cells: Array, lengths: Array, delimiter: str) -> None:
@@ -86,15 +89,20 @@ def _refuse_swallowed_rows(cells: Array, lengths: Array, delimiter: str) -> None
                 )
 
 
-def read_delimited(text: str, decimal: str | None) -> Grid:
+def read_delimited(text: str, decimal: str | None, skip: int) -> Grid:
     """Cut text into cells, leaving each as typed."""
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\n ") + "\n"
+    text = "\n" * min(skip, text.count("\n")) + "".join(text.split("\n", skip)[skip:])
     if not text.strip():
         raise ValueError("The file is empty.")
     if declared := re.match(r'"?sep=([ -~\t])"?\n', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
-        delimiter = _delimiter_of(text, decimal)
+        delimiter, score = _delimiter_of(text, decimal)
+        if delimiter == "\t" and score:
+            text = from_aligned_tabs(text)
+        elif spaced := from_spaces(text, score):
+            delimiter, text = "\t", spaced
     check_size(text.count("\n"), 1)
     lengths = np.fromiter(map(len, _records(text, delimiter)), dtype=int)
     check_size(len(lengths), lengths.max())

@@ -14,6 +14,9 @@ from lifelines_ext._types import Array
 # Text as typed, or a number from a workbook. A blank is "".
 Cell = str | float
 
+# Stands for a formula in a workbook that no spreadsheet program has calculated.
+UNSAVED = "#unsaved"
+
 MOST_BYTES = 100_000_000
 MOST_CELLS = 20_000_000
 MOST_COLUMNS = 2000
@@ -76,6 +79,9 @@ class SheetColumn:
     def top(self) -> list[Cell]:
         """Enough cells to tell what kind of column this is."""
         return list(self.distinct[self.codes[:500]])
+
+    def take(self, rows: Array) -> SheetColumn:
+        return SheetColumn(self.number, self.name, self.distinct[self.codes[rows]], self.rows[rows])
 
     def refuse(self, position: int, problem: str) -> NoReturn:
         raise ValueError(f"row {self.rows[position]}, {self}: {problem}")

@@ -7,6 +7,7 @@ from collections.abc import Collection
 import numpy as np
 
 from lifelines_ext._types import Array
+from lifelines_ext.cli.reading.dates import is_figure
 from lifelines_ext.cli.reading.grid import Cell, Grid, SheetColumn, as_text
 from lifelines_ext.cli.reading.numerals import is_number
 from lifelines_ext.cli.reading.vocabulary import MISSING, ROLES, TOTALS, UNITS, key
@@ -28,7 +29,7 @@ def _familiarity(row: Array, expected: Collection[str]) -> int:
 def _find_header(top: Array, expected: Collection[str]) -> tuple[int | None, int]:
     """The position of the header among the first rows, and that of the first row of data."""
     filled: Array = top != ""
-    numbers: Array = np.vectorize(is_number, otypes=[bool])(top)
+    numbers: Array = np.vectorize(is_figure, otypes=[bool])(top)
     if not numbers.any():
         return 0, 1
     body: Array = np.any(numbers, axis=1)
@@ -49,7 +50,14 @@ def _find_header(top: Array, expected: Collection[str]) -> tuple[int | None, int
             continue
         names_the_table = filled[position, numeric].any() and (rank[0] > 1 or in_table.sum() < 3)
         is_title = rank[0] == 1 and in_table.sum() == 2 and filled[position, in_table.argmax()]
-        if names_the_table and not is_title and (rank > best or (rank == best and not past_data)):
+        # A header stands close above its data, so a line that more prose follows is none.
+        is_stale = header is not None and not past_data and position - header > 2 and rank[0] >= best[0]
+        is_ruled = position + 1 < len(top) and _is_rule(top[position + 1])
+        if (
+            names_the_table
+            and not is_title
+            and (rank > best or (rank == best and not past_data) or is_stale or is_ruled)
+        ):
             header, best = position, rank
     if header is not None:
         return header, header + 1
@@ -57,10 +65,15 @@ def _find_header(top: Array, expected: Collection[str]) -> tuple[int | None, int
     return None, is_data.index(True)
 
 
+def _is_rule(row: Array) -> bool:
+    texts = [as_text(cell) for cell in row if cell != ""]
+    return len("".join(texts)) > 2 and not any(map(key, texts))
+
+
 def _holds_units(row: Array) -> bool:
     """Under a header: units, or the dashes that stand for none or make a rule."""
     texts = [as_text(cell) for cell in row if cell != ""]
-    is_dashes = len(texts) > 1 and not any(map(key, texts))
+    is_dashes = _is_rule(row) or (len(texts) > 1 and not any(map(key, texts)))
     return is_dashes or (any(UNITS.strength(text) for text in texts) and not any(map(is_number, texts)))
 
 
@@ -69,7 +82,7 @@ def _is_footer(row: Array, is_apart: bool) -> bool:
     texts = [as_text(cell) for cell in row if cell != ""]
     if key(texts[0]) in TOTALS:
         return True
-    if any(map(is_number, texts)) or _is_spoilt_number(texts[0]):
+    if any(map(is_figure, texts)) or _is_spoilt_number(texts[0]):
         return False
     return len(texts) == 1 and (is_apart or len(texts[0].split()) > 2)
 

@@ -9,13 +9,15 @@ from collections.abc import Iterable
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.cli.reading.grid import Cell, SheetColumn
+from lifelines_ext.cli.reading.grid import Cell, SheetColumn, as_text
+from lifelines_ext.cli.reading.vocabulary import key, keys
 
 _ARABIC_DECIMAL = "\u066b"
 _GROUPING = " '\u2019\u066c"
 _VARIANTS = str.maketrans({"\u2212": "-", "\u060c": ",", "\uff0e": ".", "\uff0c": ","})
 # How spreadsheets mark a number that is to stay text: '12 or ="12".
 _WRAPPED = re.compile(r"""'(.*)|="(.*)\"""")
+_NO_BOUND = keys("na n_a nan null none inf infinity") | {""}
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b|\d+:\d\d|\d+ days?,")
 
 
@@ -82,18 +84,40 @@ def _what_is_wrong(cell: Cell, mark: str) -> str:
     if is_number(cell):
         return f'is not a number where the decimal mark is "{mark}". Write the whole column one way.'
     if _DATE.match(text):
-        return "is a date or a clock time. Give a length of time as a plain number, such as days or hours."
+        return "is a date or a clock time. Give a plain number, or name dates with --start and --end."
     if is_number(text.strip("+>* ")):
         return "is not a number. Mark a unit that is still working in a status column."
     return "is not a number. Correct it, or delete the row."
 
 
+def _running_hours(column: SheetColumn) -> Array | None:
+    """Cells such as 1250:30, if some are too large for a time of day."""
+    parts = [re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?", as_text(cell)) for cell in column.distinct]
+    hours = np.array(
+        [np.array(part.groups(0), dtype=float) @ [1, 1 / 60, 1 / 3600] for part in parts if part]
+    )
+    return hours if len(hours) == len(parts) and hours.max() > 24 else None
+
+
 def numbers_in(
-    column: SheetColumn, others: Iterable[SheetColumn], delimiter: str, decimal: str | None, notes: list[str]
+    column: SheetColumn,
+    others: Iterable[SheetColumn],
+    delimiter: str,
+    decimal: str | None,
+    notes: list[str],
+    blank: float | None = None,
 ) -> Array:
-    """The column's values. One decimal mark holds throughout; `others` may show which."""
+    """The column's values. One decimal mark holds throughout; `others` may show which.
+
+    `blank` is the value of a cell that is empty, "NA" or "inf", where that has a meaning.
+    """
     mark = decimal or _decimal_mark(column, others, delimiter)
     values = np.array([value_of(cell, mark) for cell in column.distinct])
+    if (hours := _running_hours(column)) is not None:
+        notes.append(f"In {column}, h:mm was read as hours.")
+        return hours[column.codes]
+    if blank is not None:
+        values[[key(as_text(cell)) in _NO_BOUND for cell in column.distinct] & np.isnan(values)] = blank
     if np.isnan(values).any():
         cell = column.distinct[np.isnan(values).argmax()]
         column.refuse_cell(cell, _what_is_wrong(cell, mark))

@@ -10,16 +10,19 @@ import numpy as np
 import pandas as pd
 
 from lifelines_ext._types import Array
-from lifelines_ext.cli.reading.grid import SheetColumn, as_text
+from lifelines_ext.cli.reading.dates import as_of_day, dates_in
+from lifelines_ext.cli.reading.grid import UNSAVED, SheetColumn, as_text
+from lifelines_ext.cli.reading.inspections import bounds_of
 from lifelines_ext.cli.reading.layout import find_columns
+from lifelines_ext.cli.reading.logs import gaps_of, repeat_caution, trend_caution
 from lifelines_ext.cli.reading.numerals import numbers_in
 from lifelines_ext.cli.reading.roles import assign_roles, listed
 from lifelines_ext.cli.reading.source import read_grid
-from lifelines_ext.cli.reading.statuses import failures_in, holds_statuses
+from lifelines_ext.cli.reading.statuses import failures_in, holds_statuses, kinds_in, survivors_word
 from lifelines_ext.cli.reading.vocabulary import KNOWN_WORDS
 from lifelines_ext.samples.columns import CellError
 from lifelines_ext.samples.counts import check_count_rows
-from lifelines_ext.samples.lifetimes import Lifetimes, check_rows
+from lifelines_ext.samples.lifetimes import Lifetimes, check_interval_rows, check_rows
 
 MOST_GROUPS = 200
 
@@ -30,70 +33,208 @@ _ARGUMENTS = {
     "weights": "weights",
     "entry": "entry",
     "exposure": "exposure",
+    "upper": "upper_bound",
 }
+
+
+_LIFETIME_ROLES = ("duration", "upper", "start", "end", "event", "weights", "entry", "unit", "mode", "by")
+_COUNT_ROLES = ("duration", "event", "weights", "exposure", "by")
 
 
 @dataclass
 class Observations:
-    """The rows of each group, under its label; without `--by`, all under None."""
+    """The rows of each group, under its label; without `--by`, all under None. Likewise modes and
+    cautions."""
 
     groups: dict[str | None, Lifetimes]
+    modes: dict[str | None, Array]
+    cautions: dict[str | None, list[str]]
     columns: dict[str, str | int]
     notes: list[str]
 
 
 def _checked(values: dict[str, Array], roles: dict[str, SheetColumn], counts: bool) -> Lifetimes:
     arguments: dict[str, Any] = {_ARGUMENTS[option]: column for option, column in values.items()}
+    check: Any = check_count_rows if counts else check_interval_rows if "upper" in values else check_rows
     try:
-        return (check_count_rows if counts else check_rows)(arguments.pop("durations"), **arguments)
+        return check(arguments.pop("durations"), **arguments)
     except CellError as error:
-        option = next(option for option, argument in _ARGUMENTS.items() if argument == error.argument)
-        roles[option].refuse(error.position, f"the value {error.problem}. Correct it, or delete the row.")
+        option = next((option for option in roles if _ARGUMENTS.get(option) == error.argument), "duration")
+        problem = error.problem.replace("`lower_bound`", "the lower bound")
+        roles[option].refuse(error.position, f"the value {problem}. Correct it, or delete the row.")
 
 
-def _grouped(sample: Lifetimes, by: SheetColumn | None) -> dict[str | None, Lifetimes]:
-    if by is None:
-        return {None: sample}
-    if (by.distinct == "").any():
-        by.refuse_cell("", "")
-    codes, labels = pd.factorize(np.array([as_text(cell) for cell in by.distinct], dtype=object))
-    if len(labels) > MOST_GROUPS:
-        raise ValueError(
-            f"--by: {by} has {len(labels):,} groups; the limit is {MOST_GROUPS}. Use fit_groups in Python."
+def _labels(column: SheetColumn) -> tuple[Array, Array]:
+    if (column.distinct == "").any():
+        column.refuse_cell("", "")
+    codes, labels = pd.factorize(np.array([as_text(cell) for cell in column.distinct], dtype=object))
+    return codes[column.codes], labels
+
+
+def _refuse_unsaved(columns: list[SheetColumn], options: argparse.Namespace) -> None:
+    """Such a column may be the status or the counts, unless the user has named those and the duration."""
+    if not (options.duration and options.event and options.weights):
+        for column in (column for column in columns if UNSAVED in column.top):
+            column.refuse(
+                column.top.index(UNSAVED), "the formula has no saved value. Open and save the file in Excel."
+            )
+
+
+def _status(
+    roles: dict[str, SheetColumn], options: argparse.Namespace, is_open: Array | None
+) -> tuple[Array | None, str]:
+    """Each row's kind of censoring, and in words how that was read. `is_open` marks the empty end dates."""
+    if (column := roles.get("event")) is None:
+        if options.failed:
+            raise ValueError("--failed needs a status column. Name it with --event.")
+        if "mode" in roles:
+            survived = np.array(list(map(survivors_word, roles["mode"].distinct)))[roles["mode"].codes]
+            return np.where(survived, "right", "exact"), "A row with a mode is a failure"
+        if is_open is not None:
+            return np.where(
+                is_open, "right", "exact"
+            ), "No status column, so every row with an end is a failure"
+        return None, "No status column, so every row is a failure" * (
+            "upper" not in roles and not options.counts
         )
-    groups = codes[by.codes]
-    return {label: sample.take(groups == number) for number, label in enumerate(labels)}
+    if (kinds := kinds_in(column)) and not options.counts:
+        if options.failed:
+            raise ValueError(
+                f"{column} marks inspection data, in which Left means failed by then. Leave out --failed."
+            )
+        return np.array(kinds)[column.codes], "inspections: Left = failed by then; Right = still working"
+    blank = (column.distinct == "")[column.codes]
+    known = np.ones(len(blank), dtype=bool) if is_open is None or options.failed else ~(is_open & blank)
+    failed = np.zeros(len(blank), dtype=bool)
+    failed[known], meaning = failures_in(column.take(known), options.failed)
+    return np.where(failed, "exact", "right"), meaning
 
 
-def read_observations(options: argparse.Namespace) -> Observations:
-    """Read the file that the options of `compare` describe."""
-    wanted = ("duration", "event", "weights", "exposure" if options.counts else "entry", "by")
-    given = {option: getattr(options, option) for option in wanted}
-    names = [name for name in given.values() if name]
-    notes: list[str] = []
-    expected = KNOWN_WORDS.union(names, options.failed or ())
-    grid = read_grid(options.file, options.encoding, options.sheet, options.decimal, expected, notes)
-    columns = find_columns(grid, names, notes)
-    roles = assign_roles(columns, given, options.counts)
-    if options.failed and "event" not in roles:
-        raise ValueError("--failed needs a status column. Name it with --event.")
-    values, taken = {}, []
-    for option, column in roles.items():
-        part = {"duration": "count" if options.counts else "duration", "event": "status", "by": "group"}
-        taken.append(f"{part.get(option, option).capitalize()}: {column}")
-        if option == "event":
-            values[option], meaning = failures_in(column, options.failed)
-            taken[-1] += f" ({meaning})"
-        elif option != "by":
-            values[option] = numbers_in(column, columns, grid.delimiter, options.decimal, notes)
-    if "event" not in roles and not options.counts:
-        taken.append("No status column, so every row is a failure")
+def _dates(
+    roles: dict[str, SheetColumn], options: argparse.Namespace, notes: list[str]
+) -> tuple[Array, Array, Array]:
+    """Each row's start and end in days, and whether its end is empty, and so the day of `--as-of`."""
+    *given, end = dates_in(
+        [roles[name] for name in ("start", "end") if name in roles], options.date_order, notes
+    )
+    start, is_open = given[0] if given else end * np.nan, np.isnan(end)
+    as_of = np.inf if options.as_of is None else as_of_day(options.as_of)
+    end = np.where(is_open, as_of, end)
+    for name, rows, problem in [
+        (
+            "start",
+            np.isnan(start) & (bool(given) and "unit" not in roles),
+            "the cell is empty. Fill it in, or delete the row.",
+        ),
+        (
+            "end",
+            end == np.inf,
+            "the cell is empty. If the unit is still running, give today's date with --as-of.",
+        ),
+        ("end", end >= as_of + 1, "the date is later than --as-of."),
+        ("end", end < start, "the end, or --as-of, is before the start. Correct it, or delete the row."),
+    ]:
+        if rows.any():
+            roles[name].refuse(int(rows.argmax()), problem)
+    notes.append("Ages are in days.")
+    return start, end, is_open
+
+
+def _columns_taken(
+    columns: list[SheetColumn], roles: dict[str, SheetColumn], status: str, counts: bool
+) -> str:
+    parts = {"duration": "count" if counts else "duration", "event": "status", "by": "group"}
+    parts |= {"duration": "lower bound", "upper": "upper bound"} if "upper" in roles else {}
+    taken = [
+        f"{parts.get(option, option).capitalize()}: {column}" + f" ({status})" * (option == "event")
+        for option, column in roles.items()
+    ]
+    taken += [status] * bool(status and "event" not in roles)
     if unused := [column for column in columns if column not in roles.values()]:
         taken.append(f"Columns not used: {listed(unused)}")
         if statuses := [column for column in unused if holds_statuses(column)]:
             taken[-1] += f" ({listed(statuses)} could be a status; see --event)"
-    return Observations(
-        _grouped(_checked(values, roles, options.counts), roles.get("by")),
-        {option: column.name or column.number for option, column in roles.items()},
-        [". ".join(taken) + ".", *notes],
+    return ". ".join(taken) + "."
+
+
+def read_observations(options: argparse.Namespace) -> Observations:
+    """Read the file that the options of `compare` describe."""
+    given = {
+        option: getattr(options, option) for option in (_COUNT_ROLES if options.counts else _LIFETIME_ROLES)
+    }
+    names = [name for name in given.values() if name]
+    notes: list[str] = []
+    expected = KNOWN_WORDS.union(names, options.failed or ())
+    grid = read_grid(
+        options.file, options.encoding, options.sheet, options.decimal, options.skip, expected, notes
     )
+    columns = find_columns(grid, names, notes)
+    _refuse_unsaved(columns, options)
+    roles = assign_roles(columns, given, options.counts)
+
+    blanks = {"duration": 0.0, "upper": np.inf} if "upper" in roles else {}
+    values = {
+        option: numbers_in(column, columns, grid.delimiter, options.decimal, notes, blanks.get(option))
+        for option, column in roles.items()
+        if option in _ARGUMENTS and option != "event"
+    }
+    if "end" in roles:
+        start, end, is_open = _dates(roles, options, notes)
+        values["duration"] = np.nan_to_num(end - start)
+    elif options.as_of is not None:
+        raise ValueError("--as-of applies to dates. Name their columns with --start and --end.")
+    else:
+        start, end, is_open = np.zeros(len(values["duration"])), values["duration"], None
+    kinds, status = _status(roles, options, is_open)
+    if is_open is not None and (is_open & (kinds != "right")).any():
+        roles["end"].refuse(
+            int((is_open & (kinds != "right")).argmax()),
+            "the unit failed, but the cell is empty. Fill it in.",
+        )
+    if "upper" in roles or (kinds is not None and np.isin(kinds, ["left", "interval"]).any()):
+        values["duration"], values["upper"] = bounds_of(
+            values["duration"], values.get("upper"), kinds, roles.get("event") or roles.get("mode")
+        )
+    elif kinds is not None:
+        values["event"] = kinds == "exact"
+    sample = _checked(values, {"duration": roles.get("duration") or roles["end"]} | roles, options.counts)
+
+    group, labels = (
+        _labels(roles["by"]) if "by" in roles else (np.zeros(len(end), dtype=int), np.array([None]))
+    )
+    if len(labels) > MOST_GROUPS:
+        raise ValueError(
+            f"--by: {roles['by']} has {len(labels):,} groups; the limit is {MOST_GROUPS}. Use fit_groups in "
+            f"Python."
+        )
+    rows, repeats = np.arange(len(end)), []
+    if "unit" in roles:
+        if values.keys() & {"weights", "entry", "upper"}:
+            raise ValueError("--unit takes one row an event, with no weights, entry or inspections.")
+        machine = _labels(roles["unit"])[0] * len(labels) + group
+        as_of = np.nan if options.as_of is None else as_of_day(options.as_of)
+        rows, *gaps = gaps_of(machine, start, end, sample.observed, as_of, roles["unit"], notes)
+        sample, machine = Lifetimes(gaps[0], gaps[1]), machine[rows]
+        notes.append(
+            "The times are the gaps between each unit's failures, as if each repair made it as good as new."
+        )
+    elif not options.counts and "duration" in roles and "upper" not in values:
+        repeats = repeat_caution([column for column in columns if column not in roles.values()], end)
+
+    columns_used = {option: column.name or column.number for option, column in roles.items()}
+    data = Observations(
+        {}, {}, {}, columns_used, [_columns_taken(columns, roles, status, options.counts), *notes]
+    )
+    for number, label in enumerate(labels):
+        own = group[rows] == number
+        data.groups[label] = sample.take(own)
+        data.cautions[label] = (
+            trend_caution(machine[own], sample.time[own], sample.observed[own])
+            if "unit" in roles
+            else repeats
+        )
+        if mode := roles.get("mode"):
+            data.modes[label] = np.array([as_text(cell) or None for cell in mode.distinct], dtype=object)[
+                mode.codes[rows[own]]
+            ]
+    return data

@@ -6,10 +6,19 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from lifelines_ext._types import Array
 from lifelines_ext.cli.reading import vocabulary
+from lifelines_ext.cli.reading.dates import holds_dates
 from lifelines_ext.cli.reading.grid import SheetColumn, quoted
 from lifelines_ext.cli.reading.numerals import is_number, value_of
-from lifelines_ext.cli.reading.statuses import failures_in, holds_flags, holds_statuses, mentions_outcomes
+from lifelines_ext.cli.reading.statuses import (
+    failures_in,
+    holds_flags,
+    holds_statuses,
+    kinds_in,
+    mentions_outcomes,
+    survivors_word,
+)
 from lifelines_ext.cli.reading.vocabulary import Names, key
 
 Columns = Sequence[SheetColumn]
@@ -21,9 +30,16 @@ _STATUS_NAMES = (
 )
 
 
+_OTHER_PARTS = (vocabulary.WEIGHTS, vocabulary.ENTRY, vocabulary.EXPOSURE)
+
+
 def listed(columns: Columns) -> str:
-    names = [quoted(column.name) if column.name else str(column.number) for column in columns[:20]]
+    names = [_option_value(column) for column in columns[:20]]
     return ", ".join(names) + (f" and {len(columns) - 20} more" if len(columns) > 20 else "")
+
+
+def _option_value(column: SheetColumn) -> str:
+    return quoted(column.name) if column.name else str(column.number)
 
 
 def _named(columns: Columns, option: str, name: str) -> SheetColumn | None:
@@ -72,27 +88,66 @@ def _only(candidates: Columns, option: str, what: str) -> SheetColumn:
     return candidates[0]
 
 
+def _numbers(column: SheetColumn) -> Array:
+    values = np.array(
+        [np.fmin(value_of(cell, "."), value_of(cell, ",")) for cell in column.top if cell != ""]
+    )
+    return values[~np.isnan(values)]
+
+
+def _is_whole(column: SheetColumn) -> bool:
+    return _is_numeric(column) and not (_numbers(column) % 1).any()
+
+
+def _labels_rows(column: SheetColumn) -> bool:
+    """Calendar years, numbered weeks, or long numbers that all begin alike, as tickets do."""
+    if not _is_whole(column) or len(values := _numbers(column)) < 2:
+        return False
+    is_named = vocabulary.DURATION.strength(column.name) and not vocabulary.YEAR.strength(column.name)
+    is_year, is_code = 1900 <= values.min() <= values.max() <= 2100, 1e5 <= values.max() / 1.1 < values.min()
+    return (not is_named and (is_year or is_code)) or bool(
+        vocabulary.CALENDAR.strength(column.name) and _numbers_the_rows(column)
+    )
+
+
+def _no_duration(columns: Columns, counts: bool) -> ValueError:
+    what, advice = "the count" if counts else "the duration", "name one with --duration"
+    if tallies := [c for c in columns if vocabulary.COUNT.strength(c.name) and _is_whole(c) and not counts]:
+        advice += f". If {tallies[0]} holds the failures in each period, give --counts"
+    elif not counts and any(map(_labels_rows, columns)) and not any(map(holds_dates, columns)):
+        advice += ". If each row holds the failures in a period, give --counts"
+    if dated := [column for column in columns if holds_dates(column) and not counts]:
+        log = f"For a log of repairs give --unit and --end {_option_value(dated[0])}"
+        advice += ". For dates give --start and --end" if len(dated) > 1 else f". {log}"
+    return ValueError(
+        f"No column looks like {what}, as plain numbers. The columns are {listed(columns)}; {advice}."
+    )
+
+
 def _pick_duration(columns: Columns, counts: bool) -> SheetColumn:
     names, what = (vocabulary.COUNT, "the count") if counts else (vocabulary.DURATION, "the duration")
-    numeric = [column for column in columns if _is_numeric(column)]
+    numeric = [column for column in columns if _is_numeric(column) and not _labels_rows(column)]
     named = [c for c in numeric if names.strength(c.name) and not vocabulary.ENTRY.strength(c.name)]
     if named:
         return _only(_narrowed(named, _numbers_the_rows, holds_statuses), "duration", what)
     # Better to report the cells of a column called "time" than to analyse another in its place.
     candidates = [c for c in columns if names.strength(c.name) == 2 and not _is_numeric(c)] or numeric
     candidates = [c for c in candidates if not _is_identifier(c)]
-    if not counts:
+    if counts:
+        candidates = _narrowed(candidates, lambda column: not _is_whole(column))
+    else:
         candidates = [c for c in candidates if not (holds_statuses(c) and (c.name or len(columns) > 1))]
-    if not candidates:
-        raise ValueError(
-            f"No column looks like {what}, as plain numbers. The columns are {listed(columns)}; name one "
-            "with --duration."
-        )
-    other_parts = (vocabulary.WEIGHTS, vocabulary.ENTRY, vocabulary.EXPOSURE)
+    is_tally = not counts and any(map(_labels_rows, columns)) and not any(map(holds_statuses, columns))
+    if not candidates or (
+        is_tally
+        and any(vocabulary.YEAR.strength(c.name) or vocabulary.CALENDAR.strength(c.name) for c in columns)
+    ):
+        raise _no_duration(columns, counts)
+
     candidates = _narrowed(
         candidates,
         _numbers_the_rows,
-        lambda column: any(part.strength(column.name) for part in other_parts),
+        lambda column: any(part.strength(column.name) for part in _OTHER_PARTS),
         lambda column: _status_strength(column) == 2,
     )
     return _only(candidates, "duration", what)
@@ -101,6 +156,14 @@ def _pick_duration(columns: Columns, counts: bool) -> SheetColumn:
 def _pick_event(columns: Columns) -> SheetColumn | None:
     advice = "Give --event with the status column, or --event none if every row is a failure."
     filled = [column for column in columns if (column.distinct != "").any()]
+    filled = [
+        column
+        for column in filled
+        if not holds_dates(column) and (_is_whole(column) or not _is_numeric(column))
+    ]
+    inspected = [column for column in filled if kinds_in(column)]
+    if named := [c for c in inspected if _status_strength(c) or "type" in key(c.name) or not c.name]:
+        return _only(named, "event", "the status")
     by_cells = [column for column in filled if holds_statuses(column)]
     by_name = [column for column in filled if _status_strength(column)]
     candidates = [c for c in by_name if c in by_cells or _status_strength(c) == 2 or _is_code(c)]
@@ -111,7 +174,16 @@ def _pick_event(columns: Columns) -> SheetColumn | None:
         if len(candidates) == 1 and candidates[0].name and holds_flags(candidates[0]):
             raise ValueError(f"{candidates[0]} looks like a status, but its name does not say so. {advice}")
     if not candidates and (worded := [column for column in filled if mentions_outcomes(column)]):
-        raise ValueError(f"{worded[0]} looks like a status, in words of its own. {advice}")
+        column = worded[0]
+        others = " ".join(quoted(cell) for cell in column.distinct if not survivors_word(cell))
+        raise ValueError(
+            f"{column} looks like a status, in words of its own. Give --event "
+            f"{_option_value(column)} "
+            f"--failed {others}, less any value that is no failure; or --event none if every row is a "
+            f"failure."
+        )
+    if not candidates and inspected:
+        raise ValueError(f"{inspected[0]} looks like a status, but its name does not say so. {advice}")
     if len(candidates) > 1 and not _agree(candidates):
         raise ValueError(f"Any of the columns {listed(candidates)} could be the status. {advice}")
     return candidates[0] if candidates else None
@@ -133,19 +205,78 @@ def _agree(columns: Columns) -> bool:
     return all(np.array_equal(first, other) for other in others)
 
 
+def _is_like_counts(column: SheetColumn) -> bool:
+    if not _is_whole(column) or _is_identifier(column) or holds_statuses(column) or _labels_rows(column):
+        return False
+    if column.name:
+        return bool(
+            vocabulary.LIKE_COUNTS.strength(column.name)
+            or key(column.name).startswith(("number of", "no of"))
+        )
+    # Without a name, two values may be groups, and so may a column in front.
+    return len(column.distinct) > 2 and column.number > 1 and _numbers(column).min() >= 1
+
+
 def _pick_by_name(
-    columns: Columns, option: str, names: Names, doubtful: Names, what: str
+    columns: Columns, option: str, names: Names, is_doubtful: Callable[[SheetColumn], object], what: str
 ) -> SheetColumn | None:
     numeric = [column for column in columns if _is_numeric(column) and not _numbers_the_rows(column)]
     if candidates := [column for column in columns if names.strength(column.name) and _is_numeric(column)]:
         return _only(_narrowed(candidates, _numbers_the_rows), option, what)
     for column in numeric:
-        if doubtful.strength(column.name):
+        if is_doubtful(column):
+            name = _option_value(column)
             raise ValueError(
-                f"{column} may be {what}. If so, give --{option} {quoted(column.name)}; if not, "
-                f"--{option} none."
+                f"{column} may be {what}. If so, give --{option} {name}; if not, --{option} none."
             )
     return None
+
+
+def _pair(columns: Columns, first: Names, second: Names) -> tuple[SheetColumn, SheetColumn] | None:
+    found = [[column for column in columns if names.strength(column.name)] for names in (first, second)]
+    return (
+        (found[0][0], found[1][0]) if len(found[0]) == len(found[1]) == 1 and found[0] != found[1] else None
+    )
+
+
+def _pick_pairs(columns: Columns, roles: dict[str, SheetColumn | None]) -> None:
+    """Bounds named lower and upper; or, where no column is a duration, dates named as a start and an end."""
+    free = [column for column in columns if column not in roles.values()]
+    dated, duration = [column for column in free if holds_dates(column)], roles.get("duration")
+    if duration is not None and roles.get("unit") and holds_dates(duration):
+        roles["end"] = roles.pop("duration")
+    if "upper" not in roles and "end" not in roles:
+        bounds = _pair(
+            [c for c in [*free, duration] if c and _is_numeric(c)], vocabulary.LOWER, vocabulary.UPPER
+        )
+        if bounds and duration in (None, bounds[0]):
+            roles["duration"], roles["upper"] = bounds
+    if (
+        roles.get("upper")
+        and not roles.get("duration")
+        and (lower := [c for c in free if vocabulary.LOWER.strength(c.name)])
+    ):
+        roles["duration"] = _only(lower, "duration", "the lower bound")
+    has_ages = roles.get("duration") or any(
+        vocabulary.DURATION.strength(c.name) and _is_numeric(c) and not _labels_rows(c) for c in free
+    )
+    if not has_ages and "start" not in roles and "end" not in roles:
+        if ends := _pair(dated, vocabulary.START, vocabulary.END):
+            roles["start"], roles["end"] = ends
+        elif roles.get("unit") and len(dated) == 1:
+            roles["end"] = dated[0]
+    if (
+        roles.get("start")
+        and not roles.get("end")
+        or (roles.get("end") and not (roles.get("start") or roles.get("unit")))
+    ):
+        raise ValueError(
+            "--start and --end go together, but for a log of repairs, where --unit and --end will do."
+        )
+    if roles.get("end"):
+        if roles.get("duration") or roles.get("upper"):
+            raise ValueError("Give either --start and --end, or --duration and --upper.")
+        roles["duration"] = None
 
 
 def assign_roles(columns: Columns, given: Mapping[str, str | None], counts: bool) -> dict[str, SheetColumn]:
@@ -155,18 +286,31 @@ def assign_roles(columns: Columns, given: Mapping[str, str | None], counts: bool
         first = next(other for other in roles if roles[other] is column)
         if column is not None and first != option:
             raise ValueError(f"--{first} and --{option} both name {column}.")
+    if not counts:
+        _pick_pairs(columns, roles)
+
     pickers: dict[str, Callable[[Columns], SheetColumn | None]] = {
         "duration": lambda free: _pick_duration(free, counts),
+        "event": lambda free: _pick_event(
+            [c for c in free if not any(n.strength(c.name) for n in _OTHER_PARTS[:2])]
+        ),
         "weights": lambda free: _pick_by_name(
-            free, "weights", vocabulary.WEIGHTS, vocabulary.DOUBTFUL_WEIGHTS, "the number of like rows"
+            free,
+            "weights",
+            vocabulary.WEIGHTS,
+            lambda c: vocabulary.DOUBTFUL_WEIGHTS.strength(c.name) or (not counts and _is_like_counts(c)),
+            "the number of like rows",
         ),
         "entry": lambda free: _pick_by_name(
-            free, "entry", vocabulary.ENTRY, vocabulary.DOUBTFUL_ENTRY, "the age at entry"
+            free,
+            "entry",
+            vocabulary.ENTRY,
+            lambda c: vocabulary.DOUBTFUL_ENTRY.strength(c.name),
+            "the age at entry",
         ),
         "exposure": lambda free: _pick_by_name(
-            free, "exposure", vocabulary.EXPOSURE, Names(), "the exposure"
+            free, "exposure", vocabulary.EXPOSURE, lambda c: False, "the exposure"
         ),
-        "event": _pick_event,
     }
     for option, pick in pickers.items():
         if option in given and option not in roles:

@@ -113,6 +113,7 @@ def read_grid(
     encoding: str | None,
     sheet: str | None,
     decimal: str | None,
+    skip: int,
     expected: Collection[str],
     notes: list[str],
 ) -> Grid:
@@ -125,7 +126,9 @@ def read_grid(
     if data.startswith(b"PK\x03\x04"):
         if encoding is not None:
             raise ValueError("--encoding applies to text files, and this is a workbook.")
-        return read_workbook(data, sheet, notes)
+        grid = read_workbook(data, sheet, notes)
+        grid.cells[:skip] = ""
+        return grid
     if sheet is not None:
         raise ValueError("--sheet applies to workbooks, and this is a text file.")
-    return read_delimited(_decode(data, encoding or _encoding_of(data, expected, notes)), decimal)
+    return read_delimited(_decode(data, encoding or _encoding_of(data, expected, notes)), decimal, skip)

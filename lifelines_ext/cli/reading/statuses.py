@@ -33,11 +33,30 @@ def _outcome(code: str) -> bool | None:
     return True if code in vocabulary.FAILED else False if code in vocabulary.SURVIVED else None
 
 
+def kinds_in(column: SheetColumn) -> list[str] | None:
+    """For a status of inspection data, the kind of each distinct cell; None for any other column."""
+    codes = list(map(_code, column.distinct))
+    plain = {True: "exact", False: "right", None: ""}
+    kinds = [vocabulary.KINDS.get(code) or plain[_outcome(code)] for code in codes]
+    is_inspected = any(vocabulary.KINDS.get(code) in ("left", "right", "interval") for code in codes)
+    return kinds if is_inspected and all(kinds) else None
+
+
+def survivors_word(cell: Cell) -> bool:
+    return cell == "" or _outcome(_code(cell)) is False or _code(cell) in ("none", "-")
+
+
+def _is_log(codes: list[str]) -> bool:
+    return "end" in codes and all(
+        code == "end" or code in vocabulary.REPAIRS or _outcome(code) for code in codes
+    )
+
+
 def holds_statuses(column: SheetColumn) -> bool:
     """Whether nearly all of its cells are statuses. A typing error must not hide the column."""
     codes = [_code(cell) for cell in column.top if cell != ""]
     known = sum(_flag(code) is not None or _outcome(code) is not None for code in codes)
-    return known > 0 and known >= 0.75 * len(codes)
+    return (known > 0 and known >= 0.75 * len(codes)) or _is_log(codes)
 
 
 def mentions_outcomes(column: SheetColumn) -> bool:
@@ -65,6 +84,23 @@ def _yes_is_failure(column: SheetColumn) -> bool:
 
 
 def _by_convention(column: SheetColumn, codes: list[str]) -> list[bool]:
+    if _is_log(codes):
+        return [code != "end" for code in codes]
+    if (
+        vocabulary.FAILURE_FLAG.strength(column.name)
+        and "event" not in key(column.name)
+        and all(map(str.isdecimal, codes))
+        and max(map(int, codes)) > 1
+        and set(codes) != {"1", "2"}
+    ):
+        name = quoted(column.name or str(column.number))
+        raise ValueError(
+            f"{column} holds counts, not a status. If that many units failed at each age and none survived, "
+            f"give "
+            f"--weights {name}. If they are the failures in a period, give --counts --duration {name}. If "
+            f"they "
+            "were found at inspections, add the previous inspection as a column, and see --upper."
+        )
     # F is false beside T, and a failure beside S.
     flags = [False if code == "f" and "t" in codes else _flag(code) for code in codes]
     sense = any(flag is not None for flag in flags) and _yes_is_failure(column)

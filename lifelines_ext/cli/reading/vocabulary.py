@@ -65,10 +65,26 @@ DOUBTFUL_WEIGHTS = Names(whole="weight frequency n number units w")
 ENTRY = Names("entry truncation")
 DOUBTFUL_ENTRY = Names("start")
 IDENTIFIER = Names(
-    "id serial no nr index رقم",
-    "unit machine item part row number period unnamed_0 obs sn s_n rank order الماكينة ماكينة ت",
+    "id serial no nr index ticket invoice notification ref wo رقم",
+    "unit machine item part row number period unnamed_0 obs sn s_n rank order work_order job الماكينة "
+    "ماكينة ت",
 )
+# Whole numbers under such a name are not passed over without asking.
+LIKE_COUNTS = Names(
+    "n num qty quantity count counts freq frequency pcs pieces parts items units cases multiplicity "
+    "failures faults breakdowns incidents defects anzahl nombre cantidad عدد",
+    "weight number w total number_failed",
+)
+LOWER = Names("lower", "left from l last_ok last_good last_inspection")
+UPPER = Names("upper", "right to r u first_failed found_failed")
+START = Names("installed install installation start started commissioned fitted begin", "from in in_service")
+END = Names("removed removal end ended stop stopped failed failure replaced", "to out until")
+MACHINE = Names("unit machine engine asset pump system vehicle equipment device serial tag id ماكينة")
+YEAR = Names("year yr jahr année año سنة")
+CALENDAR = Names(whole="day week month quarter year")
 ROLES = (
+    LOWER,
+    UPPER,
     DURATION,
     EXPOSURE,
     COUNT,
@@ -88,6 +104,19 @@ SURVIVED = keys(
     f"{_SURVIVAL} s c susp suspend right_censored still_running still_working in_service ok not_failed "
     "pass passed"
 )
+# How a row of inspection data is censored.
+KINDS = {
+    word: kind
+    for kind, listed in {
+        "left": "left left_censored leftcensored l",
+        "right": "right rightcensored r",
+        "interval": "interval interval_censored intervalcensored i",
+        "exact": "exact e",
+    }.items()
+    for word in keys(listed)
+}
+# In a log these mean a failure only beside "end", as a replacement may be a planned one.
+REPAIRS = keys("repair repaired replacement replaced")
 MISSING = keys("na n_a nan null none nil missing unknown value div_0 ref name num inf tbd")
 TOTALS = keys(
     "total totals grand_total subtotal sum mean average median summe gesamt المجموع الاجمالي المتوسط"

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import datetime
 import io
 import itertools
+import re
 import warnings
 import zipfile
 import zlib
@@ -13,8 +15,17 @@ from xml.etree.ElementTree import ParseError
 import numpy as np
 import pandas as pd
 
-from lifelines_ext.cli.reading.grid import MOST_BYTES, Cell, Grid, check_size, quoted, too_large, visible
-from lifelines_ext.cli.reading.numerals import is_number
+from lifelines_ext.cli.reading.dates import is_figure
+from lifelines_ext.cli.reading.grid import (
+    MOST_BYTES,
+    UNSAVED,
+    Cell,
+    Grid,
+    check_size,
+    quoted,
+    too_large,
+    visible,
+)
 from lifelines_ext.cli.reading.vocabulary import key
 
 # What openpyxl lets through from a damaged file, or from a zip archive that is no workbook.
@@ -33,6 +44,8 @@ _DAMAGE = (
 def _cell(value: Any) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
+    if isinstance(value, datetime.timedelta):  # a cell formatted as [h]:mm
+        return value / datetime.timedelta(hours=1)
     return "" if value is None else visible(str(value))
 
 
@@ -52,6 +65,16 @@ def _rows(sheet: Any, most: int | None = None) -> list[list[Cell]]:
     return rows
 
 
+def _mark_unsaved(rows: list[list[Cell]], values: Any, formulas: Any) -> None:
+    """A formula that gave empty text was saved as text; one that was never calculated, as nothing."""
+    formulas.reset_dimensions()
+    for row, saved, typed in zip(rows, values.iter_rows(), formulas.iter_rows(), strict=False):
+        for at, (value, formula) in enumerate(zip(saved, typed, strict=False)):
+            if formula.data_type == "f" and value.value is None and value.data_type == "n":
+                row += [""] * (at + 1 - len(row))
+                row[at] = UNSAVED
+
+
 def _choose_sheet(sheets: list[Any], name: str | None) -> Any:
     titles = ", ".join(quoted(visible(sheet.title)) for sheet in sheets)
     if name is not None:
@@ -60,7 +83,7 @@ def _choose_sheet(sheets: list[Any], name: str | None) -> Any:
             raise ValueError(f"There is no sheet {quoted(name)}. The sheets are {titles}.")
         return named[0]
     heights = {
-        sheet: sum(any(map(is_number, row)) for row in _rows(sheet, 200))
+        sheet: sum(any(map(is_figure, row)) for row in _rows(sheet, 200))
         for sheet in sheets
         if sheet.sheet_state == "visible"
     }
@@ -82,12 +105,18 @@ def read_workbook(data: bytes, sheet: str | None, notes: list[str]) -> Grid:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
                 raise too_large(f"Unpacked, the workbook is larger than {MOST_BYTES // 10**6} MB")
+            sheets = (name for name in archive.namelist() if "worksheets/" in name)
+            has_formulas = any(re.search(rb"[<:]f[ >]", archive.read(name)) for name in sheets)
         with warnings.catch_warnings():
             # They concern styles and extensions that would be lost on saving, and nothing is saved.
             warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             chosen = _choose_sheet(book.worksheets, sheet)
             rows = _rows(chosen)
+            if has_formulas:
+                _mark_unsaved(
+                    rows, chosen, openpyxl.load_workbook(io.BytesIO(data), read_only=True)[chosen.title]
+                )
     except _DAMAGE:
         raise ValueError("This is not an xlsx workbook, or it is damaged. Save it as xlsx or CSV.") from None
     if len(book.worksheets) > 1:

@@ -1,0 +1,34 @@
+"""From bounds, a status of Left, Right or Interval, or both, to the interval in which each unit failed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lifelines_ext._types import Array
+from lifelines_ext.cli.reading.grid import SheetColumn
+
+
+def _refuse_first(column: SheetColumn, rows: Array, problem: str) -> None:
+    if rows.any():
+        column.refuse(int(rows.argmax()), problem)
+
+
+def bounds_of(
+    lower: Array, upper: Array | None, kinds: Array | None, status: SheetColumn | None
+) -> tuple[Array, Array]:
+    """`upper` is infinite where its cell is empty. A row of one time gives it in either column, or in
+    both."""
+    if kinds is None or status is None:
+        assert upper is not None
+        return lower, upper
+    upper = lower if upper is None else upper
+    is_span = (upper > lower) & (upper < np.inf)
+    _refuse_first(
+        status,
+        (kinds == "interval") & ~is_span,
+        "an interval needs two different bounds. Name the columns with --duration and --upper.",
+    )
+    contradiction = "the status and the bounds disagree. To go by the bounds alone, give --event none."
+    _refuse_first(status, is_span & ((kinds == "right") | ((kinds == "left") & (lower > 0))), contradiction)
+    end = np.where(upper < np.inf, upper, lower)
+    return np.where(kinds == "left", 0.0, lower), np.where(kinds == "right", np.inf, end)
