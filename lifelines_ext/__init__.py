@@ -8,10 +8,12 @@ from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.distributions.glfr import glfr
 from lifelines_ext.exceptions import BiasedEstimatorWarning, OverdispersionWarning
 from lifelines_ext.fitters.average import ModelAverageFitter
+from lifelines_ext.fitters.bent import WeibullDefectiveFitter, WeibullMixtureFitter, WeibullThresholdFitter
 from lifelines_ext.fitters.exponential import ExponentialReliabilityFitter
 from lifelines_ext.fitters.glfr import GLFRFitter
 from lifelines_ext.fitters.goodness import goodness_of_fit
 from lifelines_ext.fitters.location_scale import LogLogisticMLEFitter, LogNormalMLEFitter
+from lifelines_ext.fitters.modes import FailureModesFitter
 from lifelines_ext.fitters.negative_binomial import NegativeBinomialFitter
 from lifelines_ext.fitters.poisson import PoissonFitter, PoissonShrinkageFitter, PoissonTrendFitter
 from lifelines_ext.fitters.poisson_regression import PoissonRegressionFitter
@@ -36,6 +38,7 @@ __all__ = [
     "BiasedEstimatorWarning",
     "Comparison",
     "ExponentialReliabilityFitter",
+    "FailureModesFitter",
     "GLFRFitter",
     "LogLogisticMLEFitter",
     "LogNormalMLEFitter",
@@ -53,12 +56,15 @@ __all__ = [
     "Simulation",
     "TypeI",
     "TypeII",
+    "WeibullDefectiveFitter",
     "WeibullLeastSquaresFitter",
     "WeibullMLEFitter",
     "WeibullMixedFitter",
+    "WeibullMixtureFitter",
     "WeibullMomentFitter",
     "WeibullPredictiveFitter",
     "WeibullRankRegressionFitter",
+    "WeibullThresholdFitter",
     "WeightedKaplanMeierFitter",
     "__version__",
     "compare",

@@ -170,10 +170,10 @@ class _Table:
         """The figures that a subclass gives through its own `fit` and lookups."""
         fitted = copy.deepcopy(fitter)
         method = fitted.fit_interval_censoring if "upper_bound" in given else fitted.fit
-        method(
-            *(given.pop(name) for name in ("durations", "upper_bound", "event_observed") if name in given),
-            **given,
-        )
+        positional = [
+            given.pop(name) for name in ("durations", "upper_bound", "event_observed") if name in given
+        ]
+        method(*positional, **given)
         estimates = np.append(
             [getattr(fitted, name) for name in self.parameters], survival_at(fitted, self.times)
         )

@@ -4,8 +4,10 @@ import copy
 import io
 import pickle
 import warnings
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from lifelines.fitters import UnivariateFitter
 
@@ -66,8 +68,9 @@ def needs_type_two(fitter):
 
 
 def fit(template, *data, **options):
-    """Fit a copy, without the warning that the weighted estimators always give."""
+    """Fit a copy, without the warnings that some methods give on ordinary data."""
     with warnings.catch_warnings(action="ignore", category=BiasedEstimatorWarning):
+        warnings.filterwarnings("ignore", "The likelihood has no maximum|The data show no second population")
         return copy.deepcopy(template).fit(*data, **options)
 
 
@@ -98,6 +101,13 @@ def wool_factory_cut():
 def tyre_hours(machine):
     frame = lx.datasets.load_tyre_factory()
     return frame.loc[frame["machine"] == machine, "hours"].to_numpy()
+
+
+def field_data(name, with_modes=False):
+    """The arguments of `fit` for one of the published data sets."""
+    rows = pd.read_csv(Path(__file__).parent / "data" / "field_data.csv").query("data == @name")
+    arguments = {"durations": rows["time"], "event_observed": rows["failed"], "weights": rows["count"]}
+    return arguments | ({"modes": rows["mode"]} if with_modes else {})
 
 
 class PublicNamesOnly(pickle.Unpickler):

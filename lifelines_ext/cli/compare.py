@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from lifelines_ext._types import Array
 from lifelines_ext.cli import formats
 from lifelines_ext.cli.reading.grid import MOST_BYTES, quoted
 from lifelines_ext.cli.reading.observations import Observations, read_observations
@@ -122,12 +123,16 @@ def _typical_mission(data: Observations) -> float | None:
 
 
 def _compare(
-    label: str | None, sample: Lifetimes, cautions: list[str], options: argparse.Namespace
+    label: str | None,
+    sample: Lifetimes,
+    cautions: list[str],
+    modes: Array | None,
+    options: argparse.Namespace,
 ) -> Comparison:
     try:
         if options.stop_at_failure is not None:
-            if sample.upper is not None:
-                raise ValueError("--stop-at-failure needs exact failure times.")
+            if sample.upper is not None or modes is not None:
+                raise ValueError("--stop-at-failure needs exact failure times, and no --mode.")
             sample = sample.stopped_at_failure(options.stop_at_failure)
         comparison = compare(
             sample.time,
@@ -142,6 +147,7 @@ def _compare(
             prior_rate=options.prior_rate,
             alpha=(100 - options.confidence) / 100,
             upper_bound=sample.upper,
+            modes=modes,
             average=not options.no_average,
         )
     except ValueError as error:
@@ -157,7 +163,7 @@ def run(options: argparse.Namespace) -> int:
         data = read_observations(options)
         options.mission = options.mission or _typical_mission(data)
         results = {
-            label: _compare(label, sample, data.cautions[label], options)
+            label: _compare(label, sample, data.cautions[label], data.modes.get(label), options)
             for label, sample in data.groups.items()
         }
     except ValueError as error:

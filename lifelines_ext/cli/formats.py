@@ -87,6 +87,22 @@ def _parameters(fitter: Any) -> dict[str, Any]:
     return _with_nulls(getattr(fitter, "params_", {}))
 
 
+def _modes(comparison: Comparison) -> list[dict[str, Any]]:
+    if (system := comparison.modes) is None:
+        return []
+    times, own = comparison.reliability.index, system.modes_
+    return [
+        {
+            "mode": name,
+            "parameters": _parameters(fitter),
+            "b_lives": _records(fitter.b_life([10, 50])),
+            "incidence": system.cumulative_incidence_at_times(times)[name].tolist(),
+            "reliability_without": _records(system.without(name).reliability(times)) if len(own) > 1 else [],
+        }
+        for name, fitter in own.items()
+    ]
+
+
 def as_json(results: Results, source: str, data: Observations) -> str:
     comparisons = [
         {
@@ -102,6 +118,7 @@ def as_json(results: Results, source: str, data: Observations) -> str:
             "mission": comparison.mission,
             "reliability": _records(comparison.reliability),
             "b_lives": _records(comparison.b_lives),
+            "modes": _modes(comparison),
             "methods": [
                 row | {"parameters": _parameters(comparison.fitters.get(row["method"]))}
                 for row in _records(comparison.summary)

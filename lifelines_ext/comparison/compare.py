@@ -7,20 +7,29 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from lifelines.exceptions import ConvergenceError
 
 from lifelines_ext._types import Array, Column
 from lifelines_ext.comparison.contest import choose_estimator
 from lifelines_ext.comparison.entries import checkpoints, conditional_survival, fit_entry
-from lifelines_ext.comparison.families import Judge, averaged, choose_family, failure_rate_trend, family_mles
-from lifelines_ext.comparison.methods import count_methods, lifetime_methods
+from lifelines_ext.comparison.families import (
+    Judge,
+    averaged,
+    choose_family,
+    choose_flexible,
+    failure_rate_trend,
+    family_mles,
+)
+from lifelines_ext.comparison.methods import count_methods, flexible_methods, lifetime_methods
 from lifelines_ext.comparison.result import Comparison
-from lifelines_ext.exceptions import collected_notes
+from lifelines_ext.exceptions import collected_notes, first_sentence
 from lifelines_ext.fitters.access import model_of, unfitted_copy
 from lifelines_ext.fitters.average import members_of
+from lifelines_ext.fitters.modes import FailureModesFitter
 from lifelines_ext.fitters.steps import ProductLimitFitter
 from lifelines_ext.models.model import TURNBULL
 from lifelines_ext.report import wording
-from lifelines_ext.report.findings import KAPLAN_MEIER, Entry
+from lifelines_ext.report.findings import KAPLAN_MEIER, LEVEL, Entry
 from lifelines_ext.samples import columns, settings
 from lifelines_ext.samples.counts import check_counts
 from lifelines_ext.samples.data import Data
@@ -42,6 +51,7 @@ def compare(
     prior_rate: float | None = None,
     alpha: float | None = None,
     upper_bound: Column = None,
+    modes: Column = None,
     average: bool = True,
 ) -> Comparison:
     """Set every method beside Kaplan-Meier, and recommend one.
@@ -75,6 +85,8 @@ def compare(
     upper_bound : array-like, optional
         For inspection data: each unit failed after its entry in `durations` and by this age. Equal bounds are
         an exact failure, and ``np.inf`` a survivor. The reference curve is then Turnbull's.
+    modes : array-like, optional
+        The cause of each failure. The result then has a section on the causes.
     average : bool, default True
         False takes the answer from the recommended method alone, as if its family were known to be right.
 
@@ -91,6 +103,8 @@ def compare(
     """
     seed = settings.seed("random_state", random_state)
     times = None if times is None else columns.finite_points("times", times)
+    if modes is not None and (kind != "lifetimes" or upper_bound is not None):
+        raise ValueError("`modes` needs exact or right-censored lifetimes, not counts or inspections.")
     if settings.choice("kind", kind, ("lifetimes", "counts")) == "counts":
         if upper_bound is not None:
             raise ValueError("`upper_bound` does not apply to counts.")
@@ -120,7 +134,16 @@ def compare(
         )
     named = _by_name(fitters, alpha, TURNBULL if data.is_inspected else KAPLAN_MEIER)
     entries = [fit_entry(name, fitter, data) for name, fitter in named.items()]
-    return _verdict(entries, data, times, seed, average, by_default)
+    comparison = _verdict(entries, data, times, seed, average, by_default)
+    if modes is not None:
+        causes = FailureModesFitter(alpha=comparison.answer.alpha)
+        try:
+            comparison.modes = causes.fit(
+                durations, event_observed, entry=entry, weights=weights, modes=modes
+            )
+        except ConvergenceError as error:
+            comparison.cautions.append(f"The causes could not be told apart. {first_sentence(error)}")
+    return comparison
 
 
 def _count_data(
@@ -185,13 +208,6 @@ def _verdict(
     entries: list[Entry], data: Data, times: Array | None, seed: int, average: bool, by_default: bool
 ) -> Comparison:
     reference = entries[0]
-    fitted = [entry for entry in entries if entry.fitter is not None]
-    if reference.fitter is not None:
-        points = np.concatenate(checkpoints(data))
-        observed = reference.fit.curves.survival(points)[0]
-        for entry in fitted:
-            entry.distance = float(np.abs(conditional_survival(entry, points, data) - observed).max())
-
     mles = family_mles(entries, data)
     if not mles and reference.fitter is None:
         raise ValueError(
@@ -200,6 +216,14 @@ def _verdict(
     blend = averaged(mles, data) if mles and data.counts is None and data.failures > 1 else None
     judge = Judge(entries, data, seed)
     verdict = choose_family(mles, judge)
+    if by_default and mles and data.counts is None and (verdict.mle is None or verdict.mle.p_value < LEVEL):
+        flexible = [
+            fit_entry(name, fitter, data)
+            for name, fitter in _by_name(flexible_methods(), reference.fitter.alpha, "").items()
+            if name
+        ]
+        entries += flexible
+        verdict = choose_flexible(flexible, mles, judge) or verdict
     judge.test_the_rest(mles.values())
     if data.counts is None:
         verdict.trend = failure_rate_trend(verdict, mles, data)
@@ -208,9 +232,16 @@ def _verdict(
         if verdict.mle is None
         else choose_estimator(entries, verdict.mle, data, times, seed, by_default)
     )
-    blend = blend if average and verdict.mle is not None else None
+    blend = blend if average and verdict.mle is not None and verdict.ground != "bend" else None
     answer = blend or chosen.fitter
     answer.alpha = chosen.fitter.alpha
+
+    fitted = [entry for entry in entries if entry.fitter is not None]
+    if reference.fitter is not None:
+        points = np.concatenate(checkpoints(data))
+        observed = reference.fit.curves.survival(points)[0]
+        for entry in fitted:
+            entry.distance = float(np.abs(conditional_survival(entry, points, data) - observed).max())
 
     with collected_notes() as caught:
         reliability = answer.reliability(_default_times(answer, data) if times is None else times)

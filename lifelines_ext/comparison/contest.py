@@ -81,7 +81,7 @@ def choose_estimator(
     """
     members = [entry for entry in entries if entry.family is mle.family and entry.is_eligible]
     default = next((number for number, entry in enumerate(members) if entry is mle), None)
-    if not can_be_simulated(data) or mle.family is NEGATIVE_BINOMIAL:
+    if not can_be_simulated(data) or mle.family is NEGATIVE_BINOMIAL or mle.family.meaning:
         return members[default or 0]
     rivals = [number for number, entry in enumerate(members) if entry.model.parameters or not quotable]
     errors = np.empty((len(members), 0))

@@ -15,7 +15,7 @@ from lifelines_ext.comparison.methods import mle_fitter
 from lifelines_ext.exceptions import collected_notes, first_sentence
 from lifelines_ext.fitters.access import presenting
 from lifelines_ext.fitters.average import ModelAverageFitter
-from lifelines_ext.models.average import average_model, model_average
+from lifelines_ext.models.average import average_model, model_average, parameter_charge
 from lifelines_ext.models.counts import POISSON
 from lifelines_ext.models.family import Family
 from lifelines_ext.models.fit import Fit
@@ -152,12 +152,34 @@ def choose_family(mles: dict[Family, Entry], judge: Judge) -> Verdict:
     return Verdict(chosen, ground="usual" if len(weighed) > 1 else "only")
 
 
+def _charged(mle: Entry, data: Data) -> float:
+    """The log-likelihood, less what an average charges for the parameters."""
+    return mle.fit.log_likelihood - len(mle.model.parameters) * parameter_charge(data.failures)
+
+
+def choose_flexible(flexible: list[Entry], mles: dict[Family, Entry], judge: Judge) -> Verdict | None:
+    """The best supported of them, if it is clearly ahead of the usual families and passes its own test."""
+    fitted, data = [entry for entry in flexible if entry.fit], judge.data
+    usual = max(_charged(mle, data) for mle in mles.values())
+    for entry in sorted(fitted, key=lambda entry: -_charged(entry, data)):
+        if (
+            _charged(entry, data) > usual + np.log(_CLEARLY)
+            and judge.passes(entry)
+            and not entry.p_value < LEVEL
+        ):
+            return Verdict(entry, ground="bend")
+    return None
+
+
 def _course(rates: Array) -> str:
     """How a failure rate runs. A turn counts if the rate changes by a practical factor on both sides."""
-    if min(rates[0], rates[-1]) > _PRACTICAL * rates.min():
-        return "bathtub"
-    if _PRACTICAL * max(rates[0], rates[-1]) < rates.max():
-        return "hump"
+    highs, lows = (
+        [end.accumulate(rates), end.accumulate(rates[::-1])[::-1]] for end in (np.maximum, np.minimum)
+    )
+    dips = (np.min(highs, axis=0) > _PRACTICAL * rates).any()
+    peaks = (_PRACTICAL * np.max(lows, axis=0) < rates).any()
+    if dips or peaks:
+        return "waves" if dips and peaks else "bathtub" if dips else "hump"
     return "rises" if rates[-1] > rates[0] else "falls"
 
 

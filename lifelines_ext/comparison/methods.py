@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from lifelines_ext._types import Array
+from lifelines_ext.fitters.bent import WeibullDefectiveFitter, WeibullMixtureFitter, WeibullThresholdFitter
 from lifelines_ext.fitters.exponential import ExponentialReliabilityFitter
 from lifelines_ext.fitters.glfr import GLFRFitter
 from lifelines_ext.fitters.location_scale import LogLogisticMLEFitter, LogNormalMLEFitter
@@ -63,3 +64,8 @@ def mle_fitter(family: Family, mission: float) -> Any:
     """For the families that have other estimators too, and so may be listed without their MLE."""
     kinds = {WEIBULL: WeibullMLEFitter, EXPONENTIAL: ExponentialReliabilityFitter, GLFR: GLFRFitter}
     return PoissonFitter(mission=mission) if family is POISSON else kinds[family]()
+
+
+def flexible_methods() -> list[Any]:
+    """Tried only where the usual families are in doubt."""
+    return [WeibullThresholdFitter(), WeibullDefectiveFitter(), WeibullMixtureFitter()]

@@ -33,6 +33,8 @@ class Comparison(Findings):
     average : ModelAverageFitter or None
         The families, weighed. None for counts, with ``average=False``, with one failure or none, and where
         the usual families do not fit.
+    modes : FailureModesFitter or None
+        The fit by cause, if `modes` were given.
     answer : fitter
         `average`, or without one `recommended`.
     cautions, shortcuts : list of str

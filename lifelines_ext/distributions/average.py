@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.distributions.curves import Curves, MeanCurves, quiet
+from lifelines_ext.distributions.curves import CompoundCurves, Curves, quiet
 from lifelines_ext.distributions.location_scale import LocationScaleCurves
 from lifelines_ext.samples.batch import chunks
 
@@ -26,7 +26,7 @@ def unpacked(kind: str, fields: Array) -> Curves:
 
 
 @dataclass
-class AverageCurves(MeanCurves):
+class AverageCurves(CompoundCurves):
     """Each family has some nodes: curves with a weight. The weights of a row add up to 1.
 
     Attributes

@@ -105,8 +105,8 @@ class MixableCurves(Curves):
 
 
 @dataclass
-class MeanCurves(Curves):
-    """Curves that are a weighted mean of others."""
+class CompoundCurves(Curves):
+    """Curves made from others. A subclass gives `cumulative_hazard` and `density`."""
 
     @quiet()
     def hazard(self, times: Array) -> Array:

@@ -24,6 +24,7 @@ class Range(NamedTuple):
 
 POSITIVE = Range(np.asarray, np.asarray, np.asarray)
 REAL = Range(np.exp, np.log, np.ones_like)
+SHARE = Range(np.asarray, lambda image: np.minimum(image, 1.0), lambda share: share * (share < 1))
 
 
 class Parameter(NamedTuple):

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.distributions.curves import MeanCurves, quiet
+from lifelines_ext.distributions.curves import CompoundCurves, quiet
 from lifelines_ext.samples.batch import chunks
 
 
 @dataclass
-class PredictiveCurves(MeanCurves):
+class PredictiveCurves(CompoundCurves):
     """R(t) is the mean, over shapes, of (S / (S + t^shape))^failures, with S the sum of time^shape.
 
     Attributes

@@ -11,9 +11,10 @@ from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.distributions.glfr import GLFRCurves, from_loglog, to_loglog
 from lifelines_ext.distributions.weibull import WeibullCurves
 from lifelines_ext.estimators.glfr_likelihood import GLFRLikelihood
+from lifelines_ext.estimators.likelihood import climb, highest
 from lifelines_ext.estimators.ranks import rank_failures
 from lifelines_ext.estimators.result import Estimate, Status, flag, screen_failures, screen_input
-from lifelines_ext.estimators.solvers import Maximum, maximise
+from lifelines_ext.estimators.solvers import Maximum
 from lifelines_ext.estimators.weibull_mle import weibull_mle
 from lifelines_ext.samples.batch import Batch, row_dot
 from lifelines_ext.samples.condensed import condense
@@ -46,33 +47,15 @@ def _starts(likelihood: GLFRLikelihood, weibull: WeibullCurves, theta: float | N
     return np.clip(points, likelihood.lower, likelihood.upper)
 
 
-def _maximise(likelihood: GLFRLikelihood, starts: Array, fixed: Array, tolerance: Array | float) -> Maximum:
-    count = starts.shape[1]
-    return maximise(
-        lambda points, rows: likelihood.evaluate(points, rows % count),
-        starts.reshape(-1, 3),
-        likelihood.lower,
-        likelihood.upper,
-        fixed,
-        np.tile(tolerance * np.minimum(likelihood.batch.n_failures, 1.0), len(starts)),
-    )
-
-
 def _climb(likelihood: GLFRLikelihood, starts: Array) -> Maximum:
     """Climb from every start, and keep each sample's highest point."""
-    # The solver's last step squares what is left.
-
-    count, peaks = starts.shape[1], _maximise(likelihood, starts, likelihood.fixed, 1e-8)
-    # Where starts reach the same peak, the first that converged is taken.
-    height = (peaks.value + 1e-6 * peaks.converged).reshape(-1, count)
-    winner = (height >= height.max(axis=0) - 3e-8).argmax(axis=0) * count + np.arange(count)
-    return Maximum(*(values[winner] for values in peaks))
+    return highest(climb(likelihood, starts, 1e-8), starts.shape[1])
 
 
 def _profile(likelihood: GLFRLikelihood, starts: Array) -> tuple[Array, Array, Array]:
     """At each start's own q: about the best point, its height, and the slope in q there."""
     held = np.append(True, likelihood.fixed[1:])
-    point, height, gradient = _maximise(likelihood, starts, held, 1.0).foreseen(held)
+    point, height, gradient = climb(likelihood, starts, 1.0, held).foreseen(held)
     point = np.clip(point, likelihood.lower, likelihood.upper).reshape(starts.shape)
     return (
         point,

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import Curves, quiet
-from lifelines_ext.estimators.solvers import Derivatives
+from lifelines_ext.estimators.solvers import Derivatives, Maximum, maximise
 from lifelines_ext.samples.batch import Batch, row_dot
 
 
@@ -47,3 +47,30 @@ def log_likelihood(curves: Curves, batch: Batch) -> Array:
         batch.weight, accrued
     )
     return np.where(np.isinf(accrued).any(axis=1), -np.inf, total)
+
+
+def climb(
+    likelihood: Likelihood,
+    starts: Array,
+    tolerance: float = 1e-9,
+    fixed: Array | None = None,
+    steps: int = 300,
+) -> Maximum:
+    """Maximise from starts laid out as (starts, samples, coordinates). The result has a row for each."""
+    count = starts.shape[1]
+    return maximise(
+        lambda points, rows: likelihood.evaluate(points, rows % count),
+        np.clip(starts.reshape(-1, starts.shape[2]), likelihood.lower, likelihood.upper),
+        likelihood.lower,
+        likelihood.upper,
+        likelihood.fixed if fixed is None else fixed,
+        np.tile(tolerance * np.minimum(likelihood.batch.n_failures, 1.0), len(starts)),
+        steps,
+    )
+
+
+def highest(peaks: Maximum, count: int) -> Maximum:
+    """Each sample's highest point. Where starts reach the same peak, the first that converged is taken."""
+    height = (peaks.value + 1e-6 * peaks.converged).reshape(-1, count)
+    winner = (height >= height.max(axis=0) - 3e-8).argmax(axis=0) * count + np.arange(count)
+    return Maximum(*(values[winner] for values in peaks))

@@ -40,6 +40,7 @@ class Status(IntEnum):
     CENSORED_COUNTS = 14
     MISSION_TOO_LONG = 15
     TOO_MANY_PERIODS = 16
+    BEFORE_THRESHOLD = 17
 
     @property
     def is_refusal(self) -> bool:
@@ -71,6 +72,7 @@ _MESSAGES = {
     Status.FRACTIONAL_WEIGHTS: f"The method counts units, so `weights` must be whole numbers. {_USE_MLE}",
     Status.TOO_MANY_FAILURES: f"The method ranks at most {MOST_RANKED_FAILURES:,} failures. {_USE_MLE}",
     Status.TOO_MANY_PERIODS: f"A trend takes at most {MOST_RANKED_FAILURES:,} periods. Check `weights`.",
+    Status.BEFORE_THRESHOLD: "A unit failed by the age `threshold`. Lower it, or leave it to be estimated.",
     Status.NOT_TYPE_II: 'The unbiased estimate needs complete or Type-II data. Use method="mle".',
     Status.CENSORED_COUNTS: "The method is not defined for censored counts. Use PoissonFitter().",
     Status.MISSION_TOO_LONG: (

@@ -160,9 +160,9 @@ def maximise(
             break
         trial = np.minimum(np.maximum(best.point[rows] + step[rows], lower), upper)
         value, gradient, hessian = objective(trial, rows)
-        better = (value >= best.value[rows] - 1e-13 * np.abs(value)) & np.isfinite(
-            value + np.einsum("ijk->i", hessian)
-        )
+        # Rounding, which narrow intervals magnify, must not turn back the last short step.
+        slack = 1e-13 * np.abs(value) + np.minimum(10 * tolerance[rows], 1e-10)
+        better = (value >= best.value[rows] - slack) & np.isfinite(value + np.einsum("ijk->i", hessian))
         moved, stuck = rows[better], rows[~better]
         trial, gradient, hessian = trial[better], gradient[better], hessian[better]
         best.point[moved], best.value[moved] = trial, value[better]

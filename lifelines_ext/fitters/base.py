@@ -18,6 +18,7 @@ from lifelines.utils import CensoringType
 
 from lifelines_ext._pickling import reduce_by_public_name
 from lifelines_ext._types import Array, Column
+from lifelines_ext.estimators.result import Estimate
 from lifelines_ext.exceptions import warn
 from lifelines_ext.fitters import state
 from lifelines_ext.inference.limits import Pair
@@ -86,7 +87,7 @@ class Fitter(UnivariateFitter):
         label: str | None = None,
         alpha: float | None = None,
         ci_labels: Sequence[str] | None = None,
-        batch: Any = None,
+        estimate: Estimate[Any] | None = None,
     ) -> Self:
         alpha = None if alpha is None else settings.fraction("alpha", alpha)
         if timeline is not None:
@@ -95,7 +96,7 @@ class Fitter(UnivariateFitter):
             raise ValueError(
                 f"`ci_labels` must be two names, for the lower and upper limit; got {ci_labels!r}."
             )
-        fit = Fit.of(model, sample, batch)
+        fit = Fit.of(model, sample) if estimate is None else Fit(model, sample, sample.to_batch(), estimate)
         for note in fit.review():
             warn(*note)
         self._fit_alpha = alpha

@@ -53,7 +53,9 @@ def _times(name: str, given: Column) -> tuple[float, ...]:
 
 
 class WeibullMixedFitter(ParametricFitter):
-    """A weighted mean of two Weibull estimates (Kadhim 2018).
+    """A weighted mean of two estimates of *one* Weibull (Kadhim 2018).
+
+    For units from two populations, each with its own Weibull, see `WeibullMixtureFitter`.
 
     The thesis takes the weight from the true parameters. Here it comes from a parametric bootstrap
     at the first component's fit, under the data's own censoring.
@@ -160,9 +162,7 @@ class WeibullMixedFitter(ParametricFitter):
     def components_(self) -> tuple[ParametricFitter, ...]:
         """The two components, fitted to the same data."""
         fit, pair = self._fit, self._clone(as_fitted=True)._pair
-        return tuple(
-            c._clone()._fit_sample(c._model(), fit.sample, self._timeline, batch=fit.batch) for c in pair
-        )
+        return tuple(c._clone()._fit_sample(c._model(), fit.sample, self._timeline) for c in pair)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         if stored.get("format") == 1 and stored["settings"]["components"]:

@@ -105,7 +105,7 @@ class LikelihoodLimits(Limits):
         scan, heights = self.peak[:, 0], np.array([self.height])
         # A coordinate from 0 to 1 may have further peaks anywhere. The others go far only while they must.
         wanted = np.append(
-            centre + spread * np.outer([-1, 1], _SCAN[:6]), np.linspace(lower, upper, 9 * (upper == 1))
+            centre + spread * np.outer([-1, 1], _SCAN[:6]), np.linspace(0, 1, 9 * (upper == 1))
         )
         for further in (centre + spread * np.outer([-1, 1], _SCAN[6:]), np.array([[lower], [upper]]), None):
             wanted = np.setdiff1d(np.clip(wanted, lower, upper), scan)
@@ -172,7 +172,16 @@ class LikelihoodLimits(Limits):
         return Draws(self.likelihood.curves(points[kept]), weight[kept] / weight[kept].sum())
 
     def _heights(self, points: Array) -> Array:
-        return self._evaluate(points)[0]
+        return getattr(self.likelihood, "heights", lambda at: self._evaluate(at)[0])(points)
+
+    def _along(self, points: Array, directions: Array) -> Pair:
+        """The heights, and their slopes in the directions. Derivatives found by differences need only
+        these."""
+        if hasattr(self.likelihood, "heights"):
+            value = self._heights(points)
+            return value, (value - self._heights(points - 1e-6 * directions)) / 1e-6
+        value, gradient, _ = self._evaluate(points)
+        return value, np.einsum("ij,ij->i", gradient, directions)
 
     def _rim(self, floor: float) -> Array:
         """Points at which the log-likelihood equals `floor`, as (slices, rays, coordinates)."""
@@ -201,9 +210,9 @@ class LikelihoodLimits(Limits):
 
         def excess(log_radius: Array, rows: Array) -> Pair:
             radius = np.exp(log_radius)
-            value, gradient, _ = self._evaluate(along(radius, rows))
+            value, rise = self._along(along(radius, rows), directions[rows])
             drop = np.maximum(tops[rows] - np.where(np.isnan(value), -np.inf, value), 1e-300)
-            slope = -radius * np.einsum("ij,ij->i", gradient, directions[rows]) / drop
+            slope = -radius * rise / drop
             return np.log(drop / (tops[rows] - floor)), slope
 
         start = np.repeat(np.where(room > 1e-7, np.log(2 * room) / 2, np.nan), rays)

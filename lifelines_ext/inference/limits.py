@@ -70,7 +70,8 @@ class Limits:
 
     def parameters(self, parameters: Sequence[Parameter], tail: float) -> Pair:
         def images(curves: Curves, points: Array) -> Array:
-            return each_range("to_positive", parameters, parameter_values(curves, parameters))[:, points]
+            values = each_range("to_positive", parameters, parameter_values(curves, parameters))
+            return np.take_along_axis(values, np.atleast_2d(points), axis=1)
 
         limits = np.array(self.of(images, np.arange(len(parameters)), tail))
         lower, upper = each_range("from_positive", parameters, limits)

@@ -36,6 +36,10 @@ _NODES = _SHAPES * len(LEVELS[::_THINNING])
 NEGLIGIBLE = 1e-4
 
 
+def parameter_charge(failures: Any) -> Any:
+    return (np.log(np.maximum(failures, 1)) + 1) / 2
+
+
 def takes_conditional_weight(batch: Batch) -> Array:
     """Mark the samples, of those that have an MLE, for which the default limits are conditional."""
     if batch.upper is not None:
@@ -93,9 +97,7 @@ def model_average(
 
     extra = np.array([len(member.parameters) - 2 for member in members])[:, None]
     usual = np.nan_to_num(charge[np.isfinite(charge).argmax(axis=0), np.arange(len(batch))])
-    charge = np.where(
-        np.isnan(charge), usual - extra * (np.log(np.maximum(batch.n_failures, 1)) + 1) / 2, charge
-    )
+    charge = np.where(np.isnan(charge), usual - extra * parameter_charge(batch.n_failures), charge)
     support = (
         np.array([np.where(mle.ok, log_likelihood(mle.curves, batch), -np.inf) for mle in mles]) + charge
     )

@@ -52,6 +52,8 @@ class Family:
         How many times fewer resamples it gets in `compare`, for being slow to fit.
     log_odds
         From its fitted curves to the log of its prior odds in an average.
+    meaning
+        What its parameters say in plain words, as a format string.
     """
 
     name: str
@@ -66,6 +68,7 @@ class Family:
     lifelines_name: str | None = None
     resample_cost: int = 1
     log_odds: Callable[[Any], Array] = _even_odds
+    meaning: str = ""
 
     def log_likelihood(self, curves: Curves, batch: Any) -> float:
         return float(log_likelihood(curves, batch)[0])

@@ -10,6 +10,7 @@ from lifelines.statistics import StatisticalResult
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.counts import NegativeBinomialCurves
 from lifelines_ext.distributions.curves import Curves
+from lifelines_ext.estimators.likelihood import log_likelihood
 from lifelines_ext.estimators.poisson import likely_counts
 from lifelines_ext.estimators.poisson_trend import single_periods
 from lifelines_ext.inference.bootstrap import report_lost_resamples, resample_stream, resamples
@@ -85,11 +86,11 @@ def _for_lifetimes(
     yield fit_statistic(statistic, fit.curves, sample, cells)
     for batch in resamples(plan, fit.world, count, seed, first):
         estimate = method(batch)
-        yield np.where(
-            estimate.ok & (batch.n_failures > 0),
-            fit_statistic(statistic, estimate.curves, batch, cells),
-            np.nan,
-        )
+        usable = estimate.ok & (batch.n_failures > 0)
+        if fit.model.limits == "mixture":
+            # A refit that its constraints keep below the truth fits badly, and would flatter the data.
+            usable &= log_likelihood(estimate.curves, batch) >= log_likelihood(fit.world, batch)
+        yield np.where(usable, fit_statistic(statistic, estimate.curves, batch, cells), np.nan)
 
 
 def _dispersion(curves: Curves) -> Array:

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
+from lifelines_ext.distributions.parameters import Parameter
 from lifelines_ext.distributions.weibull import WeibullCurves
 from lifelines_ext.estimators.conditional import ConditionalWeight, Tilt, screen_conditional
 from lifelines_ext.estimators.negative_binomial import NegativeBinomialLikelihood
 from lifelines_ext.estimators.poisson import poisson_likelihood, total_distribution
 from lifelines_ext.estimators.result import screen_input
 from lifelines_ext.estimators.weibull_predictive import ShapeDistribution
+from lifelines_ext.estimators.weibull_threshold import ThresholdLikelihood, spacings, threshold_by_spacings
 from lifelines_ext.inference.chi_square import KnownShapeLimits
 from lifelines_ext.inference.conditional import ConditionalLimits
 from lifelines_ext.inference.likelihood_region import LikelihoodLimits, ratio_stretch
-from lifelines_ext.inference.limits import AverageLimits, Draws, Limits, WaldLimits
+from lifelines_ext.inference.limits import AverageLimits, Draws, Limits, Pair, WaldLimits
+from lifelines_ext.inference.profile import ProfileLimits
 from lifelines_ext.inference.rate_limits import (
     CountLikelihoodLimits,
     TrendLimits,
@@ -31,6 +34,9 @@ from lifelines_ext.inference.step_limits import BetaProductLimits, StepLimits
 from lifelines_ext.inference.turnbull_limits import TurnbullLimits
 from lifelines_ext.models.average import NEGLIGIBLE, member_estimates
 from lifelines_ext.models.model import Estimated
+from lifelines_ext.models.modes import mode_fits, series_limits
+from lifelines_ext.models.weibull import WEIBULL
+from lifelines_ext.samples.condensed import condense
 from lifelines_ext.samples.counts import CountBatch
 from lifelines_ext.samples.plans import can_be_repeated, check_repeatable
 
@@ -81,6 +87,50 @@ def _corrected_ratio(fit: Estimated) -> Limits:
 
 def _has_anchor(fit: Estimated) -> bool:
     return fit.model.anchor is not None and bool(fit.model.anchor(fit.batch).ok[0])
+
+
+def _threshold_is_free(fit: Estimated) -> bool:
+    return len(fit.model.parameters) == 3
+
+
+def _spacings_ratio(fit: Estimated) -> LikelihoodLimits:
+    """The likelihood itself has no bound, and so no region."""
+    sample = condense(fit.batch, 32) if fit.batch.entry is None else fit.batch
+    if not (peak := threshold_by_spacings(sample)).ok[0]:
+        raise ValueError(
+            "The data do not determine the threshold, so it has no limits. Fix it with `threshold=`."
+        )
+    limits = LikelihoodLimits(ThresholdLikelihood(spacings(sample)), peak.curves, ratio_stretch(fit.batch, 3))
+    limits.name = "ratio of the product of spacings"
+    return limits
+
+
+def _threshold_information(fit: Estimated) -> Array:
+    if not fit.estimate.details["by_spacings"][0]:
+        return _information(fit)
+    return WaldLimits(ThresholdLikelihood(spacings(fit.batch)), fit.curves).covariance(fit.model.parameters)
+
+
+def _has_two_populations(fit: Estimated) -> bool:
+    return bool(fit.curves.share[0] < 1)
+
+
+class _OnePopulation(LikelihoodLimits):
+    """A mixture that came out as one Weibull: its limits for the curve, and none for the parameters."""
+
+    def __init__(self, fit: Estimated) -> None:
+        weibull = WeibullCurves(fit.curves.log_scale_1, fit.curves.shape_1)
+        super().__init__(
+            WEIBULL.likelihood(condense(fit.batch, 32), False), weibull, ratio_stretch(fit.batch, 5)
+        )
+
+    def parameters(self, parameters: Sequence[Parameter], tail: float) -> Pair:
+        return np.zeros(5), np.append(1.0, np.full(4, np.inf))
+
+
+def _series(fit: Estimated) -> Limits:
+    limits = [rule_for(mode).limits(mode) for mode in mode_fits(fit)]
+    return limits[0] if len(limits) == 1 else series_limits([each.draws for each in limits])
 
 
 def _averaged(fit: Estimated) -> Limits:
@@ -199,6 +249,16 @@ LIMITS: dict[str, tuple[Rule, ...]] = {
         Rule("beta", _has_exact_times, lambda fit: BetaProductLimits(fit.batch)),
         Rule("auto beta", _any_data, step_limits),
     ),
+    "threshold": (Rule("auto", _threshold_is_free, _spacings_ratio, _threshold_information), _ANY_MLE[0]),
+    "mixture": (
+        Rule(
+            "auto",
+            _has_two_populations,
+            lambda fit: ProfileLimits(fit.likelihood(), fit.curves, ratio_stretch(fit.batch, 5)),
+        ),
+        Rule("auto", _any_data, _OnePopulation, lambda fit: np.full((5, 5), np.nan)),
+    ),
+    "series": (Rule("auto", _any_data, _series),),
     "average": (Rule("auto", _any_data, _averaged),),
     "overdispersed rate": (
         Rule("auto", _has_failures, _overdispersed, _overdispersed_information),

@@ -68,7 +68,7 @@ class Verdict:
         the rate is shown to be about constant; too few failed to tell; or only a more flexible model fits.
     judged
         Whether any family could be fitted and judged.
-    trend : {"rises", "falls", "bathtub", "hump", "constant", "unknown"}
+    trend : {"rises", "falls", "bathtub", "hump", "waves", "constant", "unknown"}
         What the data show of the failure rate.
     """
 
@@ -96,6 +96,7 @@ class Findings:
     random_state: int
     average: Any = None
     failure_rate: str = ""
+    modes: Any = None
 
     @property
     def recommended(self) -> Any:

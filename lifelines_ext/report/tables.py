@@ -44,7 +44,7 @@ def _lives(row: list[float], comparison: Findings) -> list[str]:
     fit = fit_of(comparison.answer)
     end = fit.sample.time.max()
     if not (fit.model.is_step and row[0] == np.inf):
-        return [_amount(value) for value in row]
+        return ["never" if value == row[0] == np.inf else _amount(value) for value in row]
     return [f"over {_amount(end)}" if value >= end else _amount(value) for value in row]
 
 
@@ -71,6 +71,43 @@ def answer_tables(comparison: Findings) -> list[Table]:
         ),
         Table("The spares that are enough", ["Missions", *limits], [[f"{p:g}%", *row] for p, row in lives]),
     ]
+
+
+def cause_tables(comparison: Findings) -> list[Table]:
+    """Each cause's own fit; then, at the last time, its share of the failures and what its removal would
+    give."""
+    if comparison.modes is None:
+        return []
+    system, times, own = comparison.modes, comparison.reliability.index, comparison.modes.modes_
+    fits = [
+        [
+            str(name),
+            f"{fit_of(fitter).batch.n_failures[0]:,.12g}",
+            f"{fitter.rho_:.3g}",
+            *map(_amount, fitter.b_life(10).iloc[0]),
+        ]
+        for name, fitter in own.items()
+    ]
+    tables = [
+        Table(
+            "Causes: a Weibull for each, were it the only one",
+            ["Cause", "Failed", "Shape", "B10", "Lower", "Upper"],
+            fits,
+        )
+    ]
+    last, rows = times[-1], []
+    incidence = system.cumulative_incidence_at_times(last).iloc[0]
+    for name in own if len(own) > 1 else ():
+        rows.append(
+            [
+                str(name),
+                _probability(incidence[name]),
+                *map(_probability, system.without(name).reliability(last).iloc[0]),
+            ]
+        )
+    rows.append(["(none)", "", *map(_probability, system.reliability(last).iloc[0])])
+    title = f"At time {last:,.12g}, if the causes act independently"
+    return [*tables, Table(title, ["Cause", "Failed of it", "R without it", "Lower", "Upper"], rows)]
 
 
 def _ranks(comparison: Findings) -> list[int]:

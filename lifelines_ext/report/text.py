@@ -7,7 +7,7 @@ import re
 import textwrap
 
 from lifelines_ext.report.findings import Findings
-from lifelines_ext.report.tables import GLOSSARY, Table, answer_tables, method_table
+from lifelines_ext.report.tables import GLOSSARY, Table, answer_tables, cause_tables, method_table
 from lifelines_ext.report.wording import source_of_answer
 
 WIDTH = 80
@@ -61,7 +61,7 @@ def as_text(comparison: Findings) -> str:
         paragraph(f"Recommended: {comparison.recommended_name}") + "\n" + paragraph(comparison.grounds),
         *(paragraph(f"Caution: {caution}") for caution in comparison.cautions),
         paragraph(source_of_answer(comparison)),
-        *map(_numbers, answer_tables(comparison)),
+        *map(_numbers, answer_tables(comparison) + cause_tables(comparison)),
         _methods(methods, str(comparison.recommended_name)),
         "\n".join(paragraph(line, "  ") for line in legend),
         paragraph(" ".join(comparison.shortcuts)),

@@ -16,6 +16,7 @@ _TRENDS = {
     "falls": "The failure rate falls with age, as it does with early failures.",
     "bathtub": "The failure rate does both: it falls at first, then rises (a bathtub).",
     "hump": "The failure rate does both: it rises at first, then falls.",
+    "waves": "The failure rate does both: it rises and falls as one kind of failure follows another.",
     "constant": "The failure rate is about constant: a change of practical size would have shown.",
     "unknown": "These data cannot tell whether the failure rate changes with age.",
 }
@@ -65,6 +66,12 @@ def reason(chosen: Entry, verdict: Verdict, data: Data) -> str:
         f"{'passes' if mle.p_value >= LEVEL else 'narrowly fails'} the fit test (p = {mle.p_value:.2f})"
     )
     evidence = "follows the data closely" if np.isnan(mle.p_value) else evidence
+    if mle.family.meaning:
+        meaning = mle.family.meaning.format(
+            **{name: values[0] for name, values in mle.fit.curves.parameters().items()}
+        )
+        opening = "The usual models do not fit well. " * (verdict.ground == "bend")
+        return f"{opening}{mle.family.words} {evidence}. {meaning}"
     if np.isnan(chosen.imse):
         size = (
             "With this much data, no other method improves on maximum likelihood."

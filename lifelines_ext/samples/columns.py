@@ -162,3 +162,10 @@ def query_points(name: str, source: Column) -> Array:
 def finite_points(name: str, source: Column) -> Array:
     """Return one or more finite times, from one number or a column."""
     return nonnegative(name, [source] if np.ndim(source) == 0 else source)
+
+
+def labels(name: str, source: Column, length: int) -> Array:
+    """Return a column of labels, as objects."""
+    return _one_dimensional(
+        name, source if isinstance(source, _PANDAS) else np.asarray(source, dtype=object), length
+    ).astype(object)

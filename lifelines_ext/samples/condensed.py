@@ -14,7 +14,11 @@ def _two_points_a_bin(time: Array, weight: Array, bins: int) -> tuple[Array, Arr
         return time, weight
     x = np.log(time / time[-1])
     by_width = np.searchsorted(x, np.linspace(x[0], 0, bins, endpoint=False))
-    starts = np.union1d(by_width, np.linspace(0, len(x), bins, endpoint=False).astype(int))
+    # The earliest times keep bins of their own: a threshold, or an early population, rests on them.
+    by_rank = np.append(
+        np.linspace(0, len(x), bins, endpoint=False), np.geomspace(1, len(x) / bins, bins // 4)
+    )
+    starts = np.union1d(by_width, by_rank.astype(int))
     total = np.add.reduceat(weight, starts)
     mean = np.add.reduceat(weight * x, starts) / total
     x -= np.repeat(mean, np.diff(starts, append=len(x)))

@@ -48,12 +48,15 @@ class Lifetimes:
 
     @classmethod
     def from_batch(cls, batch: Batch, row: int) -> Lifetimes:
-        """One right-censored sample of a batch, as weighted rows."""
+        """One sample of a batch, as weighted rows."""
         sample = batch.take([row])
-        weights = np.append(sample.failures, sample.survivors)
+        weights, time = np.append(sample.failures, sample.survivors), np.tile(sample.time[0], 2)
         observed = np.arange(len(weights)) < sample.time.shape[1]
         entry = None if sample.entry is None else np.tile(sample.entry[0], 2)
-        return cls(np.tile(sample.time[0], 2), observed, weights, entry).take(weights > 0)
+        if sample.upper is None:
+            return cls(time, observed, weights, entry).take(weights > 0)
+        upper = np.where(observed, np.tile(sample.upper[0], 2), np.inf)
+        return cls(time, time == upper, weights, entry, upper, "interval").take(weights > 0)
 
     @property
     def case_weights(self) -> Array:

@@ -52,6 +52,12 @@ class Plan:
 
     def draw(self, life: Life, samples: int, rng: np.random.Generator) -> Batch:
         batch = self.design.draw(life, self.n, samples, rng)
+        if (never := batch.time == np.inf).any() and batch.upper is None:
+            # Units that cannot fail were watched as long as any other.
+            time = np.minimum(batch.time, np.where(never, 0.0, batch.time).max(axis=1, keepdims=True))
+            batch = Batch.from_columns(
+                time, batch.failures * ~never, batch.survivors + batch.failures * never, batch.entry
+            )
         if self.resolution is None:
             return batch
         earliest = 1.0 if batch.entry is None else np.floor(batch.entry / self.resolution + 1e-9) + 1

@@ -1,6 +1,7 @@
 """How the answer of `compare` performs when the model is not known."""
 
 import functools
+from unittest import mock
 
 import numpy as np
 from scipy import stats
@@ -16,7 +17,7 @@ TRUTHS = {
     "log-logistic 2": stats.fisk(2),
     "gamma 3": stats.gamma(3),
     "bathtub GLFR": lx.glfr(0.1, 1, 0.3),
-    "two modes": checks.TwoModes(),
+    "two modes": designs.TWO_MODES,
 }
 USUAL = [0.99, 0.9, 0.5]
 DESIGNS = {
@@ -35,14 +36,15 @@ FAMILIES = [
 ]
 
 
-def study(truth, design, replications, jobs=1, fitters=FAMILIES):
+def study(truth, design, replications, jobs=1):
     """Means over the samples, by name. Ratios are to the Weibull MLE, and errors over the whole life."""
     make, levels = DESIGNS[design]
     draw, times, shares = make(truth), truth.isf(np.array(levels)), (np.arange(20) + 0.5) / 20
     life = truth.ppf(shares)
 
     def trial(rng):
-        comparison = lx.compare(**draw(rng), fitters=fitters, times=times, random_state=rng)
+        with mock.patch("lifelines_ext.comparison.compare.lifetime_methods", return_value=FAMILIES):
+            comparison = lx.compare(**draw(rng), times=times, random_state=rng)
         _, lower, upper = comparison.reliability.to_numpy().T
         family = comparison.summary.loc[comparison.recommended_name, "family"]
         claims = "rises" in comparison.failure_rate or "falls" in comparison.failure_rate

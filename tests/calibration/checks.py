@@ -120,53 +120,16 @@ def mixed_ratios(replications, jobs=1):
     return error_ratios(lx.WeibullMixedFitter(), kadhim_scenarios(), replications, jobs)
 
 
-class TwoModes:
-    """Three in ten fail early, the rest by wear."""
-
-    modes = stats.weibull_min(2, scale=1), stats.weibull_min(5, scale=10)
-
-    def rvs(self, n, random_state):
-        early, late = (mode.rvs(n, random_state=random_state) for mode in self.modes)
-        return np.where(random_state.random(n) < 0.3, early, late)
-
-    def cdf(self, times):
-        return 0.3 * self.modes[0].cdf(times) + 0.7 * self.modes[1].cdf(times)
-
-    def ppf(self, shares):
-        times = np.linspace(0, 16, 100_001)
-        return np.interp(shares, self.cdf(times), times)
-
-    def isf(self, levels):
-        return self.ppf(1 - levels)
-
-
-VERDICT_TRUTHS = {
-    "exponential": stats.expon(),
-    "Weibull, shape 1.7": TRUTH,
-    "bathtub GLFR (0.1, 1, 0.3)": lx.glfr(0.1, 1, 0.3),
-    "log-normal, sigma 1": stats.lognorm(1),
-    "two modes": TwoModes(),
-}
-FAMILIES = ["Exponential", "Weibull", "GLFR", ""]
-
-
 def verdict_errors(truth, replications, jobs=1, n=40):
-    """IMSE of the recommendation, the Weibull MLE and Kaplan-Meier; then how often each family is chosen."""
-    times = truth.ppf(0.9 * (np.arange(20) + 0.5) / 20)
+    """IMSE of the answer, the Weibull MLE and Kaplan-Meier, and how often a model is recommended."""
+    shares = 0.9 * (np.arange(20) + 0.5) / 20
+    times, draw = truth.ppf(shares), designs.type_two(truth, n, round(0.9 * n))
 
     def trial(rng):
-        comparison = lx.compare(*stopped_at(truth.rvs(n, random_state=rng), round(0.9 * n)))
-        fitters = (
-            comparison.recommended,
-            comparison.fitters["Weibull MLE"],
-            comparison.fitters["Kaplan-Meier"],
-        )
-        errors = [
-            np.mean((fitter.cumulative_density_at_times(times) - truth.cdf(times)) ** 2) for fitter in fitters
-        ]
-        return errors + [
-            comparison.summary.loc[comparison.recommended_name, "family"] == family for family in FAMILIES
-        ]
+        comparison = lx.compare(**draw(rng))
+        fitters = comparison.answer, comparison.fitters["Weibull MLE"], comparison.fitters["Kaplan-Meier"]
+        errors = [np.mean((fitter.cumulative_density_at_times(times) - shares) ** 2) for fitter in fitters]
+        return [*errors, comparison.recommended_name != "Kaplan-Meier"]
 
     return repeat(trial, replications, jobs)
 

@@ -1,5 +1,7 @@
 """Ways to observe units, each as a function from a generator to the arguments of a fit."""
 
+import functools
+
 import numpy as np
 from scipy import optimize, stats
 
@@ -24,7 +26,10 @@ def _scaled(truth, ages, sizes, failures):
 
 
 def cohorts(truth, ages, sizes, failures):
-    ages = _scaled(truth, ages, sizes, failures)
+    return cohorts_at(truth, _scaled(truth, ages, sizes, failures), sizes)
+
+
+def cohorts_at(truth, ages, sizes):
     chances = truth.cdf(ages)
 
     def draw(rng):
@@ -97,4 +102,74 @@ def by_time(truth):
     return designs | {
         f"random, {r} of {n}": (uniform_censoring(truth, n, r), usual)
         for n, r in [(15, 3), (50, 5), (15, 7), (40, 27)]
+    }
+
+
+class Populations:
+    """A share of the units has the first life. The rest have the second, or never fail."""
+
+    def __init__(self, share, *lives):
+        self.parts = list(zip([share, 1 - share], lives, strict=False))
+
+    def cdf(self, times):
+        return sum(share * life.cdf(times) for share, life in self.parts)
+
+    def sf(self, times):
+        return np.where(np.isinf(times), 0.0, 1 - self.cdf(times))
+
+    def logsf(self, times):
+        return np.log(self.sf(times))
+
+    def logpdf(self, times):
+        return np.log(sum(share * life.pdf(times) for share, life in self.parts))
+
+    @functools.cached_property
+    def _table(self):
+        times = np.linspace(0, 40, 200_001)
+        return self.cdf(times), times
+
+    def ppf(self, shares):
+        return np.interp(shares, *self._table, right=np.inf)
+
+    def isf(self, levels):
+        return self.ppf(1 - np.asarray(levels))
+
+
+TWO_MODES = Populations(0.3, stats.weibull_min(2, scale=1), stats.weibull_min(5, scale=10))
+BENT = {
+    lx.WeibullThresholdFitter: stats.weibull_min(1.8, 5, 8),
+    lx.WeibullDefectiveFitter: Populations(0.3, stats.weibull_min(1.5, scale=7)),
+    lx.WeibullMixtureFitter: Populations(
+        0.3, stats.weibull_min(1.5, scale=3), stats.weibull_min(4, scale=12)
+    ),
+}
+
+
+class Causes:
+    """Early failure and wear, whichever comes first, in 70 units of which about 50 fail."""
+
+    lives = stats.weibull_min(0.7, scale=30), stats.weibull_min(4, scale=10)
+
+    def isf(self, levels):
+        times = np.geomspace(1e-4, 20, 100_001)
+        return np.interp(1 - np.asarray(levels), 1 - self.lives[0].sf(times) * self.lives[1].sf(times), times)
+
+    def draw(self, rng):
+        lives = np.array([life.ppf(rng.random(70)) for life in self.lives])
+        first = lives.min(axis=0)
+        return {
+            "durations": first.clip(max=9.5),
+            "event_observed": first < 9.5,
+            "modes": lives.argmin(axis=0),
+        }
+
+
+def with_50_failures():
+    """For each fitter of data that bend: its truth, a design, and the levels of R at which it is scored."""
+    threshold, defective, mixture = BENT.values()
+    return {
+        lx.WeibullThresholdFitter: (threshold, type_two(threshold, 70, 50), [0.99, 0.9, 0.5]),
+        lx.WeibullDefectiveFitter: (defective, cohorts_at(defective, [15.0], [175]), [0.99, 0.9, 0.72]),
+        lx.WeibullMixtureFitter: (mixture, type_two(mixture, 55, 50), [0.95, 0.75, 0.4]),
+        lx.FailureModesFitter: (Causes(), Causes().draw, [0.99, 0.9, 0.5]),
     }

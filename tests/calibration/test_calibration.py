@@ -52,9 +52,9 @@ def test_mixing_does_no_harm_in_kadhims_designs():
     assert (ratios <= 1.01 + 3 * errors).all()
 
 
-def test_the_recommendation_beats_a_wrong_weibull():
-    (recommended, weibull, *_), _, _ = checks.verdict_errors(checks.VERDICT_TRUTHS["two modes"], 8)
-    assert recommended < weibull
+def test_two_modes_get_a_model_that_beats_kaplan_meier():
+    (answer, weibull, kaplan_meier, has_model), _, _ = checks.verdict_errors(designs.TWO_MODES, 40)
+    assert answer < kaplan_meier < weibull and has_model > 0.8
 
 
 def assert_at_least(rates, floor, replications):
@@ -92,3 +92,9 @@ def test_the_answer_of_compare_covers_without_knowing_the_model(truth, design):
     result = answers.study(answers.TRUTHS[truth], design, 300)
     assert_at_least(result["coverage"], 0.92, 300)
     assert result["error ratio"] < 0.9
+
+
+@pytest.mark.parametrize("kind", designs.with_50_failures())
+def test_models_for_data_that_bend_cover(kind):
+    truth, draw, levels = designs.with_50_failures()[kind]
+    assert_at_least(checks.sides(kind(), draw, truth, levels, 120)[0].sum(axis=0) - 1, 0.92, 120)

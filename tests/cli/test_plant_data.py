@@ -61,6 +61,7 @@ UNDERSTOOD = {
         f"dates as {style}": (dated(style), AGES)
         for style in ("%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y", "%d-%b-%y", "%B %d, %Y", "%Y-%m-%dT08:00:00Z")
     },
+    "dates that lost their format": ("installed,removed\n44201,44453\n", AGES[:1]),
     "date cells": (
         workbook(A=[["start", "end", "failed"], *zip(DAYS[::2], DAYS[1::2], [1, 1, 0], strict=True)]),
         AGES,
@@ -95,6 +96,7 @@ ADVISED = {
         '--event "mode" --failed "Wear" "Surge"',
         [(5, 5, 1), (7, INF, 1), (9, 9, 1)],
     ),
+    "an empty status": ("hours,status\n5,\n7,\n", "--event none", [(5, 5, 1), (7, 7, 1)]),
     "day first": (SWAPPABLE, "--date-order dmy", [(4, 4, 1)]),
     "month first": (SWAPPABLE, "--date-order mdy", [(120, 120, 1)]),
     "status against bounds": ("lower,upper,event\n1,2,0\n3,3,1\n", "--event none", [(1, 2, 1), (3, 3, 1)]),

@@ -11,6 +11,8 @@ import lifelines_ext as lx
 from lifelines_ext.report.wording import source_of_answer
 from tests.helpers import randomly_censored, stopped_at, wool_factory_cut
 
+THREE_CLUSTERS = np.add.outer([1, 30, 90], np.linspace(0, 1, 25)).ravel()
+
 
 def typical(truth, n):
     return truth.ppf((np.arange(n) + 0.5) / n)
@@ -31,7 +33,7 @@ def wool():
         (typical(stats.expon(), 40), "Exponential"),
         (typical(stats.weibull_min(4), 60), "Weibull"),
         (typical(lx.glfr(0.1, 1, 0.3), 80), "GLFR"),
-        (np.append(np.linspace(1, 2, 25), np.linspace(30, 31, 25)), ""),
+        (THREE_CLUSTERS, ""),
     ],
 )
 def test_picks_the_family_and_simulates_only_within_it(lives, family):
@@ -218,9 +220,9 @@ def test_the_verdict_opens_with_the_course_of_the_failure_rate(truth, words):
 
 
 def test_if_no_family_fits_the_limits_are_beta_products():
-    comparison = lx.compare(np.append(np.linspace(1, 2, 25), np.linspace(30, 31, 25)), times=[10])
+    comparison = lx.compare(THREE_CLUSTERS, times=[10])
     assert comparison.average is None
-    assert_allclose(comparison.reliability.iloc[0, 1:], stats.binomtest(25, 50).proportion_ci())
+    assert_allclose(comparison.reliability.iloc[0, 1:], stats.binomtest(50, 75).proportion_ci())
 
 
 def test_one_failure_names_the_assumption():

@@ -34,7 +34,13 @@ def is_smooth(fitter):
 
 def is_known_to_lifelines(fitter):
     weibull_or_exponential = type(fitter).__name__.startswith(("Weibull", "Exponential", "Log"))
-    return is_parametric(fitter) and weibull_or_exponential and getattr(fitter, "method", "mle") == "mle"
+    bends = type(fitter).__name__.endswith(("ThresholdFitter", "DefectiveFitter", "MixtureFitter"))
+    return (
+        is_parametric(fitter)
+        and weibull_or_exponential
+        and not bends
+        and getattr(fitter, "method", "mle") == "mle"
+    )
 
 
 @each

@@ -63,7 +63,7 @@ def test_censored_statistic_weighs_the_gap_to_kaplan_meier_by_the_share_uncensor
 @pytest.mark.parametrize(
     "template", every_fitter(lambda fitter: hasattr(type(fitter), "summary") and not model_of(fitter).bias)
 )
-def test_every_parametric_fitter_rejects_two_far_apart_clusters(template):
+def test_every_fitter_but_the_mixture_rejects_two_far_apart_clusters(template):
     values = np.append(np.linspace(1, 2, 20), np.linspace(30, 31, 20))
     if takes_counts(template):
         with (
@@ -75,7 +75,8 @@ def test_every_parametric_fitter_rejects_two_far_apart_clusters(template):
     else:
         fitter = fit(template, values)
     for statistic in STATISTICS:
-        assert lx.goodness_of_fit(fitter, statistic, 60).p_value < 0.05
+        is_rejected = lx.goodness_of_fit(fitter, statistic, 60).p_value < 0.05
+        assert is_rejected != isinstance(fitter, lx.WeibullMixtureFitter)
 
 
 def test_late_entry_and_a_large_sample_do_not_reject_a_true_model():

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.cli.reading import vocabulary
-from lifelines_ext.cli.reading.dates import holds_dates
+from lifelines_ext.cli.reading.dates import day_number, holds_dates
 from lifelines_ext.cli.reading.grid import SheetColumn, quoted
 from lifelines_ext.cli.reading.numerals import is_number, value_of
 from lifelines_ext.cli.reading.statuses import (
@@ -184,6 +184,10 @@ def _pick_event(columns: Columns) -> SheetColumn | None:
         )
     if not candidates and inspected:
         raise ValueError(f"{inspected[0]} looks like a status, but its name does not say so. {advice}")
+    if not candidates and (
+        blank := [c for c in columns if _status_strength(c) == 2 and (c.distinct == "").all()]
+    ):
+        raise ValueError(f"{blank[0]} is empty. Fill it in, or give --event none to do without a status.")
     if len(candidates) > 1 and not _agree(candidates):
         raise ValueError(f"Any of the columns {listed(candidates)} could be the status. {advice}")
     return candidates[0] if candidates else None
@@ -261,7 +265,12 @@ def _pick_pairs(columns: Columns, roles: dict[str, SheetColumn | None]) -> None:
         vocabulary.DURATION.strength(c.name) and _is_numeric(c) and not _labels_rows(c) for c in free
     )
     if not has_ages and "start" not in roles and "end" not in roles:
-        if ends := _pair(dated, vocabulary.START, vocabulary.END):
+        serials = [
+            c
+            for c in free
+            if _is_numeric(c) and not np.isnan([day_number(v, "ymd") for v in _numbers(c)]).any()
+        ]
+        if ends := _pair(dated + serials, vocabulary.START, vocabulary.END):
             roles["start"], roles["end"] = ends
         elif roles.get("unit") and len(dated) == 1:
             roles["end"] = dated[0]

@@ -84,6 +84,16 @@ def _yes_is_failure(column: SheetColumn) -> bool:
 
 
 def _by_convention(column: SheetColumn, codes: list[str]) -> list[bool]:
+    if {"left", "right"} <= set(codes) or "interval" in codes:
+        odd = next(
+            (
+                cell
+                for cell, code in zip(column.distinct, codes, strict=True)
+                if code not in vocabulary.KINDS and _outcome(code) is None
+            ),
+            column.distinct[0],
+        )
+        column.refuse_cell(odd, "is not a status here. Inspection data take Left, Right, Interval and Exact.")
     if _is_log(codes):
         return [code != "end" for code in codes]
     if (

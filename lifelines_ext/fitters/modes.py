@@ -1,0 +1,186 @@
+"""The fitter of failures that have labelled causes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from lifelines.fitters import NonParametricUnivariateFitter
+
+from lifelines_ext._types import Array, Column
+from lifelines_ext.distributions.series import SeriesCurves
+from lifelines_ext.estimators.result import Estimate
+from lifelines_ext.exceptions import warn
+from lifelines_ext.fitters.access import model_of
+from lifelines_ext.fitters.continuous import ContinuousFitter
+from lifelines_ext.fitters.state import Setting
+from lifelines_ext.fitters.weibull_mle import WeibullMLEFitter
+from lifelines_ext.models.fit import Fit
+from lifelines_ext.models.model import Model
+from lifelines_ext.models.modes import mode_fits, of_mode, series_model
+from lifelines_ext.samples import columns, settings
+from lifelines_ext.samples.lifetimes import Lifetimes, check_lifetimes, check_rows
+
+
+def _one_model(name: str, given: Any) -> Any:
+    if not ((model := model_of(given)) and model.is_mle and model.takes_intervals):
+        raise ValueError(
+            f"`{name}` must be one of this package's maximum-likelihood fitters of lifetimes; got {given!r}."
+        )
+    return given._clone()
+
+
+def check_modes(modes: Column, durations: Column, rows: Lifetimes) -> tuple[Array, list[Any]]:
+    """Each row's cause as a number, -1 for a survivor; and the causes' labels, sorted."""
+    columns.check_aligned(durations=durations, modes=modes)
+    labels = columns.labels("modes", modes, len(rows.time))
+    failed = rows.observed & (rows.case_weights > 0)
+    if (unknown := failed & (pd.isna(labels) | (np.where(pd.isna(labels), "", labels) == ""))).any():
+        columns.refuse(
+            "modes",
+            modes,
+            int(unknown.argmax()),
+            "is missing for a failure",
+            'Name its cause, or call it "unknown".',
+        )
+    known = sorted(set(labels[failed].tolist()), key=str)
+    numbers = np.full(len(labels), -1)
+    numbers[failed] = pd.Index(known, dtype=object, tupleize_cols=False).get_indexer(labels[failed])
+    return numbers, known
+
+
+class FailureModesFitter(ContinuousFitter, NonParametricUnivariateFitter):
+    """A model for each labelled cause of failure, and the reliability of a unit exposed to them all.
+
+    The causes are taken to act independently, which the data cannot check. That matters most for `without`.
+
+    Parameters
+    ----------
+    model : maximum-likelihood fitter, optional
+        The model of each cause; by default ``WeibullMLEFitter()``. It is copied, not fitted.
+    alpha : float, default 0.05
+        Limits have confidence 1 - alpha.
+    label : str, optional
+
+    Attributes
+    ----------
+    modes_ : dict
+        The fitted model of each cause, were it the only one.
+    cumulative_incidence_ : pandas.DataFrame
+        On the timeline, the chance to have failed of each cause while all act.
+
+    Examples
+    --------
+    >>> from lifelines_ext import FailureModesFitter
+    >>> hours, causes = [12, 31, 44, 58, 67, 83, 101, 140], ["seal"] * 3 + ["wear", "seal"] + ["wear"] * 3
+    >>> fitter = FailureModesFitter().fit(hours, modes=causes)
+    >>> list(fitter.modes_), bool(fitter.without("seal").predict(50) > fitter.predict(50))
+    (['seal', 'wear'], True)
+    """
+
+    model = Setting(settings.optional(_one_model))
+
+    def __init__(self, model: Any = None, *, alpha: float = 0.05, label: str | None = None) -> None:
+        self._configure(alpha, label, model=model)
+
+    def _own_settings(self) -> dict[str, Any]:
+        return self._settings | {"model": self.model and self.model._clone()}
+
+    def _model(self) -> Model:
+        return series_model((self.model or WeibullMLEFitter())._model())
+
+    def fit(
+        self,
+        durations: Column,
+        event_observed: Column = None,
+        timeline: Column = None,
+        label: str | None = None,
+        alpha: float | None = None,
+        ci_labels: Sequence[str] | None = None,
+        show_progress: bool = False,
+        entry: Column = None,
+        weights: Column = None,
+        initial_point: Any = None,
+        fit_options: dict[str, Any] | None = None,
+        *,
+        modes: Column = None,
+    ) -> Self:
+        """Fit right-censored lifetimes. The arguments are those of the other fitters, and `modes`.
+
+        Parameters
+        ----------
+        modes : array-like of shape (n,), optional
+            The cause of each failure; a survivor's is not looked at. Without it, there is one cause.
+        """
+        self._warn_of_unused(
+            show_progress=show_progress, initial_point=initial_point, fit_options=fit_options
+        )
+        model = self._model()
+        sample = check_lifetimes(durations, event_observed, entry, weights, takes_logs=model.takes_logs)
+        if modes is None or not sample.observed.any():
+            return self._fit_sample(model, sample, timeline, label, alpha, ci_labels)
+        rows = check_rows(durations, event_observed, entry, weights)
+        numbers, labels = check_modes(modes, durations, rows)
+        kept = np.full(len(sample.time), -1)
+        kept[sample.observed], causes = numbers[numbers >= 0], []
+        for number, name in enumerate(labels):
+            try:
+                causes.append(Fit.of(model.method.settings[0], of_mode(sample, kept == number)))
+                for note in causes[-1].review():
+                    warn(f"Mode {name!r}: {note.message}", note.category)
+            except ValueError as error:
+                raise type(error)(f"Mode {name!r}: {error} Or merge it with another mode.") from error
+        names = np.empty((1, len(labels)), dtype=object)
+        names[0, :] = pd.Series(labels, dtype=object)
+        details = {"modes": kept[None], "labels": names, "counted": np.arange(len(labels))[None]}
+        estimate = Estimate(
+            SeriesCurves.of([cause.curves for cause in causes]), np.zeros(1, dtype=int), details
+        )
+        return self._fit_sample(model, sample, timeline, label, alpha, ci_labels, estimate=estimate)
+
+    @property
+    def _labels(self) -> list[Any]:
+        details = self._fit.estimate.details
+        return details["labels"][0, details["counted"][0]].tolist() if details else ["failure"]
+
+    @property
+    def modes_(self) -> dict[Any, Any]:
+        """The fitted model of each cause."""
+        template, fitted = self._fit_settings["model"] or WeibullMLEFitter(), {}
+        for name, own in zip(self._labels, mode_fits(self._fit), strict=True):
+            fitted[name] = template._clone()._adopt(
+                Fit(own.model, own.sample, own.batch, own.estimate), self._timeline, name
+            )
+            fitted[name].alpha = self.alpha
+        return fitted
+
+    def cumulative_incidence_at_times(self, times: Column) -> pd.DataFrame:
+        """The chance to have failed of each cause by the given times. A row adds up to 1 - R(t)."""
+        points = columns.query_points("times", times)
+        return pd.DataFrame(self._curves.incidence(points).T, index=points, columns=self._labels)
+
+    @property
+    def cumulative_incidence_(self) -> pd.DataFrame:
+        """The same, on the timeline."""
+        return self.cumulative_incidence_at_times(self.timeline).rename_axis("timeline")
+
+    def without(self, *modes: Any) -> Self:
+        """A fitted copy in which the named causes have been removed, and the others act as before."""
+        fit, labels = self._fit, self._labels
+        if not set(modes) < set(labels):
+            raise ValueError(f"Name some of the modes {labels}, and leave at least one; got {list(modes)}.")
+        kept = np.array([name not in modes for name in labels])
+        details = {
+            name: values[:, kept] if name == "counted" else values
+            for name, values in fit.estimate.details.items()
+        }
+        estimate = Estimate(
+            SeriesCurves(fit.curves.family, fit.curves.fields[:, kept]), fit.estimate.status, details
+        )
+        label = f"{self._label} without {', '.join(map(str, modes))}"
+        twin = self._clone(as_fitted=True)._adopt(replace(fit, estimate=estimate), self._timeline, label)
+        twin.alpha = self.alpha
+        return twin
