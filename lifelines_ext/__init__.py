@@ -1,77 +1,24 @@
 """Reliability estimators with honest small-sample intervals, as lifelines fitters."""
 
-from lifelines_ext import datasets
-from lifelines_ext._pickling import unpickle as unpickle
-from lifelines_ext._version import __version__
-from lifelines_ext.comparison.compare import compare
-from lifelines_ext.comparison.result import Comparison
-from lifelines_ext.distributions.glfr import glfr
-from lifelines_ext.exceptions import BiasedEstimatorWarning, OverdispersionWarning
-from lifelines_ext.fitters.average import ModelAverageFitter
-from lifelines_ext.fitters.bent import WeibullDefectiveFitter, WeibullMixtureFitter, WeibullThresholdFitter
-from lifelines_ext.fitters.exponential import ExponentialReliabilityFitter
-from lifelines_ext.fitters.glfr import GLFRFitter
-from lifelines_ext.fitters.goodness import goodness_of_fit
-from lifelines_ext.fitters.location_scale import LogLogisticMLEFitter, LogNormalMLEFitter
-from lifelines_ext.fitters.modes import FailureModesFitter
-from lifelines_ext.fitters.negative_binomial import NegativeBinomialFitter
-from lifelines_ext.fitters.poisson import PoissonFitter, PoissonShrinkageFitter, PoissonTrendFitter
-from lifelines_ext.fitters.poisson_regression import PoissonRegressionFitter
-from lifelines_ext.fitters.steps import ProductLimitFitter
-from lifelines_ext.fitters.weibull_classical import (
-    WeibullLeastSquaresFitter,
-    WeibullMomentFitter,
-    WeibullRankRegressionFitter,
-)
-from lifelines_ext.fitters.weibull_mixed import WeibullMixedFitter
-from lifelines_ext.fitters.weibull_mle import WeibullMLEFitter
-from lifelines_ext.fitters.weibull_predictive import WeibullPredictiveFitter
-from lifelines_ext.fitters.weighted import ModifiedWeightedKaplanMeierFitter, WeightedKaplanMeierFitter
-from lifelines_ext.groups import fit_groups
-from lifelines_ext.samples.designs import RandomCensoring, TypeI, TypeII
-from lifelines_ext.simulation.results import Simulation
-from lifelines_ext.simulation.runner import simulate
-from lifelines_ext.simulation.scenario import Scenario
-from lifelines_ext.simulation.studies import run_study
+import importlib
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "BiasedEstimatorWarning",
-    "Comparison",
-    "ExponentialReliabilityFitter",
-    "FailureModesFitter",
-    "GLFRFitter",
-    "LogLogisticMLEFitter",
-    "LogNormalMLEFitter",
-    "ModelAverageFitter",
-    "ModifiedWeightedKaplanMeierFitter",
-    "NegativeBinomialFitter",
-    "OverdispersionWarning",
-    "PoissonFitter",
-    "PoissonRegressionFitter",
-    "PoissonShrinkageFitter",
-    "PoissonTrendFitter",
-    "ProductLimitFitter",
-    "RandomCensoring",
-    "Scenario",
-    "Simulation",
-    "TypeI",
-    "TypeII",
-    "WeibullDefectiveFitter",
-    "WeibullLeastSquaresFitter",
-    "WeibullMLEFitter",
-    "WeibullMixedFitter",
-    "WeibullMixtureFitter",
-    "WeibullMomentFitter",
-    "WeibullPredictiveFitter",
-    "WeibullRankRegressionFitter",
-    "WeibullThresholdFitter",
-    "WeightedKaplanMeierFitter",
-    "__version__",
-    "compare",
-    "datasets",
-    "fit_groups",
-    "glfr",
-    "goodness_of_fit",
-    "run_study",
-    "simulate",
-]
+from lifelines_ext._pickling import unpickle as unpickle
+from lifelines_ext._version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from lifelines_ext._api import *  # noqa: F403
+
+
+def __getattr__(name: str) -> Any:
+    """lifelines takes a second to import, which the command's help and first errors need not wait for."""
+    if not name.startswith("_") or name == "__all__":
+        api = importlib.import_module("lifelines_ext._api")
+        globals().update({public: getattr(api, public) for public in api.__all__}, __all__=api.__all__)
+    if name not in globals():
+        raise AttributeError(f"module 'lifelines_ext' has no attribute {name!r}")
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*__getattr__("__all__"), *globals()})

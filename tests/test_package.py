@@ -34,7 +34,7 @@ def test_public_docstrings_have_examples_that_run(text):
 
 def test_import_leaves_heavy_libraries_for_first_use():
     heavy = "{'statsmodels', 'matplotlib', 'joblib', 'jinja2', 'tqdm', 'dask', 'openpyxl'}"
-    code = f"import sys, lifelines_ext; print(sorted({heavy} & set(sys.modules)))"
+    code = f"import sys, lifelines_ext; lifelines_ext.compare; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
 
 

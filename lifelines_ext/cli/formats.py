@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import json
 import math
 import re
@@ -14,13 +15,16 @@ from lifelines_ext._version import __version__
 from lifelines_ext.cli.reading.observations import Observations
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.fitters.access import survival_at
-from lifelines_ext.report.text import WIDTH, paragraph
+from lifelines_ext.report.overview import Overview
+from lifelines_ext.report.text import WIDTH, overview_text, paragraph
+from lifelines_ext.report.wording import advice
 
 Results = Mapping[str | None, Comparison]
 
 
-def as_table(results: Results, notes: list[str]) -> str:
+def as_table(results: Results, notes: list[str], overview: Overview | None) -> str:
     blocks = ["\n".join(map(paragraph, notes))]
+    blocks += [overview_text(overview.table), paragraph(overview.words)] if overview else []
     for label, comparison in results.items():
         blocks += [] if label is None else [f"== {label} ".ljust(WIDTH, "=")]
         blocks.append(str(comparison))
@@ -39,11 +43,28 @@ def _weights(comparison: Comparison) -> dict[Any, float]:
     return {} if comparison.average is None else comparison.average.model_weights_.to_dict()
 
 
-def _method_rows(comparison: Comparison, with_times: bool) -> pd.DataFrame:
+def _plans(comparison: Comparison, options: argparse.Namespace) -> dict[str, float]:
+    """Every group has the same columns, even one that has no model to plan by."""
+    cells = {}
+    for percent in comparison.b_lives.index if options.counts else ():
+        cells[f"spares({percent:g}%)"] = math.nan if comparison.spares is None else comparison.spares[percent]
+    for horizon in options.forecast or ():
+        row = [math.nan] * 3 if comparison.forecast is None else comparison.forecast.loc[horizon]
+        cells |= {
+            f"forecast({horizon:.12g}){side}": v
+            for side, v in zip(["", " lower", " upper"], row, strict=True)
+        }
+    if options.costs is not None:
+        row = [math.nan] * 3 if comparison.replacement is None else comparison.replacement
+        cells |= zip(["replacement age", "cost rate", "saving"], row, strict=True)
+    return cells
+
+
+def _method_rows(comparison: Comparison, options: argparse.Namespace) -> pd.DataFrame:
     table, best = comparison.summary.copy(), comparison.recommended_name
     table.insert(0, "recommended", table.index == best)
     answers = {f"B{percent:g}": row for percent, row in comparison.b_lives.iterrows()}
-    if with_times:
+    if options.at is not None:
         answers |= {f"R({time:.12g})": row for time, row in comparison.reliability.iterrows()}
     estimates = {
         name: [*fitter.percentile(1 - comparison.b_lives.index.to_numpy() / 100)]
@@ -58,14 +79,15 @@ def _method_rows(comparison: Comparison, with_times: bool) -> pd.DataFrame:
         columns |= {f"{title} {side}": {best: row[side]} for side in ("lower", "upper")}
     columns |= {"reason": {best: comparison.reason}, "cautions": {best: " ".join(comparison.cautions)}}
     columns["weight"] = _weights(comparison)
+    columns |= {name: {best: value} for name, value in _plans(comparison, options).items()}
     return table.join(pd.DataFrame(columns)).reset_index()
 
 
-def as_csv(results: Results, with_times: bool) -> str:
+def as_csv(results: Results, options: argparse.Namespace) -> str:
     """A row for each group and method. The recommended one also has the limits and the verdict."""
     tables = []
     for label, comparison in results.items():
-        tables.append(_method_rows(comparison, with_times))
+        tables.append(_method_rows(comparison, options))
         if label is not None:
             tables[-1].insert(0, "group", label)
     return "".join(
@@ -103,7 +125,13 @@ def _modes(comparison: Comparison) -> list[dict[str, Any]]:
     ]
 
 
-def as_json(results: Results, source: str, data: Observations) -> str:
+def _replacement(comparison: Comparison) -> dict[str, Any] | None:
+    if comparison.replacement is None:
+        return None
+    return _with_nulls(comparison.replacement.to_dict()) | {"advice": advice(comparison)}
+
+
+def as_json(results: Results, source: str, data: Observations, overview: Overview | None) -> str:
     comparisons = [
         {
             "group": label,
@@ -119,6 +147,9 @@ def as_json(results: Results, source: str, data: Observations) -> str:
             "reliability": _records(comparison.reliability),
             "b_lives": _records(comparison.b_lives),
             "modes": _modes(comparison),
+            "spares": [] if comparison.spares is None else _records(comparison.spares),
+            "forecast": [] if comparison.forecast is None else _records(comparison.forecast),
+            "replacement": _replacement(comparison),
             "methods": [
                 row | {"parameters": _parameters(comparison.fitters.get(row["method"]))}
                 for row in _records(comparison.summary)
@@ -127,4 +158,7 @@ def as_json(results: Results, source: str, data: Observations) -> str:
         for label, comparison in results.items()
     ]
     document = {"version": __version__, "source": source, "columns": data.columns, "notes": data.notes}
-    return json.dumps(document | {"comparisons": comparisons}, indent=2, allow_nan=False)
+    log_rank = overview and _with_nulls({"p_value": overview.p_value, "words": overview.words})
+    return json.dumps(
+        document | {"log_rank": log_rank, "comparisons": comparisons}, indent=2, allow_nan=False
+    )

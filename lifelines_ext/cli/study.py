@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from lifelines_ext.files import write_whole
-from lifelines_ext.simulation.studies import STUDIES, run_study
+
+# Named here too, so that the help needs no heavy import.
+STUDIES = ("weibull-type2", "weibull-complete", "glfr", "poisson")
 
 
 def add_command(commands: Any) -> None:
@@ -32,6 +34,8 @@ def run(options: argparse.Namespace) -> int:
     if options.jobs == 0:
         raise ValueError("--jobs must be 1 or more, or -1 for every core.")
     files = {} if options.output is None else _output_files(options.output)
+    from lifelines_ext.simulation.studies import run_study
+
     study = run_study(options.name, options.replications, options.seed, options.jobs)
     for table, path in files.items():
         path.parent.mkdir(exist_ok=True)

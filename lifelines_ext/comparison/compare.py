@@ -21,6 +21,7 @@ from lifelines_ext.comparison.families import (
     family_mles,
 )
 from lifelines_ext.comparison.methods import count_methods, flexible_methods, lifetime_methods
+from lifelines_ext.comparison.plans import add_plans, check_costs
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.exceptions import collected_notes, first_sentence
 from lifelines_ext.fitters.access import model_of, unfitted_copy
@@ -53,6 +54,8 @@ def compare(
     upper_bound: Column = None,
     modes: Column = None,
     average: bool = True,
+    forecast: Column = None,
+    costs: Sequence[float] | None = None,
 ) -> Comparison:
     """Set every method beside Kaplan-Meier, and recommend one.
 
@@ -89,6 +92,10 @@ def compare(
         The cause of each failure. The result then has a section on the causes.
     average : bool, default True
         False takes the answer from the recommended method alone, as if its family were known to be right.
+    forecast : float or array-like, optional
+        Horizons for which to add the answer's `forecast` of the failures among the survivors.
+    costs : two floats, optional
+        Of a planned replacement and of a failure. Adds the answer's `replacement_age`.
 
     Returns
     -------
@@ -103,6 +110,10 @@ def compare(
     """
     seed = settings.seed("random_state", random_state)
     times = None if times is None else columns.finite_points("times", times)
+    horizons = None if forecast is None else columns.finite_points("forecast", forecast)
+    prices = None if costs is None else check_costs(costs)
+    if kind == "counts" and not (horizons is None and prices is None):
+        raise ValueError("`forecast` and `costs` need lifetimes. For counts, see the result's `spares`.")
     if modes is not None and (kind != "lifetimes" or upper_bound is not None):
         raise ValueError("`modes` needs exact or right-censored lifetimes, not counts or inspections.")
     if settings.choice("kind", kind, ("lifetimes", "counts")) == "counts":
@@ -135,6 +146,7 @@ def compare(
     named = _by_name(fitters, alpha, TURNBULL if data.is_inspected else KAPLAN_MEIER)
     entries = [fit_entry(name, fitter, data) for name, fitter in named.items()]
     comparison = _verdict(entries, data, times, seed, average, by_default)
+    add_plans(comparison, data, horizons, prices)
     if modes is not None:
         causes = FailureModesFitter(alpha=comparison.answer.alpha)
         try:

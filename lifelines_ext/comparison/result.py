@@ -42,6 +42,10 @@ class Comparison(Findings):
     reliability, b_lives : pandas.DataFrame
         The answer's R(t) and B-lives, with limits. For counts: P(X > k), and the spares
         that are enough in that percentage of missions.
+    spares : pandas.Series or None
+        For counts: the stock to hold for that percentage of missions, with the error of the rate counted.
+    forecast, replacement : pandas.DataFrame, pandas.Series or None
+        The answer's `forecast` and `replacement_age`, if they were asked for.
     description : str
         The data in a line.
     mission : float or None

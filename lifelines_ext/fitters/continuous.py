@@ -10,6 +10,7 @@ import pandas as pd
 
 from lifelines_ext._types import Array, Column
 from lifelines_ext.estimators.plotting_points import plotting_points
+from lifelines_ext.fitters import decisions
 from lifelines_ext.fitters.base import Fitter
 from lifelines_ext.plotting.probability import plot_probability
 from lifelines_ext.samples.lifetimes import check_intervals, check_lifetimes
@@ -21,6 +22,10 @@ class ContinuousFitter(Fitter):
     """A fitter of a smooth curve to right-censored lifetimes."""
 
     _drawstyle = "default"
+    forecast = decisions.forecast
+    plot_forecast = decisions.plot_forecast
+    replacement_age = decisions.replacement_age
+    plot_replacement_cost = decisions.plot_replacement_cost
 
     def fit(
         self,

@@ -12,6 +12,7 @@ from lifelines_ext._types import Array, Column
 from lifelines_ext.fitters.state import Setting
 from lifelines_ext.fitters.summary import Rows, SummarisedFitter, parameter
 from lifelines_ext.models.counts import CountFamily
+from lifelines_ext.models.decisions import predictive_spares
 from lifelines_ext.models.model import Model, Review, mle_model
 from lifelines_ext.samples import columns, settings
 from lifelines_ext.samples.counts import check_counts
@@ -95,7 +96,7 @@ class CountFitter(SummarisedFitter, NonParametricUnivariateFitter):
         """Pearson's chi-square over its degrees of freedom: near 1 for Poisson counts. NaN if censored."""
         return self._fit.model.family.dispersion(self._curves, self._fit.batch).ratio
 
-    def spares(self, confidence: Any = 0.95, bound: str | None = None) -> Any:
+    def spares(self, confidence: Any = 0.95, bound: str | None = None, predictive: bool = False) -> Any:
         """The fewest spares that are enough for one mission with the given probability.
 
         Parameters
@@ -105,6 +106,9 @@ class CountFitter(SummarisedFitter, NonParametricUnivariateFitter):
         bound : {None, "upper", "lower"}
             None takes the fitted curve as true. "upper" allows for the uncertainty of the rate, by its
             one-sided limit at the fitter's `alpha`; use it when there are few failures, or none.
+        predictive : bool, default False
+            True gives the stock that suffices with probability `confidence` once the error of the rate is
+            counted. It is the figure to order by, and takes no `bound`.
 
         Returns
         -------
@@ -116,15 +120,20 @@ class CountFitter(SummarisedFitter, NonParametricUnivariateFitter):
         >>> fitter = PoissonFitter(mission=50).fit([4, 7, 5, 4], exposure=50)
         >>> fitter.spares(0.95), fitter.spares(0.95, bound="upper")
         (9, 12)
+        >>> fitter.spares(0.95, predictive=True)
+        10
         """
         levels = columns.query_points("confidence", confidence)
         outside = (levels <= 0) | (levels >= 1)
         columns.refuse_where(outside, "confidence", None, levels, "is {}", "It must lie between 0 and 1.")
-        spares = (
-            self.percentile(1 - levels)
-            if bound is None
-            else self.b_life(100 * levels, bound)[bound].to_numpy()
-        )
+        if predictive and bound is not None:
+            raise ValueError("`predictive` and `bound` both allow for the error of the rate. Choose one.")
+        if predictive:
+            spares = predictive_spares(self._fit, levels)
+        elif bound is None:
+            spares = self.percentile(1 - levels)
+        else:
+            spares = self.b_life(100 * levels, bound)[bound].to_numpy()
         return int(spares[0]) if np.ndim(confidence) == 0 else spares.astype(int)
 
     def _default_timeline(self) -> Array:

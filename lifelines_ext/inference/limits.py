@@ -52,6 +52,11 @@ class Limits:
         """The limits at every level at once, for averaging over them."""
         raise NotImplementedError
 
+    @property
+    def parts(self) -> Sequence[Draws]:
+        """The draws, family by family."""
+        return [self.draws]
+
     def mission_hazard(self, times: Array, given: float, tail: float) -> Pair:
         return self.of(lambda curves, points: curves.mission_hazard(points, given), times, tail)
 
@@ -106,6 +111,13 @@ class EnvelopeLimits(Limits):
 
     def __init__(self, name: str, allowed: Callable[[float], Curves]) -> None:
         self.name, self.allowed = name, allowed
+
+    @property
+    def draws(self) -> Draws:
+        """The limits at a ladder of levels. Each stands for the normal probability around its own."""
+        scores = np.arange(0.05, 4.5, 0.1)
+        ends = [self.allowed(float(tail)).take([0, -1]) for tail in special.ndtr(-scores)]
+        return Draws(type(ends[0]).concatenate(ends), special.softmax(np.repeat(-(scores**2) / 2, 2)))
 
     def of(self, quantity: Quantity, points: Array, tail: float) -> Pair:
         curves = self.allowed(tail)
@@ -188,7 +200,11 @@ class AverageLimits(Limits):
     name = "averaged over the models"
 
     def __init__(self, parts: Sequence[Draws]) -> None:
-        self.parts = parts
+        self._parts = parts
+
+    @property
+    def parts(self) -> Sequence[Draws]:
+        return self._parts
 
     @quiet()
     def of(self, quantity: Quantity, points: Array, tail: float) -> Pair:

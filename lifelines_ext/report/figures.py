@@ -39,7 +39,7 @@ class Picture(NamedTuple):
     address: str
 
 
-def _as_address(draw: Callable[[Any], object]) -> str:
+def as_address(draw: Callable[[Any], object]) -> str:
     from matplotlib import style
     from matplotlib.figure import Figure
 
@@ -171,9 +171,8 @@ def pictures(comparison: Findings) -> list[Picture]:
         Picture(
             "Reliability" if comparison.mission is None else "Failures in a mission",
             f"A good model follows the steps of {comparison.reference_name}, which assumes none. The band "
-            f"holds "
-            "the limits of the answer.",
-            _as_address(lambda ax: plot_comparison(comparison, ax, names)),
+            "holds the limits of the answer.",
+            as_address(lambda ax: plot_comparison(comparison, ax, names)),
         )
     ]
     sample = fit_of(comparison.recommended).sample
@@ -185,7 +184,18 @@ def pictures(comparison: Findings) -> list[Picture]:
         caption = (
             f"The circles are the failures. {paper} data follow a straight line; a bend suggests two causes."
         )
-        address = _as_address(lambda ax: _draw_probability(ax, comparison, smooth))
+        address = as_address(lambda ax: _draw_probability(ax, comparison, smooth))
         drawn.append(Picture(f"{paper} probability plot", caption, address))
     caption = "A rising rate means wear; a falling one, early failures. The steps are the rates observed."
-    return [*drawn, Picture("Hazard", caption, _as_address(lambda ax: _draw_hazard(ax, comparison, smooth)))]
+    return [*drawn, Picture("Hazard", caption, as_address(lambda ax: _draw_hazard(ax, comparison, smooth)))]
+
+
+def plan_pictures(comparison: Findings) -> list[Picture]:
+    answer, drawn = comparison.answer, []
+    if comparison.forecast is not None and comparison.forecast["expected"].any():
+        address = as_address(lambda ax: answer.plot_forecast(comparison.forecast.index.max(), ax=ax))
+        drawn.append(Picture("Forecast", "The failures expected, and their prediction limits.", address))
+    if (costs := comparison.costs) is not None:
+        address = as_address(lambda ax: answer.plot_replacement_cost(*costs, ax=ax))
+        drawn.append(Picture("Cost", "Replacing early pays where the curve lies below the dashes.", address))
+    return drawn

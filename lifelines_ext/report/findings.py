@@ -97,6 +97,10 @@ class Findings:
     average: Any = None
     failure_rate: str = ""
     modes: Any = None
+    spares: Any = None
+    forecast: Any = None
+    replacement: Any = None
+    costs: tuple[float, float] | None = None
 
     @property
     def recommended(self) -> Any:

@@ -8,10 +8,10 @@ from importlib import metadata
 from typing import Any
 
 from lifelines_ext._version import __version__
-from lifelines_ext.report import tables
-from lifelines_ext.report.figures import pictures
+from lifelines_ext.report import figures, tables
 from lifelines_ext.report.findings import Findings
-from lifelines_ext.report.wording import source_of_answer
+from lifelines_ext.report.overview import Overview, joint_picture
+from lifelines_ext.report.wording import advice, source_of_answer
 
 
 @functools.cache
@@ -25,19 +25,30 @@ def _templates() -> Any:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(tables=tables, pictures=pictures, source_of_answer=source_of_answer)
+    environment.globals.update(
+        tables=tables,
+        figures=figures,
+        joint_picture=joint_picture,
+        advice=advice,
+        source_of_answer=source_of_answer,
+    )
     return environment
 
 
 def report_page(
-    comparisons: Mapping[str | None, Findings], title: str | None = None, notes: Sequence[str] = ()
+    comparisons: Mapping[str | None, Findings],
+    title: str | None = None,
+    notes: Sequence[str] = (),
+    overview: Overview | None = None,
 ) -> str:
     """A page for each group's comparison, or for one under the label None. `notes` describe the source."""
     versions = {"lifelines_ext": __version__} | {
         n: metadata.version(n) for n in ("lifelines", "numpy", "scipy")
     }
     page = _templates().get_template("page.html")
-    return page.render(comparisons=comparisons, title=title, notes=notes, versions=versions)
+    return page.render(
+        comparisons=comparisons, title=title, notes=notes, overview=overview, versions=versions
+    )
 
 
 def notebook_fragment(comparison: Findings) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,7 +24,7 @@ class Table(NamedTuple):
     rows: list[list[str]]
 
 
-def _probability(value: float) -> str:
+def probability(value: float) -> str:
     """Enough decimals to show how far a value lies from 0 or 1."""
     nearest = min(value, 1 - value)
     if 0 < value < 1e-4:
@@ -33,27 +32,30 @@ def _probability(value: float) -> str:
     return f"{value:.{3 if not nearest > 0 else int(np.clip(1 - np.floor(np.log10(nearest)), 3, 12))}f}"
 
 
-def _amount(value: float) -> str:
+def amount(value: float) -> str:
     if not np.isfinite(value):
         return "unbounded"
     return f"{value:,.0f}" if 1e3 <= value < 1e12 else f"{value + 0.0:.4g}"
 
 
-def _lives(row: list[float], comparison: Findings) -> list[str]:
+def life_cells(row: list[float], comparison: Findings) -> list[str]:
     """A step curve that does not come down far enough still says that the life exceeds the data."""
     fit = fit_of(comparison.answer)
     end = fit.sample.time.max()
     if not (fit.model.is_step and row[0] == np.inf):
-        return ["never" if value == row[0] == np.inf else _amount(value) for value in row]
-    return [f"over {_amount(end)}" if value >= end else _amount(value) for value in row]
+        return ["never" if value == row[0] == np.inf else amount(value) for value in row]
+    return [f"over {amount(end)}" if value >= end else amount(value) for value in row]
+
+
+def _limit_names(comparison: Findings) -> list[str]:
+    return [f"{side} {100 * (1 - comparison.recommended.alpha):g}%" for side in ("Lower", "Upper")]
 
 
 def answer_tables(comparison: Findings) -> list[Table]:
     """The answer's reliability and lives."""
-    level = f"{100 * (1 - comparison.recommended.alpha):g}%"
-    limits = ["Estimate", f"Lower {level}", f"Upper {level}"]
-    curve = [[f"{time:,.12g}", *map(_probability, row)] for time, *row in comparison.reliability.itertuples()]
-    lives = [(percent, _lives(row, comparison)) for percent, *row in comparison.b_lives.itertuples()]
+    limits = ["Estimate", *_limit_names(comparison)]
+    curve = [[f"{time:,.12g}", *map(probability, row)] for time, *row in comparison.reliability.itertuples()]
+    lives = [(percent, life_cells(row, comparison)) for percent, *row in comparison.b_lives.itertuples()]
     if comparison.mission is None:
         return [
             Table("Reliability: the chance of lasting beyond a time", ["Time", *limits], curve),
@@ -69,8 +71,40 @@ def answer_tables(comparison: Findings) -> list[Table]:
             ["k", *limits],
             curve,
         ),
-        Table("The spares that are enough", ["Missions", *limits], [[f"{p:g}%", *row] for p, row in lives]),
+        _spares_table(comparison, limits, lives),
     ]
+
+
+def _spares_table(comparison: Findings, limits: list[str], lives: list[tuple[float, list[str]]]) -> Table:
+    if comparison.spares is None:
+        return Table(
+            "The spares that are enough", ["Missions", *limits], [[f"{p:g}%", *row] for p, row in lives]
+        )
+    return Table(
+        "The spares that are enough: stock allows for the error of the rate",
+        ["Missions", "Stock", "If the rate were known", *limits[1:]],
+        [[f"{p:g}%", f"{comparison.spares[p]:,}", *row] for p, row in lives],
+    )
+
+
+def plan_tables(comparison: Findings) -> list[Table]:
+    """The forecast and the replacement age, where they were asked for."""
+    tables = []
+    if comparison.forecast is not None:
+        rows = [[f"{time:,.12g}", *map(amount, row)] for time, *row in comparison.forecast.itertuples()]
+        header = ["In the next", "Expected", *_limit_names(comparison)]
+        tables.append(Table("Forecast: failures among the units still running", header, rows))
+    if comparison.costs is not None:
+        age, rate, saving = comparison.replacement
+        header = ["Replace at age", "Cost per unit of time", "Saving"]
+        row = [amount(age) if age < np.inf else "never", amount(rate), f"{saving:.1%}"]
+        title = "Replacement: planned costs {:,.12g}, a failure {:,.12g}".format(*comparison.costs)
+        tables.append(Table(title, header, [row]))
+    return tables
+
+
+def result_tables(comparison: Findings) -> list[Table]:
+    return answer_tables(comparison) + plan_tables(comparison) + cause_tables(comparison)
 
 
 def cause_tables(comparison: Findings) -> list[Table]:
@@ -84,7 +118,7 @@ def cause_tables(comparison: Findings) -> list[Table]:
             str(name),
             f"{fit_of(fitter).batch.n_failures[0]:,.12g}",
             f"{fitter.rho_:.3g}",
-            *map(_amount, fitter.b_life(10).iloc[0]),
+            *map(amount, fitter.b_life(10).iloc[0]),
         ]
         for name, fitter in own.items()
     ]
@@ -101,11 +135,11 @@ def cause_tables(comparison: Findings) -> list[Table]:
         rows.append(
             [
                 str(name),
-                _probability(incidence[name]),
-                *map(_probability, system.without(name).reliability(last).iloc[0]),
+                probability(incidence[name]),
+                *map(probability, system.without(name).reliability(last).iloc[0]),
             ]
         )
-    rows.append(["(none)", "", *map(_probability, system.reliability(last).iloc[0])])
+    rows.append(["(none)", "", *map(probability, system.reliability(last).iloc[0])])
     title = f"At time {last:,.12g}, if the causes act independently"
     return [*tables, Table(title, ["Cause", "Failed of it", "R without it", "Lower", "Upper"], rows)]
 
@@ -144,25 +178,6 @@ def method_table(comparison: Findings) -> tuple[Table, list[str]]:
         for row in summary.itertuples()
     ]
     return Table("All methods", ["Method", "Parameters", *GLOSSARY, "Note"], rows), notes
-
-
-def group_table(comparisons: Mapping[str, Findings]) -> Table:
-    """Each group's verdict and its first life, or number of spares."""
-    rows = []
-    for label, comparison in comparisons.items():
-        lives = answer_tables(comparison)[1]
-        rows.append(
-            [
-                label,
-                str(comparison.recommended_name),
-                *lives.rows[0][1:],
-                "see below" * bool(comparison.cautions),
-            ]
-        )
-    first = "B10 life" if comparison.mission is None else f"Spares for {lives.rows[0][0]}"
-    return Table(
-        "The groups at a glance", ["Group", "Recommended", first, *lives.header[2:], "Caution"], rows
-    )
 
 
 def data_table(comparison: Findings) -> Table:

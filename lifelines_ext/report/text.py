@@ -7,8 +7,8 @@ import re
 import textwrap
 
 from lifelines_ext.report.findings import Findings
-from lifelines_ext.report.tables import GLOSSARY, Table, answer_tables, cause_tables, method_table
-from lifelines_ext.report.wording import source_of_answer
+from lifelines_ext.report.tables import GLOSSARY, Table, method_table, result_tables
+from lifelines_ext.report.wording import advice, source_of_answer
 
 WIDTH = 80
 _NAME_WIDTH = 23
@@ -18,7 +18,7 @@ def paragraph(text: str, indent: str = "") -> str:
     return textwrap.fill(text, WIDTH, subsequent_indent=indent)
 
 
-def _numbers(table: Table) -> str:
+def aligned(table: Table) -> str:
     rows = [table.header, *table.rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
@@ -30,6 +30,18 @@ def _numbers(table: Table) -> str:
             ),
         ]
     )
+
+
+def overview_text(table: Table) -> str:
+    """If the table is too wide, each row's limits go on a line of their own."""
+    text = aligned(table)
+    if max(map(len, text.splitlines())) <= WIDTH:
+        return text
+    rows = []
+    for label, *cells in table.rows:
+        estimates, _, limits = zip(*(cell.partition(" (") for cell in cells), strict=True)
+        rows += [[label, *estimates], *[["", *(each.removesuffix(")") for each in limits)]] * any(limits)]
+    return aligned(table._replace(rows=rows))
 
 
 def _methods(table: Table, recommended: str) -> str:
@@ -61,7 +73,8 @@ def as_text(comparison: Findings) -> str:
         paragraph(f"Recommended: {comparison.recommended_name}") + "\n" + paragraph(comparison.grounds),
         *(paragraph(f"Caution: {caution}") for caution in comparison.cautions),
         paragraph(source_of_answer(comparison)),
-        *map(_numbers, answer_tables(comparison) + cause_tables(comparison)),
+        *map(aligned, result_tables(comparison)),
+        paragraph(advice(comparison)),
         _methods(methods, str(comparison.recommended_name)),
         "\n".join(paragraph(line, "  ") for line in legend),
         paragraph(" ".join(comparison.shortcuts)),

@@ -183,3 +183,14 @@ def source_of_answer(comparison: Findings) -> str:
     if comparison.recommended_name == comparison.reference_name or comparison.mission is not None:
         return ""
     return "The figures below are the recommended method's own, and hold only if its model is right."
+
+
+def advice(comparison: Findings) -> str:
+    """When to replace, and whether the data bear that out."""
+    if comparison.replacement is None:
+        return ""
+    is_unproven = comparison.failure_rate == _TRENDS["unknown"]
+    return (
+        comparison.replacement.name
+        + " As the data cannot tell whether the units wear, this is a best guess." * is_unproven
+    )

@@ -43,3 +43,10 @@ def condense(sample: Batch, bins: int = 512) -> Batch:
     time, weight = (np.concatenate(column) for column in zip(*parts, strict=True))
     failed, order = np.arange(len(time)) < len(parts[0][0]), np.argsort(time)
     return Batch(time[None, order], (weight * failed)[None, order], (weight * ~failed)[None, order])
+
+
+def condensed_ages(ages: Array, counts: Array, bins: int) -> tuple[Array, Array]:
+    """A stand-in for the ages of many units, for sums of a smooth function of age."""
+    distinct, slot = np.unique(ages, return_inverse=True)
+    some, weight = _two_points_a_bin(distinct, np.bincount(slot, counts, len(distinct)), bins)
+    return np.append(0.0, some), np.append(counts[ages == 0].sum(), weight)

@@ -36,7 +36,7 @@ def import_seconds():
     # As pip would on installing, and as it has for lifelines.
     compileall.compile_dir(lifelines_ext.__path__[0], quiet=1)
     code = "from time import perf_counter as t; a = t(); import lifelines; b = t(); "
-    code += "import lifelines_ext; print(t() - a, b - a)"
+    code += "from lifelines_ext import compare; print(t() - a, b - a)"
     runs = [
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
         for _ in range(7)

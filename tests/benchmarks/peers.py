@@ -1,5 +1,7 @@
 """Our fitters beside lifelines, surpyval and the Rust `survival` package. Answers are checked first."""
 
+import functools
+
 import autograd.numpy as anp
 import lifelines
 import numpy as np
@@ -16,6 +18,8 @@ from lifelines_ext.estimators.weibull_mle import weibull_mle
 from lifelines_ext.inference.mixing import shared_weight
 from lifelines_ext.samples.batch import chunks
 from tests.benchmarks.measure import censored_sample, import_seconds, seconds, type_two_sample
+from tests.benchmarks.workflows import WORKFLOWS
+from tests.calibration.designs import BENT
 from tests.helpers import fit
 
 
@@ -53,7 +57,7 @@ def small_sample():
         return lx.WeibullMLEFitter().fit(*data)
 
     assert_allclose(mle().params_, theirs().params_, rtol=1e-4)
-    times, hundred = np.linspace(0.2, 20, 100), censored_sample(100)
+    times = np.linspace(0.2, 20, 100)
     scenario = lx.Scenario(stats.weibull_min(1.7, scale=10), 25)
     cases = [
         ("Weibull MLE, n = 25, r = 8", mle, 1),
@@ -61,7 +65,6 @@ def small_sample():
         ("mixed fit, n = 25", mixed, 1),
         ("exact band on 100 times, n = 25", lambda: mle().reliability(times), 1),
         ("fit test of 1,000 resamples, n = 25", lambda: lx.goodness_of_fit(mle()), 1),
-        ("`compare`, n = 100", lambda: (shared_weight.cache_clear(), lx.compare(*hundred)), 1),
         (
             "`simulate`, a sample of n = 25",
             lambda: lx.simulate({"MLE": lx.WeibullMLEFitter()}, scenario, replications=50_000),
@@ -137,6 +140,26 @@ def against_surpyval():
         yield f"rank regression, n = {name}", our_time, "surpyval", their_time
 
 
+def bent_models():
+    def mixture(x, c):
+        model = surpyval.MixtureModel(dist=surpyval.Weibull, m=2)
+        model.fit(x, c)
+        return model
+
+    peers = (
+        lambda x, c: surpyval.Weibull.fit(x, c, offset=True),
+        lambda x, c: surpyval.Weibull.fit(x, c, lfp=True),
+        mixture,
+    )
+    for (kind, truth), peer in zip(BENT.items(), peers, strict=True):
+        lives = truth.ppf(np.random.default_rng(0).random(100))
+        time, failed = lives.clip(max=20), lives < 20
+        calls = functools.partial(kind().fit, time, failed), functools.partial(peer, time, 1 - failed)
+        assert_allclose(calls[0]().predict(10), calls[1]().sf(10), atol=0.01)
+        ours, theirs = seconds(*calls)
+        yield f"`{kind.__name__}`, n = 100", ours, "surpyval", theirs
+
+
 def step_curves():
     data = censored_sample(10**6)
     assert_allclose(
@@ -197,8 +220,10 @@ COMPARISONS = [
     against_rust,
     other_families,
     against_surpyval,
+    bent_models,
     step_curves,
     glfr_fit,
     grouped_fits,
     importing,
+    *WORKFLOWS,
 ]

@@ -176,3 +176,35 @@ def count_sides(fitter, truth, periods, replications, jobs=1):
         return [lower <= truth.sf(counts), upper >= truth.sf(counts)]
 
     return repeat(trial, replications, jobs)
+
+
+CAGE = stats.weibull_min(2.035, scale=11792)
+FORECASTS = {
+    f"bearing cages, next {horizon:,} hours": (
+        CAGE,
+        designs.cohorts_at(CAGE, 2050 * designs.FLEET_AGES, designs.FLEET_SIZES),
+        horizon,
+    )
+    for horizon in (300, 1500)
+}
+FORECASTS["8 of 200 failed, to twice the age"] = TRUTH, designs.type_one(TRUTH, 200, 8), TRUTH.ppf(0.04)
+
+
+def forecast_sides(fitter, design, replications, jobs=1):
+    """How often the lower, and the upper, limit holds the count to come; the geometric mean width; the mean
+    count."""
+    truth, draw, horizon = FORECASTS[design]
+
+    def trial(rng):
+        data = draw(rng)
+        if data["event_observed"].sum() < 2:
+            raise ConvergenceError("Too few failures.")
+        ages, units = (data[name][~data["event_observed"]] for name in ("durations", "weights"))
+        counts = rng.binomial(
+            units.astype(int), 1 - truth.sf(ages + horizon) / truth.sf(ages), (50, len(ages))
+        ).sum(axis=1)
+        _, lower, upper = fitter.fit(**data).forecast(horizon).iloc[0]
+        return [np.mean(lower <= counts), np.mean(counts <= upper), np.log1p(upper - lower), counts.mean()]
+
+    mean = repeat(trial, replications, jobs)[0]
+    return mean[0], mean[1], np.expm1(mean[2]), mean[3]

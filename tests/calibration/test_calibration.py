@@ -98,3 +98,9 @@ def test_the_answer_of_compare_covers_without_knowing_the_model(truth, design):
 def test_models_for_data_that_bend_cover(kind):
     truth, draw, levels = designs.with_50_failures()[kind]
     assert_at_least(checks.sides(kind(), draw, truth, levels, 120)[0].sum(axis=0) - 1, 0.92, 120)
+
+
+@pytest.mark.parametrize("design", checks.FORECASTS)
+def test_forecasts_cover(design):
+    lower, upper, *_ = checks.forecast_sides(lx.WeibullMLEFitter(), design, 400)
+    assert_at_least(np.array(lower + upper - 1), 0.93, 400)

@@ -17,7 +17,6 @@ Cell = str | float
 # Stands for a formula in a workbook that no spreadsheet program has calculated.
 UNSAVED = "#unsaved"
 
-MOST_BYTES = 100_000_000
 MOST_CELLS = 20_000_000
 MOST_COLUMNS = 2000
 

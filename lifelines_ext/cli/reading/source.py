@@ -8,17 +8,12 @@ import sys
 from collections.abc import Collection
 from pathlib import Path
 
-from lifelines_ext import datasets
+import lifelines_ext.datasets as datasets
+from lifelines_ext.cli.reading import DATASETS, MOST_BYTES
 from lifelines_ext.cli.reading.delimited import read_delimited
-from lifelines_ext.cli.reading.grid import MOST_BYTES, Grid, too_large
+from lifelines_ext.cli.reading.grid import Grid, too_large
 from lifelines_ext.cli.reading.vocabulary import key
 from lifelines_ext.cli.reading.workbook import read_workbook
-
-DATASETS = {
-    "wool_factory": datasets.load_wool_factory,
-    "tyre_factory": datasets.load_tyre_factory,
-    "aarset": datasets.load_aarset,
-}
 
 # UTF-32 comes first, because its mark begins with UTF-16's.
 _MARKS = {
@@ -39,9 +34,7 @@ def _read_bytes(name: str) -> bytes:
             raise ValueError("It is closed. Pipe a file in, or name one.")
         return sys.stdin.buffer.read(MOST_BYTES + 1)
     if name in DATASETS and not Path(name).is_file():
-        return DATASETS[name]().to_csv(index=False).encode()
-    if not Path(name).exists():
-        raise ValueError(f"There is no such file. The bundled data sets are {', '.join(DATASETS)}.")
+        return getattr(datasets, f"load_{name}")().to_csv(index=False).encode()
     with open(name, "rb") as file:
         return file.read(MOST_BYTES + 1)
 

@@ -1,0 +1,110 @@
+"""What a user waits for, against one lifelines Weibull fit of 25 units."""
+
+import compileall
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import lifelines
+import numpy as np
+import pandas as pd
+
+import lifelines_ext as lx
+from lifelines_ext.estimators.glfr import glfr_mle
+from lifelines_ext.inference.mixing import shared_weight
+from lifelines_ext.samples.batch import Batch
+from tests.benchmarks.measure import censored_sample, seconds, type_two_sample
+
+UNIT = "one lifelines Weibull fit"
+
+
+def beside_lifelines(call, budget=1.0):
+    ours, theirs = seconds(call, lambda: lifelines.WeibullFitter().fit(*type_two_sample()), budget=budget)
+    return ours, UNIT, theirs
+
+
+def kinds_of_data(n):
+    time, failed = censored_sample(n)
+    lives = 10 * np.random.default_rng(1).weibull(1.7, 3 * n)
+    entry = np.random.default_rng(2).uniform(0, 5, 3 * n)
+    lives, entry = lives[lives > entry][:n], entry[lives > entry][:n]
+    return {
+        "random censoring": {"durations": time, "event_observed": failed},
+        "ties": {"durations": np.ceil(time), "event_observed": failed},
+        "late entry": {"durations": lives.clip(max=13), "event_observed": lives < 13, "entry": entry},
+        "inspections": {
+            "durations": 2 * (time // 2),
+            "upper_bound": np.where(failed, 2 * (time // 2) + 2, np.inf),
+        },
+    }
+
+
+def compare_times(sizes):
+    for n in sizes:
+        for kind, data in kinds_of_data(n).items():
+            yield (
+                n,
+                kind,
+                beside_lifelines(lambda data=data: (shared_weight.cache_clear(), lx.compare(**data)), 0),
+            )
+
+
+def comparing():
+    for name, sizes in [("10 to 100", (10, 25, 100)), ("300 to 1e5", (300, 560, 3000, 7000, 100_000))]:
+        times = list(compare_times(sizes))
+        for kind in kinds_of_data(10):
+            slowest = max((row for _, own, row in times if own == kind), key=lambda row: row[0] / row[2])
+            yield f"`compare`, the slowest of n = {name}, {kind}", *slowest
+
+
+def averaging():
+    data = type_two_sample()
+    yield (
+        "`ModelAverageFitter`, fit and limits at three times, n = 25",
+        *beside_lifelines(lambda: lx.ModelAverageFitter().fit(*data).reliability([2, 5, 8])),
+    )
+
+
+def glfr_batch():
+    lives = np.sort(lx.glfr(1, 1).rvs((1000, 50), random_state=0))
+    batch = Batch(lives, np.ones((1, 50)), np.zeros((1, 50)))
+    ours, unit, theirs = beside_lifelines(lambda: glfr_mle(batch))
+    yield "GLFR MLE, a sample in a batch, n = 50", ours / 1000, unit, theirs
+
+
+def forecasting():
+    time = np.append(censored_sample(100)[0], np.random.default_rng(0).uniform(0, 1, 10**6))
+    data = time, np.arange(len(time)) < 100
+    ours, theirs = seconds(
+        lambda: lx.WeibullMLEFitter().fit(*data).forecast(1),
+        lambda: lifelines.WeibullFitter().fit(*data),
+        budget=0,
+    )
+    yield "fit and `forecast`, 1e6 survivors of distinct ages", ours, "lifelines' fit of the same", theirs
+
+
+def command():
+    def python(*arguments):
+        return lambda: subprocess.run([sys.executable, *arguments], capture_output=True)
+
+    compileall.compile_dir(lx.__path__[0], quiet=1)
+    run = "-m", "lifelines_ext"
+    *ours, theirs = seconds(
+        python(*run, "--help"), python(*run, "compare", "none"), python("-c", "import lifelines")
+    )
+    yield "`lifelines-ext --help`, or a missing file", max(ours), "`import lifelines`", theirs
+    with tempfile.TemporaryDirectory() as folder:
+        hours, failed = censored_sample(2000)
+        file = Path(folder, "groups.csv")
+        pd.DataFrame({"part": np.arange(2000) // 10, "hours": hours, "failed": failed * 1}).to_csv(
+            file, index=False
+        )
+        call = python(*run, "compare", file, "--by", "part", "--jobs", "2")
+        yield (
+            "the command, 200 groups of 10, two cores",
+            *beside_lifelines(lambda: call().check_returncode(), 0),
+        )
+
+
+WORKFLOWS = [comparing, averaging, glfr_batch, forecasting, command]
