@@ -24,6 +24,7 @@ from lifelines_ext.models.limit_table import step_limits
 from lifelines_ext.models.weibull import EXPONENTIAL, WEIBULL
 from lifelines_ext.report.findings import DECISIVE, LARGE, LEVEL, MOST_TESTED, Entry, Verdict
 from lifelines_ext.samples.data import Data
+from lifelines_ext.samples.plans import rounding_step
 
 _HARMLESS_GAP = 0.01
 # "Clearly better supported": by this factor.
@@ -75,6 +76,9 @@ class Judge:
 
     def __init__(self, entries: list[Entry], data: Data, seed: int) -> None:
         self.entries, self.data, self.seed = entries, data, seed
+        # Rounded data are resampled at their full size.
+        is_rounded = data.counts is None and not data.is_inspected and rounding_step(data.batch)
+        self.affordable = int(1e6 / data.size) if is_rounded else 1000
         self.passes, self.tested = functools.cache(self._passes), set[Entry]()
 
     def _p_value(self, mle: Entry, count: int) -> float:
@@ -86,7 +90,7 @@ class Judge:
                 return bootstrap_test(
                     mle.fit,
                     "anderson_darling",
-                    count // mle.family.resample_cost,
+                    min(count // mle.family.resample_cost, self.affordable),
                     self.seed,
                     LARGE,
                     settle=True,
@@ -110,7 +114,7 @@ class Judge:
     def test_the_rest(self, mles: Iterable[Entry]) -> None:
         """For the table only, so with fewer resamples, and not the families that are slow to fit."""
         for mle in mles:
-            if mle not in self.tested and mle.family.resample_cost == 1:
+            if mle not in self.tested and mle.family.resample_cost == 1 and self.affordable >= 1000:
                 self._passes(mle, 150)
 
 

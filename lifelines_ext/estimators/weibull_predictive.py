@@ -96,9 +96,9 @@ class ShapeDistribution:
         )
 
 
-def weibull_predictive(batch: Batch) -> Estimate[PredictiveCurves]:
+def weibull_predictive(batch: Batch, nodes: int = 96) -> Estimate[PredictiveCurves]:
     """The chance that the next unit survives t."""
-    curves = ShapeDistribution(batch, Tilt.of(batch, exact=True)).nodes(96)
+    curves = ShapeDistribution(batch, Tilt.of(batch, exact=True)).nodes(nodes)
     return Estimate(
         curves, flag(screen_conditional(batch), np.isnan(curves.weight).any(axis=1), Status.NOT_CONVERGED)
     )

@@ -15,6 +15,7 @@ from scipy import special
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import Curves, quiet
 from lifelines_ext.estimators.likelihood import Likelihood
+from lifelines_ext.estimators.location_scale import LocationScaleLikelihood
 from lifelines_ext.estimators.solvers import Derivatives, Maximum, find_root, maximise
 from lifelines_ext.inference.limits import Draws, Limits, Pair, Quantity, in_blocks, normal_scores
 from lifelines_ext.samples.batch import Batch, chunks
@@ -172,7 +173,10 @@ class LikelihoodLimits(Limits):
         return Draws(self.likelihood.curves(points[kept]), weight[kept] / weight[kept].sum())
 
     def _heights(self, points: Array) -> Array:
-        return getattr(self.likelihood, "heights", lambda at: self._evaluate(at)[0])(points)
+        likelihood = self.likelihood
+        if isinstance(likelihood, LocationScaleLikelihood) and likelihood.intervals is None:
+            return likelihood.values(np.exp(points[None, :, 0]), points[None, :, 1])[0]
+        return getattr(likelihood, "heights", lambda at: self._evaluate(at)[0])(points)
 
     def _along(self, points: Array, directions: Array) -> Pair:
         """The heights, and their slopes in the directions. Derivatives found by differences need only

@@ -31,7 +31,8 @@ def bootstrap_test(
 ) -> StatisticalResult:
     """The test itself; `size` is that to which a large sample's resamples are thinned.
 
-    With `settle`, it stops once enough resamples have exceeded the data (Besag and Clifford 1991).
+    With `settle`, it stops once enough resamples have exceeded the data (Besag and Clifford 1991), or once
+    200 have not come near.
     """
     if not fit.batch.n_failures[0]:
         raise ValueError("No failure was observed, so there is no fit to test.")
@@ -43,7 +44,8 @@ def bootstrap_test(
     observed, null = float(next(parts)[0]), np.empty(0)
     for part in parts:
         null = np.append(null, part)
-        if settle and np.count_nonzero(null > observed) >= _SETTLED:
+        is_far_beyond = len(null) > 200 and not (null > observed / 2).any()
+        if settle and (np.count_nonzero(null > observed) >= _SETTLED or is_far_beyond):
             break
     drawn, null = len(null), null[~np.isnan(null)]
     report_lost_resamples(len(null), drawn)

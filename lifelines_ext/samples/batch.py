@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,6 +86,7 @@ class Batch:
     survivors: Array
     entry: Array | None = None
     upper: Array | None = None
+    _waiting: Array | None = field(default=None, init=False, repr=False, compare=False)
 
     @classmethod
     def from_units(cls, time: Array, failed: Array) -> Batch:
@@ -216,14 +217,15 @@ class Batch:
         remaining = np.cumsum(weight[:, ::-1], axis=1)[:, ::-1]
         if self.entry is None:
             return remaining
-        waiting = np.empty(self.time.shape)
-        for row, (time, entry, mass) in enumerate(
-            zip(*np.broadcast_arrays(self.time, self.entry, weight), strict=True)
-        ):
-            order = np.argsort(entry)
-            later = np.append(np.cumsum(np.where(entry > 0, mass, 0.0)[order][::-1])[::-1], 0.0)
-            waiting[row] = later[np.searchsorted(entry[order], time)]
-        at_risk = remaining - waiting
+        if self._waiting is None:  # kept, as it takes a sort and every step estimator asks
+            self._waiting = np.empty(self.time.shape)
+            for row, (time, entry, mass) in enumerate(
+                zip(*np.broadcast_arrays(self.time, self.entry, weight), strict=True)
+            ):
+                order = np.argsort(entry)
+                later = np.append(np.cumsum(np.where(entry > 0, mass, 0.0)[order][::-1])[::-1], 0.0)
+                self._waiting[row] = later[np.searchsorted(entry[order], time)]
+        at_risk = remaining - self._waiting
         # Fractional weights leave rounding noise where a column is the whole risk set.
         return np.where(at_risk - weight < 1e-14 * remaining, weight, at_risk)
 

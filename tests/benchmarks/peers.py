@@ -179,7 +179,7 @@ def step_curves():
 
 
 def glfr_fit():
-    samples = [lx.glfr(1, 1).rvs(50, random_state=seed) for seed in range(5)]
+    samples = [lx.glfr(1, 1, 1).rvs(50, random_state=seed) for seed in range(5)]
     for lives in samples:
         assert lx.GLFRFitter().fit(lives).log_likelihood_ >= PlainGLFR().fit(lives).log_likelihood_ - 1e-7
     ours, theirs = seconds(
