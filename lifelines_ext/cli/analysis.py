@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import functools
 import io
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +21,7 @@ from lifelines_ext.cli.reading.observations import Observations, read_observatio
 from lifelines_ext.comparison.compare import compare
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.files import write_whole
-from lifelines_ext.report.overview import common_time, glance, overview
+from lifelines_ext.report.overview import common_time, glance, log_rank, overview
 from lifelines_ext.report.page import report_page
 from lifelines_ext.samples.counts import Counts
 from lifelines_ext.samples.lifetimes import Lifetimes
@@ -37,6 +39,23 @@ def _typical_mission(data: Observations) -> float | None:
     return mission
 
 
+@contextlib.contextmanager
+def _naming(label: str | None) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(error if label is None else f"group {quoted(label)}: {error}") from error
+
+
+def _stop_early(data: Observations, failure: int) -> None:
+    for label, sample in data.groups.items():
+        with _naming(label):
+            if sample.upper is not None or label in data.modes:
+                raise ValueError("--stop-at-failure needs exact failure times, and no --mode.")
+            data.groups[label] = sample.stopped_at_failure(failure)
+    data.notes.append(f"Analysed as if the test had stopped at failure {failure}.")
+
+
 def _compare(
     label: str | None,
     sample: Lifetimes,
@@ -44,11 +63,7 @@ def _compare(
     modes: Array | None,
     options: argparse.Namespace,
 ) -> Comparison:
-    try:
-        if options.stop_at_failure is not None:
-            if sample.upper is not None or modes is not None:
-                raise ValueError("--stop-at-failure needs exact failure times, and no --mode.")
-            sample = sample.stopped_at_failure(options.stop_at_failure)
+    with _naming(label):
         comparison = compare(
             sample.time,
             sample.observed,
@@ -67,17 +82,17 @@ def _compare(
             forecast=None if options.forecast is None else list(dict.fromkeys(options.forecast)),
             costs=options.costs,
         )
-    except ValueError as error:
-        raise ValueError(error if label is None else f"group {quoted(label)}: {error}") from error
     comparison.cautions[:0] = cautions
     return comparison
 
 
-def _group(options: argparse.Namespace, time: float | None, group: tuple[Any, ...]) -> tuple[Comparison, Any]:
-    """A group's comparison and, beside others, its row of the overview."""
+def _group(
+    options: argparse.Namespace, time: float | None, group: tuple[Any, ...]
+) -> tuple[Comparison, str, Any]:
+    """A group's comparison, its text and, beside others, its row of the overview."""
     label, sample, cautions, modes = group
     comparison = _compare(label, sample, cautions, modes, options)
-    return comparison, None if time is None else glance(comparison, time)
+    return comparison, str(comparison), None if time is None else glance(comparison, time)
 
 
 def analyse(options: argparse.Namespace) -> None:
@@ -85,24 +100,26 @@ def analyse(options: argparse.Namespace) -> None:
     try:
         data = read_observations(options)
         options.mission = options.mission or _typical_mission(data)
+        if options.stop_at_failure is not None:
+            _stop_early(data, options.stop_at_failure)
+        samples = list(data.groups.values())
         groups = [
             (label, rows, data.cautions[label], data.modes.get(label)) for label, rows in data.groups.items()
         ]
-        time = None if len(groups) == 1 else (options.at or [common_time(list(data.groups.values()))])[0]
-        found = in_order(functools.partial(_group, options, time), groups, options.jobs)
+        time = None if len(groups) == 1 else (options.at or [common_time(samples)])[0]
+        test = tuple if time is None else functools.partial(log_rank, samples)
+        found, tested = in_order(functools.partial(_group, options, time), groups, options.jobs, test)
     except ValueError as error:
         raise ValueError(f"{source}: {error}") from error
-    comparisons, glances = zip(*found, strict=True)
+    comparisons, texts, glances = zip(*found, strict=True)
     results = dict(zip(data.groups, comparisons, strict=True))
-    opening = None if time is None else overview(results, glances)
-    if options.stop_at_failure is not None:
-        data.notes.append(f"Analysed as if the test had stopped at failure {options.stop_at_failure}.")
+    opening = None if time is None else overview(results, glances, *tested)
     # A name that is not valid Unicode cannot be written out.
     name = Path(source).name.encode(errors="replace").decode()
     if options.report is not None:
         write_whole(options.report, report_page(results, name, data.notes, opening))
     if options.format == "table":
-        print(formats.as_table(results, data.notes, opening))
+        print(formats.as_table(dict(zip(results, texts, strict=True)), data.notes, opening))
         return
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")

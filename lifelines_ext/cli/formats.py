@@ -22,12 +22,12 @@ from lifelines_ext.report.wording import advice
 Results = Mapping[str | None, Comparison]
 
 
-def as_table(results: Results, notes: list[str], overview: Overview | None) -> str:
+def as_table(texts: Mapping[str | None, str], notes: list[str], overview: Overview | None) -> str:
     blocks = ["\n".join(map(paragraph, notes))]
     blocks += [overview_text(overview.table), paragraph(overview.words)] if overview else []
-    for label, comparison in results.items():
+    for label, text in texts.items():
         blocks += [] if label is None else [f"== {label} ".ljust(WIDTH, "=")]
-        blocks.append(str(comparison))
+        blocks.append(text)
     return "\n\n".join(blocks)
 
 

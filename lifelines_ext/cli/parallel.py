@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import signal
 import sys
@@ -20,18 +21,26 @@ def _with_progress(results: Iterable[Any], total: int) -> list[Any]:
     return list(tqdm(results, total=total, unit="group", leave=False, disable=True if total == 1 else None))
 
 
-def in_order(work: Callable[[Any], Any], groups: Sequence[Any], jobs: int) -> list[Any]:
-    """The results in the groups' order. `jobs` is the most processes, or -1 for one a core."""
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the command reports an interrupt, once
+    gc.freeze()  # or each collection would walk through all that the libraries hold
+
+
+def in_order(
+    work: Callable[[Any], Any], groups: Sequence[Any], jobs: int, meanwhile: Callable[[], Any]
+) -> tuple[list[Any], Any]:
+    """The groups' results in order, and that of `meanwhile`. `jobs` is the most processes, or -1 for one a
+    core."""
     if len(groups) >= 2 * _GROUPS_A_WORKER and jobs == -1:
         from joblib import cpu_count
 
         jobs = cpu_count()
     if (workers := min(jobs, len(groups) // _GROUPS_A_WORKER)) < 2:
-        return _with_progress(map(work, groups), len(groups))
-    # The workers leave an interrupt to the command, which reports it once.
+        return _with_progress(map(work, groups), len(groups)), meanwhile()
     context = multiprocessing.get_context("fork" if _FORKS else "spawn")
-    pool = ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    pool = ProcessPoolExecutor(workers, context, _start_worker)
     try:
-        return _with_progress(pool.map(work, groups), len(groups))
+        aside = pool.submit(meanwhile)
+        return _with_progress(pool.map(work, groups), len(groups)), aside.result()
     finally:
         pool.shutdown(cancel_futures=True)

@@ -71,14 +71,19 @@ def averaged(mles: dict[Family, Entry], data: Data) -> Any:
     return presenting(fitter, Fit(model, data.sample, data.batch, estimate)) if estimate.ok[0] else None
 
 
+def _affordable_resamples(data: Data) -> int:
+    """Inspections are slow to resample, and rounded times are resampled at their full size."""
+    if data.is_inspected:
+        return max(int(1e5 / max(data.size, 1)), 199)
+    return max(int(1e6 / data.size), 199) if data.counts is None and rounding_step(data.batch) else 1000
+
+
 class Judge:
     """Tests each family once, by its MLE."""
 
     def __init__(self, entries: list[Entry], data: Data, seed: int) -> None:
         self.entries, self.data, self.seed = entries, data, seed
-        # Rounded data are resampled at their full size.
-        is_rounded = data.counts is None and not data.is_inspected and rounding_step(data.batch)
-        self.affordable = int(1e6 / data.size) if is_rounded else 1000
+        self.affordable = _affordable_resamples(data)
         self.passes, self.tested = functools.cache(self._passes), set[Entry]()
 
     def _p_value(self, mle: Entry, count: int) -> float:

@@ -13,6 +13,7 @@ from lifelines_ext.plotting.axes import legend_for, line_style, literal
 from lifelines_ext.report.figures import Picture, as_address
 from lifelines_ext.report.findings import LEVEL, Findings
 from lifelines_ext.report.tables import Table, life_cells, probability
+from lifelines_ext.samples.counts import Counts
 from lifelines_ext.samples.lifetimes import Lifetimes
 
 _MOST_LINES, _MOST_BANDS = 12, 4
@@ -57,13 +58,12 @@ def glance(comparison: Findings, time: float) -> dict[str, str]:
     }
 
 
-def _log_rank(comparisons: Sequence[Findings]) -> tuple[float, str]:
-    fits = [fit_of(comparison.recommended) for comparison in comparisons]
-    if any(comparison.mission is not None for comparison in comparisons):
+def log_rank(samples: Sequence[Lifetimes]) -> tuple[float, str]:
+    """Its p-value, or NaN where it does not apply; and what that means."""
+    if isinstance(samples[0], Counts):
         return np.nan, "The log-rank test needs lifetimes. To test the rates, use PoissonRegressionFitter."
-    if any(fit.batch.upper is not None or fit.batch.entry is not None for fit in fits):
+    if any(batch.upper is not None or batch.entry is not None for batch in map(Lifetimes.to_batch, samples)):
         return np.nan, "lifelines' log-rank test takes no late entry or inspections. Go by the limits."
-    samples = [fit.sample for fit in fits]
     time, observed, weights = (
         np.concatenate([getattr(sample, name) for sample in samples])
         for name in ("time", "observed", "case_weights")
@@ -84,13 +84,14 @@ def _log_rank(comparisons: Sequence[Findings]) -> tuple[float, str]:
     )
 
 
-def overview(comparisons: Mapping[Any, Findings], glances: Sequence[dict[str, str]]) -> Overview:
+def overview(
+    comparisons: Mapping[Any, Findings], glances: Sequence[dict[str, str]], p_value: float, words: str
+) -> Overview:
     rows = [[label, *cells.values()] for label, cells in zip(comparisons, glances, strict=True)]
     first = next(iter(comparisons.values()))
     title = "The groups at a glance" + f", with {100 * (1 - first.answer.alpha):g}% limits" * (
         first.mission is None
     )
-    p_value, words = _log_rank(list(comparisons.values()))
     if cautioned := sum(bool(comparison.cautions) for comparison in comparisons.values()):
         words += f" See the cautions below on {cautioned} of the {len(rows)} groups."
     return Overview(Table(title, ["Group", *glances[0]], rows), p_value, words)

@@ -1,13 +1,16 @@
-"""Print the tables of docs/accuracy.md: ``python -m tests.calibration``."""
+"""Print the tables of docs/accuracy.md: ``python -m tests.calibration [table...]``."""
+
+import sys
 
 import numpy as np
 from scipy import stats
 
 import lifelines_ext as lx
-from tests.calibration import checks
+from tests.calibration import answers, checks, designs
 
 JOBS = -1
-COVERAGE_COLUMNS = [f"R = {level}" for level in checks.LEVELS]
+USUAL = [0.99, 0.9, 0.5]
+SIDES = "lower limit", "upper limit", "both"
 
 
 def heading(*columns):
@@ -18,36 +21,127 @@ def row(*cells):
     print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
-def percentages(result):
-    return [f"{100 * mean:.1f} ± {100 * error:.1f}" for mean, error in zip(*result[:2], strict=True)]
+def span(values, scale=100, digits=1):
+    ends = dict.fromkeys(f"{scale * end:.{digits}f}" for end in (np.min(values), np.max(values)))
+    return " to ".join(ends)
 
 
-def coverage_tables():
-    heading("design", "limits", *COVERAGE_COLUMNS, "shape", "no fit")
-    for name, draw in (checks.EXACT_DESIGNS | checks.APPROXIMATE_DESIGNS).items():
-        ours, theirs = (
-            checks.coverage(lx.WeibullMLEFitter(), draw, 10_000, JOBS),
-            checks.lifelines_coverage(draw, 300, JOBS),
+def by_side(held):
+    """From rates laid out as (..., 2 sides, levels)."""
+    lower, upper = np.moveaxis(np.asarray(held), -2, 0)
+    return span(lower), span(upper), span(lower + upper - 1)
+
+
+def sides_row(name, fitter, truth, cases, count):
+    held = [checks.sides(fitter, draw, truth, levels, count, JOBS)[0] for draw, levels in cases]
+    row(name, f"{count:,}", *by_side(held))
+
+
+def unknown_model(count=400):
+    heading("truth", *SIDES, "IMSE over the Weibull MLE's", "width over its")
+    for name, truth in answers.TRUTHS.items():
+        found = {design: answers.study(truth, design, count, JOBS) for design in answers.DESIGNS}
+        print(name, found, file=sys.stderr)
+        ratios = (
+            span([each[key] for each in found.values()], 1, 2) for key in ("error ratio", "width ratio")
         )
-        row(name, "exact", *percentages(ours), ours[2])
-        row("", "lifelines", *percentages(theirs), theirs[2])
-    heading("Weibull, n = 25, r = 8", *COVERAGE_COLUMNS, "shape")
-    others = {f"MLE, {kind}": lx.WeibullMLEFitter(interval=kind) for kind in ("likelihood", "wald")}
-    for name, fitter in (checks.BOOTSTRAP_FITTERS | others).items():
-        row(name, *percentages(checks.coverage(fitter, checks.type_two(25, 8), 3000, JOBS)))
-    heading("GLFR, n = 30", *COVERAGE_COLUMNS, "last parameter")
+        row(name, *by_side([[each["lower"], each["upper"]] for each in found.values()]), *ratios)
+
+
+def verdicts():
+    heading("complete sample of", "a Weibull of shape 2 is called one", "an exponential is said to change")
+    for n, count in [(10, 400), (30, 400), (300, 200), (3000, 100), (100_000, 40)]:
+        found = [
+            answers.verdict_rates(answers.TRUTHS[name], n, count, JOBS)
+            for name in ("Weibull 2", "exponential")
+        ]
+        row(f"{n:,}", f"{found[0][0]:.0%} of {count}", f"{found[1][1]:.1%}")
+    (answer, _, steps, has_model), _, _ = checks.verdict_errors(designs.TWO_MODES, 300, JOBS)
+    print(f"\nTwo modes: a model in {has_model:.0%}; IMSE {answer / steps:.2f} of Kaplan-Meier's.")
+
+
+def known_family():
+    heading("fitter and designs", "samples", *SIDES)
+    for kind, truth in designs.TRUTHS.items():
+        name = kind.__name__.removesuffix("MLEFitter")
+        exact = [(designs.type_two(truth, *size), USUAL) for size in [(10, 10), (25, 3), (25, 8), (100, 30)]]
+        sides_row(f"{name}, complete and Type II", kind(), truth, exact, 3000)
+        sides_row(f"{name}, censored by time", kind(), truth, designs.by_time(truth).values(), 1500)
+        for words, options in [("late entry", {"late": True}), ("inspections", {"inspected": True})]:
+            cases = [(designs.watched(truth, failures, **options), USUAL) for failures in (10, 30)]
+            sides_row(f"{name}, {words}", kind(), truth, cases, 800)
+    cases = [(designs.type_two(checks.TRUTH, 25, 8), USUAL)]
+    for name, fitter in checks.BOOTSTRAP_FITTERS.items():
+        sides_row(f"Weibull {name}, 8 of 25", fitter, checks.TRUTH, cases, 800)
+    for kind in ("likelihood", "wald"):
+        sides_row(
+            f'Weibull, `interval="{kind}"`, 8 of 25',
+            lx.WeibullMLEFitter(interval=kind),
+            checks.TRUTH,
+            cases,
+            800,
+        )
+    sides_row(
+        "exponential, Type I, 8 of 25",
+        lx.ExponentialReliabilityFitter(),
+        stats.expon(),
+        [(designs.type_one(stats.expon(), 25, 8), USUAL)],
+        3000,
+    )
+    cases = [(designs.type_two(checks.GLFR_TRUTH, 30, 30), USUAL)]
+    for method in ("mle", "ols", "mixed"):
+        sides_row(
+            f"GLFR {method}, 30 complete",
+            lx.GLFRFitter(method=method, n_resamples=100),
+            checks.GLFR_TRUTH,
+            cases,
+            600,
+        )
+    for kind, (truth, draw, levels) in designs.with_50_failures().items():
+        sides_row(f"`{kind.__name__}`, 50 failures", kind(), truth, [(draw, levels)], 1000)
+    theirs = checks.lifelines_coverage(checks.type_two(25, 8), 300, JOBS)[0]
+    print(f"\nlifelines' WeibullFitter, 8 of 25, at R = 0.99: {theirs[0]:.0%}")
+
+
+def no_family():
+    heading("limits and designs", "samples", *SIDES)
+    cases = [(designs.uniform_censoring(checks.TRUTH, n, r), USUAL) for n, r in [(10, 5), (25, 15)]]
+    for kind in ("log-log", "beta"):
+        sides_row(
+            f"Kaplan-Meier, {kind}, 10 and 25 units",
+            lx.ProductLimitFitter(interval=kind),
+            checks.TRUTH,
+            cases,
+            2000,
+        )
+    cases = [(designs.watched(checks.TRUTH, r, inspected=True), [0.9, 0.7, 0.55]) for r in (10, 30)]
+    sides_row("Turnbull, inspections", lx.ProductLimitFitter(), checks.TRUTH, cases, 1000)
     for name, fitter, truth in [
-        ("MLE, theta estimated", lx.GLFRFitter(), checks.GLFR_TRUTH),
-        ("MLE, theta estimated, true a = 0", lx.GLFRFitter(), lx.glfr(0, 0.5, 0.5)),
-        ("least squares, true theta given", lx.GLFRFitter(0.5, "ols"), checks.GLFR_TRUTH),
+        ("Poisson", lx.PoissonFitter(), stats.poisson(5)),
+        ("negative binomial", lx.NegativeBinomialFitter(), stats.nbinom(2, 2 / 7)),
     ]:
         row(
-            name,
-            *percentages(checks.coverage(fitter, checks.type_two(30, 30, truth), 1000, JOBS, truth, 0.5)),
+            f"{name}, 24 periods of mean 5",
+            "1,000",
+            *by_side(checks.count_sides(fitter, truth, 24, 1000, JOBS)[0]),
         )
+    for clusters in (5, 10):
+        held = checks.cluster_coverage(clusters, True, 1000, JOBS)[0]
+        row(f"regression, {clusters} clusters", "1,000", *by_side(held[:, None]))
 
 
-def rejection_table():
+def forecasts():
+    heading("design", "fitter", *SIDES, "typical width", "mean count")
+    for design in checks.FORECASTS:
+        for name, fitter, count in [
+            ("Weibull", lx.WeibullMLEFitter(), 2000),
+            ("average", lx.ModelAverageFitter(), 500),
+        ]:
+            lower, upper, width, mean = checks.forecast_sides(fitter, design, count, JOBS)
+            row(design, name, *by_side([[lower], [upper]]), f"{width:.0f}", f"{mean:.0f}")
+
+
+def fit_tests():
     heading(
         "true model and design", "Anderson-Darling", "Kolmogorov-Smirnov", "Cramér-von Mises", "chi-square"
     )
@@ -62,43 +156,36 @@ def rejection_table():
         ("Poisson, n = 20", lx.PoissonFitter(), lambda rng: (rng.poisson(5, 20),)),
     ]
     for name, fitter, draw in cases:
-        row(name, *percentages(checks.rejection_rates(fitter, draw, 4000, JOBS)))
-    glfr = checks.rejection_rates(
-        lx.GLFRFitter(), checks.type_two(30, 30, checks.GLFR_TRUTH), 1500, JOBS, checks.STATISTICS[:1], 99
-    )
-    row("GLFR, n = 30", *percentages(glfr), "", "", "")
+        row(name, *map(span, checks.rejection_rates(fitter, draw, 2000, JOBS, n_resamples=199)[0]))
+    for name, fitter, draw in [
+        ("GLFR, n = 30", lx.GLFRFitter(), checks.type_two(30, 30, checks.GLFR_TRUTH)),
+        (
+            "Weibull, inspections, 30 fail",
+            lx.WeibullMLEFitter(),
+            designs.watched(checks.TRUTH, 30, inspected=True),
+        ),
+    ]:
+        row(
+            name,
+            span(checks.rejection_rates(fitter, draw, 1000, JOBS, checks.STATISTICS[:1], 99)[0]),
+            "",
+            "",
+            "",
+        )
 
 
-def error_tables():
+def errors():
     heading("estimator", "design", "IMSE over the MLE's")
     (ratio,), (error,) = checks.predictive_ratio(100_000, JOBS)
     row("predictive", "n = 25, r = 8, whole life", f"{ratio:.3f} ± {error:.3f}")
-    ratios, errors = (values.reshape(-1, 3) for values in checks.mixed_ratios(10_000, JOBS))
+    ratios, errors = (values.reshape(-1, 3).T for values in checks.mixed_ratios(10_000, JOBS))
     for size, by_truth, error in zip(
-        ["n = 25, r = 8", "n = 50, r = 15", "n = 100, r = 30"], ratios.T, errors.T, strict=True
+        ["n = 25, r = 8", "n = 50, r = 15", "n = 100, r = 30"], ratios, errors, strict=True
     ):
-        row(
-            "mixed",
-            f"{size}, six truths",
-            f"{by_truth.min():.3f} to {by_truth.max():.3f} ± {error.max():.3f}",
-        )
-    heading(
-        "truth",
-        "recommended",
-        "always Weibull MLE",
-        "always Kaplan-Meier",
-        "chosen: exponential, Weibull, GLFR, none",
-    )
-    for name, truth in checks.VERDICT_TRUTHS.items():
-        means, errors, _ = checks.verdict_errors(truth, 200, JOBS)
-        cells = [
-            f"{1000 * mean:.2f} ± {1000 * error:.2f}"
-            for mean, error in zip(means[:3], errors[:3], strict=True)
-        ]
-        row(name, *cells, ", ".join(f"{share:.0%}" for share in np.round(means[3:], 2)))
+        row("mixed", f"{size}, six truths", f"{span(by_truth, 1, 3)} ± {error.max():.3f}")
 
 
 if __name__ == "__main__":
-    coverage_tables()
-    rejection_table()
-    error_tables()
+    for table in (unknown_model, verdicts, known_family, no_family, forecasts, fit_tests, errors):
+        if table.__name__ in (sys.argv[1:] or [table.__name__]):
+            table()

@@ -36,6 +36,22 @@ FAMILIES = [
 ]
 
 
+def _compare(**arguments):
+    with mock.patch("lifelines_ext.comparison.compare.lifetime_methods", return_value=FAMILIES):
+        return lx.compare(**arguments)
+
+
+def verdict_rates(truth, n, replications, jobs=1):
+    """How often the Weibull is recommended, and how often the failure rate is said to change."""
+
+    def trial(rng):
+        comparison = _compare(durations=truth.ppf(rng.random(n)), random_state=rng)
+        family = comparison.summary.loc[comparison.recommended_name, "family"]
+        return [family == "Weibull", "rises" in comparison.failure_rate or "falls" in comparison.failure_rate]
+
+    return checks.repeat(trial, replications, jobs)[0]
+
+
 def study(truth, design, replications, jobs=1):
     """Means over the samples, by name. Ratios are to the Weibull MLE, and errors over the whole life."""
     make, levels = DESIGNS[design]
@@ -43,8 +59,7 @@ def study(truth, design, replications, jobs=1):
     life = truth.ppf(shares)
 
     def trial(rng):
-        with mock.patch("lifelines_ext.comparison.compare.lifetime_methods", return_value=FAMILIES):
-            comparison = lx.compare(**draw(rng), times=times, random_state=rng)
+        comparison = _compare(**draw(rng), times=times, random_state=rng)
         _, lower, upper = comparison.reliability.to_numpy().T
         family = comparison.summary.loc[comparison.recommended_name, "family"]
         claims = "rises" in comparison.failure_rate or "falls" in comparison.failure_rate

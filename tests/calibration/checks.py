@@ -95,8 +95,9 @@ def coverage(fitter, draw, replications, jobs=1, truth=TRUTH, shape=1.7):
 
 def rejection_rates(fitter, draw, replications, jobs=1, statistics=STATISTICS, n_resamples=399):
     def trial(rng):
-        fitter.fit(*draw(rng))
-        return [lx.goodness_of_fit(fitter, name, n_resamples, rng).p_value < 0.05 for name in statistics]
+        data = draw(rng)
+        fitted = designs.fitted(fitter, data) if isinstance(data, dict) else fitter.fit(*data)
+        return [lx.goodness_of_fit(fitted, name, n_resamples, rng).p_value < 0.05 for name in statistics]
 
     return repeat(trial, replications, jobs)
 
