@@ -5,7 +5,7 @@ The samples come from that family, so they say nothing about any other, and no o
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -42,7 +42,10 @@ def _count_samples(world: Any, sample: CountBatch, count: int, seed: int) -> Ite
 def _squared_errors(
     members: list[Entry], mle: Entry, data: Data, times: Array | None, seed: int
 ) -> Iterator[Array]:
-    """Block by block, each member's integrated squared error on simulated samples; NaN for a failed fit."""
+    """Block by block, each member's integrated squared error on simulated samples; NaN for a failed fit.
+
+    The caller may shorten `members` between blocks.
+    """
     world, count = mle.fit.curves, 1500 // mle.family.resample_cost
     # Another seed than the mixed fitter's, whose weight is tuned to its own resamples.
     if data.counts is None:
@@ -66,10 +69,29 @@ def _squared_errors(
         yield np.array(errors)
 
 
-def _is_settled(errors: Array, default: int, rivals: list[int]) -> bool:
-    """Whether more samples could hardly lift any rival's gain to what it needs."""
-    gains = Average.of((errors[default] - errors[rivals]).T)
-    return bool((gains.mean + 2 * gains.error < _GAIN * Average.of(errors[default]).mean).all())
+def _gain(default: Array, own: Array) -> Average:
+    """On the samples that both were tried on."""
+    return Average.of(default[: len(own)] - own)
+
+
+def _contest(
+    members: list[Entry], mle: Entry, rivals: list[Entry], blocks: Callable[[list[Entry]], Iterator[Array]]
+) -> dict[Entry, Array]:
+    """Each member's errors. It drops out once more samples could hardly lift its gain to what it needs."""
+    errors, running = {entry: np.empty(0) for entry in members}, list(members)
+    for block in blocks(running):
+        for entry, own in zip(running, block, strict=True):
+            errors[entry] = np.append(errors[entry], own)
+        if mle in errors:
+            needed = _GAIN * Average.of(errors[mle]).mean
+            gains = {entry: _gain(errors[mle], errors[entry]) for entry in running if entry in rivals}
+            running[:] = [
+                mle,
+                *(entry for entry, gain in gains.items() if gain.mean + 2 * gain.error > needed),
+            ]
+            if len(running) == 1:
+                break
+    return errors
 
 
 def choose_estimator(
@@ -80,32 +102,26 @@ def choose_estimator(
     With `quotable`, only a method that has parameters can win.
     """
     members = [entry for entry in entries if entry.family is mle.family and entry.is_eligible]
-    default = next((number for number, entry in enumerate(members) if entry is mle), None)
     if not can_be_simulated(data) or mle.family is NEGATIVE_BINOMIAL or mle.family.meaning:
-        return members[default or 0]
-    rivals = [number for number, entry in enumerate(members) if entry.model.parameters or not quotable]
-    errors = np.empty((len(members), 0))
-    for block in _squared_errors(members, mle, data, times, seed):
-        errors = np.hstack([errors, block])
-        if default is not None and _is_settled(errors, default, rivals):
-            break
-    for entry, own in zip(members, errors, strict=True):
+        return mle if mle in members else members[0]
+    rivals = [entry for entry in members if entry is not mle and (entry.model.parameters or not quotable)]
+    errors = _contest(members, mle, rivals, lambda running: _squared_errors(running, mle, data, times, seed))
+    for entry, own in errors.items():
         average = Average.of(own)
-        entry.imse, entry.imse_se = float(average.mean), float(average.error)
+        # One that dropped out keeps its ratio to the MLE on the samples that it saw.
+        seen = Average.of(errors[mle][: len(own)]).mean if mle in errors else 0.0
+        scale = Average.of(errors[mle]).mean / seen if seen > 0 else 1.0
+        entry.imse, entry.imse_se = float(average.mean * scale), float(average.error * scale)
         if (lost := np.isnan(own).mean()) > _EXTRA_FAILURES:
             entry.notes.append(
                 f"Could not fit {lost:.0%} of the simulated samples, which its error leaves out."
             )
-    ranked = np.argsort([entry.imse for entry in members], kind="stable")
-    if default is None:
-        return members[ranked[0]]
-    for number in ranked:
-        gain = Average.of(errors[default] - errors[number])
-        reliable = np.isnan(errors[number]).mean() <= np.isnan(errors[default]).mean() + _EXTRA_FAILURES
-        if (
-            number in rivals
-            and reliable
-            and gain.mean > max(_GAIN * members[default].imse, _ERRORS * gain.error)
-        ):
-            return members[number]
-    return members[default]
+    ranked = [members[at] for at in np.argsort([entry.imse for entry in members], kind="stable")]
+    if mle not in errors:
+        return ranked[0]
+    for entry in (entry for entry in ranked if entry in rivals):
+        gain = _gain(errors[mle], errors[entry])
+        reliable = np.isnan(errors[entry]).mean() <= np.isnan(errors[mle]).mean() + _EXTRA_FAILURES
+        if reliable and gain.mean > max(_GAIN * mle.imse, _ERRORS * gain.error):
+            return entry
+    return mle

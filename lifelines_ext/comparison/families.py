@@ -156,7 +156,7 @@ def choose_family(mles: dict[Family, Entry], judge: Judge) -> Verdict:
     chosen = next(filter(passes, [*ranked, best]), None)
     if chosen is None or chosen.family is not WEIBULL:
         return Verdict(chosen, ground="supported" if len(weighed) > 1 else "only")
-    if EXPONENTIAL in mles and _is_about_constant(mles) and passes(mles[EXPONENTIAL]):
+    if EXPONENTIAL in mles and data.failures >= 10 and _is_about_constant(mles) and passes(mles[EXPONENTIAL]):
         return Verdict(mles[EXPONENTIAL], ground="constant")
     return Verdict(chosen, ground="usual" if len(weighed) > 1 else "only")
 

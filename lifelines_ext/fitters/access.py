@@ -21,6 +21,8 @@ FIT_ERRORS = (ValueError, ArithmeticError, StatError)
 
 
 def _overrides_ours(kind: type) -> bool:
+    if kind.__module__.startswith("lifelines_ext."):
+        return False
     ours = [base for base in kind.__mro__ if base.__module__.startswith("lifelines_ext.")]
     theirs = [base for base in kind.__mro__[: kind.__mro__.index(Fitter)] if base not in ours]
     names = {name for base in theirs for name in vars(base) if not name.startswith("_")}

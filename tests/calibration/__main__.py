@@ -37,9 +37,10 @@ def sides_row(name, fitter, truth, cases, count):
     row(name, f"{count:,}", *by_side(held))
 
 
-def unknown_model(count=400):
+def unknown_model():
     heading("truth", *SIDES, "IMSE over the Weibull MLE's", "width over its")
     for name, truth in answers.TRUTHS.items():
+        count = 200 if truth is designs.TWO_MODES else 1000
         found = {design: answers.study(truth, design, count, JOBS) for design in answers.DESIGNS}
         print(name, found, file=sys.stderr)
         ratios = (
@@ -50,7 +51,7 @@ def unknown_model(count=400):
 
 def verdicts():
     heading("complete sample of", "a Weibull of shape 2 is called one", "an exponential is said to change")
-    for n, count in [(10, 400), (30, 400), (300, 200), (3000, 100), (100_000, 40)]:
+    for n, count in [(10, 1000), (30, 1000), (300, 200), (3000, 100), (100_000, 40)]:
         found = [
             answers.verdict_rates(answers.TRUTHS[name], n, count, JOBS)
             for name in ("Weibull 2", "exponential")

@@ -37,7 +37,11 @@ FAMILIES = [
 
 
 def _compare(**arguments):
-    with mock.patch("lifelines_ext.comparison.compare.lifetime_methods", return_value=FAMILIES):
+    """Without the tests that only fill the table of methods."""
+    with (
+        mock.patch("lifelines_ext.comparison.compare.lifetime_methods", lambda *_: FAMILIES),
+        mock.patch("lifelines_ext.comparison.families.Judge.test_the_rest", lambda *_: None),
+    ):
         return lx.compare(**arguments)
 
 
