@@ -27,6 +27,7 @@ plugins:
             show_source: false
 nav:
   - index.md
+  - questions.md
   - choosing.md
   - from-lifelines.md
   - command.md

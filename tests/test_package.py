@@ -1,5 +1,6 @@
 import doctest
 import inspect
+import json
 import re
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import lifelines_ext as lx
+from tests.interface import interface
 
 PUBLIC = [getattr(lx, name) for name in lx.__all__ if callable(getattr(lx, name))]
 PUBLIC += [getattr(lx.datasets, name) for name in lx.datasets.__all__]
@@ -60,3 +62,11 @@ def test_only_the_fitters_touch_a_fitters_private_members():
             re.findall(r"""(?<!self)(?:\.|attr\(\w+, ")(_[a-z]\w*)""", path.read_text(encoding="utf-8"))
         )
         assert not used & private, path
+
+
+def test_all_that_the_first_release_offered_is_still_there():
+    released, now = (
+        json.loads((Path(__file__).parent / "data" / "interface_0.1.json").read_text()),
+        interface(),
+    )
+    assert {name: lost for name, parts in released.items() if (lost := set(parts) - set(now[name]))} == {}

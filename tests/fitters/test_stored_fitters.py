@@ -55,3 +55,13 @@ def test_regressions_open_with_their_errors_even_where_a_new_fit_is_refused(more
     assert degenerate.standard_errors_.isna().all()
     with pytest.raises(ValueError, match="center"):
         centred.predict_rate(pd.DataFrame({"age": [1.0]}))
+
+
+def test_format_2_keeps_the_curves_of_the_fitters_that_came_with_it():
+    with (Path(__file__).parents[1] / "data" / "fitters_format_2.pickle").open("rb") as file:
+        stored = PublicNamesOnly(file).load()
+    assert len({type(fitter) for fitter, _ in stored}) == 9
+    for fitter, table in stored:
+        now = fitter.reliability([2, 5, 8]).to_numpy()
+        assert_allclose(now[:, 0], table[:, 0], rtol=1e-12)
+        assert_allclose(now, table, atol=0.01)
