@@ -60,7 +60,7 @@ def test_the_readme_quotes_its_examples_figures():
     names = {}
     exec(example := blocks(PAGES[0], "python")[0], names)
     figures = names["weibull"].reliability(500).iloc[0]
-    assert "# {:.2f}, with exact 95% limits {:.2f} and {:.2f}".format(*figures) in example
+    assert "# {:.2f}, with 95% limits {:.2f} and {:.2f}".format(*figures) in example
 
 
 def test_the_sample_file_is_read(capsys):

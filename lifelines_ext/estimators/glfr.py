@@ -96,8 +96,7 @@ def _search(likelihood: GLFRLikelihood, theta: float | None, wanted: Array) -> M
 
 
 @quiet()
-def glfr_mle(batch: Batch, theta: float | None = None) -> Estimate[GLFRCurves]:
-    """Maximise over a >= 0, b >= 0 and, unless it is given, theta. A boundary peak is returned exactly."""
+def _mle(batch: Batch, theta: float | None) -> Estimate[GLFRCurves]:
     status = screen_failures(batch, np.zeros(len(batch), dtype=int))
     likelihood = GLFRLikelihood(condense(batch), theta is not None)
     best = _search(likelihood, theta, status == 0)
@@ -112,6 +111,15 @@ def glfr_mle(batch: Batch, theta: float | None = None) -> Estimate[GLFRCurves]:
         runaway |= best.is_flat(2, free, np.minimum(batch.n_failures, 1.0) / (1 + best.point[:, 2] ** 2))
     status = flag(flag(status, runaway, Status.NO_OPTIMUM), ~best.converged, Status.NOT_CONVERGED)
     return Estimate(likelihood.curves(best.point), status)
+
+
+def glfr_mle(batch: Batch, theta: float | None = None) -> Estimate[GLFRCurves]:
+    """Maximise over a >= 0, b >= 0 and, unless it is given, theta. A boundary peak is returned exactly."""
+    if len(batch) > 1:
+        return _mle(batch, theta)
+    if ("GLFR", theta) not in batch.kept:  # its three methods all start from this
+        batch.kept["GLFR", theta] = _mle(batch, theta)
+    return batch.kept["GLFR", theta]
 
 
 @quiet()

@@ -105,8 +105,9 @@ def weibull_mixture(batch: Batch) -> Estimate[MixtureCurves]:
     heights = np.where(_is_admissible(likelihood, peaks, single.curves.shape), peaks.value, -np.inf)
     best = highest(peaks._replace(value=heights), len(batch))
     if likelihood.batch is not batch and best.value[0] > -np.inf:
-        rough, likelihood = likelihood.curves(best.point), MixtureLikelihood(batch)
-        best = climb(likelihood, likelihood.locate(rough)[None], 1e-7)
+        for finer in (condense(batch, 2048), batch):
+            rough, likelihood = likelihood.curves(best.point), MixtureLikelihood(finer)
+            best = climb(likelihood, likelihood.locate(rough)[None], 1e-7)
     medians = (np.log(np.log(2)) - best.point[:, 2::2]) / np.exp(best.point[:, 1::2])
     curves = likelihood.curves(
         np.where(

@@ -115,6 +115,11 @@ def _has_two_populations(fit: Estimated) -> bool:
     return bool(fit.curves.share[0] < 1)
 
 
+def _mixture_profile(fit: Estimated) -> Limits:
+    """It keeps to one peak of several, so its correction is doubled."""
+    return ProfileLimits(fit.likelihood(), fit.curves, 2 * ratio_stretch(fit.batch, 5) - 1)
+
+
 class _OnePopulation(LikelihoodLimits):
     """A mixture that came out as one Weibull: its limits for the curve, and none for the parameters."""
 
@@ -254,7 +259,7 @@ LIMITS: dict[str, tuple[Rule, ...]] = {
         Rule(
             "auto",
             _has_two_populations,
-            lambda fit: ProfileLimits(fit.likelihood(), fit.curves, ratio_stretch(fit.batch, 5)),
+            _mixture_profile,
         ),
         Rule("auto", _any_data, _OnePopulation, lambda fit: np.full((5, 5), np.nan)),
     ),

@@ -79,6 +79,8 @@ class Batch:
         The age at which observation began, or None for 0.
     upper
         None, or the end of the interval in which the failures lie. It equals `time` for exact ones.
+    kept
+        Costly results that several estimators need of the same samples.
     """
 
     time: Array
@@ -86,7 +88,7 @@ class Batch:
     survivors: Array
     entry: Array | None = None
     upper: Array | None = None
-    _waiting: Array | None = field(default=None, init=False, repr=False, compare=False)
+    kept: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def from_units(cls, time: Array, failed: Array) -> Batch:
@@ -217,15 +219,16 @@ class Batch:
         remaining = np.cumsum(weight[:, ::-1], axis=1)[:, ::-1]
         if self.entry is None:
             return remaining
-        if self._waiting is None:  # kept, as it takes a sort and every step estimator asks
-            self._waiting = np.empty(self.time.shape)
+        if "waiting" not in self.kept:
+            waiting = np.empty(self.time.shape)
             for row, (time, entry, mass) in enumerate(
                 zip(*np.broadcast_arrays(self.time, self.entry, weight), strict=True)
             ):
                 order = np.argsort(entry)
                 later = np.append(np.cumsum(np.where(entry > 0, mass, 0.0)[order][::-1])[::-1], 0.0)
-                self._waiting[row] = later[np.searchsorted(entry[order], time)]
-        at_risk = remaining - self._waiting
+                waiting[row] = later[np.searchsorted(entry[order], time)]
+            self.kept["waiting"] = waiting
+        at_risk = remaining - self.kept["waiting"]
         # Fractional weights leave rounding noise where a column is the whole risk set.
         return np.where(at_risk - weight < 1e-14 * remaining, weight, at_risk)
 

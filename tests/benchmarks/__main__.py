@@ -32,9 +32,10 @@ def print_scaling():
     from tests.benchmarks.scaling import growth, study_memory
 
     print(
-        "\n| fitter | 1e6 rows | time, 1e7 over 1e6 | memory, 1e7 over 1e6 | time, 1e9 survivors over 1e4 |"
+        "\n| fitter | 1e6 rows | memory | time over 1e5's | memory over 1e5's | time, 1e9 survivors over "
+        "1e4 |"
     )
-    print("|---|---|---|---|---|")
+    print("|---|---|---|---|---|---|")
     for row in growth():
         print(f"| {' | '.join(row)} |", flush=True)
     few, many = study_memory()

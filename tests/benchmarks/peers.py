@@ -20,6 +20,7 @@ from lifelines_ext.samples.batch import chunks
 from tests.benchmarks.measure import censored_sample, import_seconds, seconds, type_two_sample
 from tests.benchmarks.workflows import WORKFLOWS
 from tests.calibration.designs import BENT
+from tests.estimators.test_turnbull import inspected
 from tests.helpers import fit
 
 
@@ -140,6 +141,18 @@ def against_surpyval():
         yield f"rank regression, n = {name}", our_time, "surpyval", their_time
 
 
+def inspections():
+    lower, upper, _ = inspected(0, 2000)
+    calls = (
+        lambda: lx.ProductLimitFitter().fit_interval_censoring(lower, upper),
+        lambda: surpyval.Turnbull.fit(xl=lower, xr=upper),
+    )
+    middle = calls[0]().median_survival_time_
+    assert_allclose(calls[0]().predict(middle), calls[1]().sf(middle), atol=0.05)
+    ours, theirs = seconds(*calls)
+    yield "Turnbull, n = 2,000", ours, "surpyval", theirs
+
+
 def bent_models():
     def mixture(x, c):
         model = surpyval.MixtureModel(dist=surpyval.Weibull, m=2)
@@ -220,6 +233,7 @@ COMPARISONS = [
     against_rust,
     other_families,
     against_surpyval,
+    inspections,
     bent_models,
     step_curves,
     glfr_fit,

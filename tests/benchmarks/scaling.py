@@ -36,8 +36,9 @@ FITTERS = {
 
 
 def growth():
-    """For each fitter: the time at 1e6 rows, the growth to 1e7, and the cost of a billion survivors."""
-    sizes = 10**6, 10**7
+    """For each fitter: the time and memory at 1e6 rows, their growth from 1e5, and the cost of a billion
+    survivors."""
+    sizes = 10**5, 10**6
     lifetimes, counts = (
         [censored_sample(n) for n in sizes],
         [(np.random.default_rng(0).binomial(50, 0.1, n),) for n in sizes],
@@ -57,7 +58,14 @@ def growth():
             ]
             light, heavy = seconds(*weighted, budget=0.3)
             survivors = f"{heavy / light:.1f}"
-        yield name, spelled(small), f"{large / small:.1f}", f"{more / less:.1f}", survivors
+        yield (
+            name,
+            spelled(large),
+            f"{more / 1e6:.0f} MB",
+            f"{large / small:.1f}",
+            f"{more / less:.1f}",
+            survivors,
+        )
 
 
 def study_memory():

@@ -38,20 +38,22 @@ def sides_row(name, fitter, truth, cases, count):
 
 
 def unknown_model():
-    heading("truth", *SIDES, "IMSE over the Weibull MLE's", "width over its")
+    heading("truth", *SIDES, "mean of both", "IMSE over the Weibull MLE's", "width over its")
     for name, truth in answers.TRUTHS.items():
         count = 200 if truth is designs.TWO_MODES else 1000
         found = {design: answers.study(truth, design, count, JOBS) for design in answers.DESIGNS}
-        print(name, found, file=sys.stderr)
-        ratios = (
-            span([each[key] for each in found.values()], 1, 2) for key in ("error ratio", "width ratio")
-        )
-        row(name, *by_side([[each["lower"], each["upper"]] for each in found.values()]), *ratios)
+        each = {key: np.array([cell[key] for cell in found.values()]) for key in found["warranty"]}
+        held = by_side(np.stack([each["lower"], each["upper"]], axis=1))
+        ratios = span(each["error ratio"], 1, 2), span(each["width ratio"].mean(), 1, 2)
+        row(name, *held, span(each["coverage"].mean()), *ratios)
+        if name == "exponential":
+            claims = span(each["claims"])
+    print(f"\nAn exponential's rate is said to change in {claims}%.")
 
 
 def verdicts():
     heading("complete sample of", "a Weibull of shape 2 is called one", "an exponential is said to change")
-    for n, count in [(10, 1000), (30, 1000), (300, 200), (3000, 100), (100_000, 40)]:
+    for n, count in [(10, 400), (30, 400), (300, 200), (3000, 100), (100_000, 40)]:
         found = [
             answers.verdict_rates(answers.TRUTHS[name], n, count, JOBS)
             for name in ("Weibull 2", "exponential")
@@ -66,8 +68,8 @@ def known_family():
     for kind, truth in designs.TRUTHS.items():
         name = kind.__name__.removesuffix("MLEFitter")
         exact = [(designs.type_two(truth, *size), USUAL) for size in [(10, 10), (25, 3), (25, 8), (100, 30)]]
-        sides_row(f"{name}, complete and Type II", kind(), truth, exact, 3000)
-        sides_row(f"{name}, censored by time", kind(), truth, designs.by_time(truth).values(), 1500)
+        sides_row(f"{name}, complete and Type II", kind(), truth, exact, 6000)
+        sides_row(f"{name}, censored by time", kind(), truth, designs.by_time(truth).values(), 1000)
         for words, options in [("late entry", {"late": True}), ("inspections", {"inspected": True})]:
             cases = [(designs.watched(truth, failures, **options), USUAL) for failures in (10, 30)]
             sides_row(f"{name}, {words}", kind(), truth, cases, 800)
