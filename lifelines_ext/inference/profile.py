@@ -37,7 +37,7 @@ class ProfileLimits(LikelihoodLimits):
                     len(near), -1
                 )
 
-            return by_differences(values, at)
+            return by_differences(values, at, 2e-3)
 
         at = np.repeat(self.peak, len(points), axis=0)
         estimate, slope, _ = logs(at, np.arange(len(points)))

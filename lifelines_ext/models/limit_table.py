@@ -117,7 +117,10 @@ def _has_two_populations(fit: Estimated) -> bool:
 
 def _mixture_profile(fit: Estimated) -> Limits:
     """It keeps to one peak of several, so its correction is doubled."""
-    return ProfileLimits(fit.likelihood(), fit.curves, 2 * ratio_stretch(fit.batch, 5) - 1)
+    likelihood = fit.likelihood()
+    # On a flat ridge the search magnifies the last digits of its start, in which a grouped fit differs.
+    peak = likelihood.curves(likelihood.locate(fit.curves).round(4))
+    return ProfileLimits(likelihood, peak, 2 * ratio_stretch(fit.batch, 5) - 1)
 
 
 class _OnePopulation(LikelihoodLimits):
