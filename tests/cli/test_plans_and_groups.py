@@ -96,3 +96,11 @@ def test_help_and_a_missing_file_need_no_heavy_import(arguments):
     imported = subprocess.run(command, capture_output=True, text=True).stderr
     assert "lifelines_ext.cli" in imported and "numpy" not in imported
     assert list(study.STUDIES) == list(STUDIES)
+
+
+def test_a_column_of_modes_gives_each_cause_its_published_life(run, saved):
+    data = field_data("device-g", with_modes=True)
+    file = saved(pd.DataFrame({"cycles": data["durations"], "cause": data["modes"]}).to_csv(index=False))
+    (found,) = json.loads(run("compare", file, "--mode", "cause", "--format", "json")[1])["comparisons"]
+    lives = {mode["mode"]: mode["b_lives"][0]["estimate"] for mode in found["modes"]}
+    assert lives == pytest.approx({"Surge": 15.710, "Wearout": 202.600}, abs=1e-3)
