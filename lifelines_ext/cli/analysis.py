@@ -92,7 +92,8 @@ def _group(
     """A group's comparison, its text and, beside others, its row of the overview."""
     label, sample, cautions, modes = group
     comparison = _compare(label, sample, cautions, modes, options)
-    return comparison, str(comparison), None if time is None else glance(comparison, time)
+    text = str(comparison) if options.format == "table" else ""
+    return comparison, text, None if time is None else glance(comparison, time)
 
 
 def analyse(options: argparse.Namespace) -> None:

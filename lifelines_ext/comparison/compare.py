@@ -229,11 +229,8 @@ def _verdict(
     judge = Judge(entries, data, seed)
     verdict = choose_family(mles, judge)
     if by_default and mles and data.counts is None and (verdict.mle is None or verdict.mle.p_value < LEVEL):
-        flexible = [
-            fit_entry(name, fitter, data)
-            for name, fitter in _by_name(flexible_methods(), reference.fitter.alpha, "").items()
-            if name
-        ]
+        methods = flexible_methods(reference.fitter.alpha)
+        flexible = [fit_entry(name, fitter, data) for name, fitter in methods.items()]
         entries += flexible
         verdict = choose_flexible(flexible, mles, judge) or verdict
     judge.test_the_rest(mles.values())

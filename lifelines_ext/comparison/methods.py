@@ -21,6 +21,7 @@ from lifelines_ext.fitters.weibull_mixed import WeibullMixedFitter
 from lifelines_ext.fitters.weibull_mle import WeibullMLEFitter
 from lifelines_ext.fitters.weibull_predictive import WeibullPredictiveFitter
 from lifelines_ext.fitters.weighted import ModifiedWeightedKaplanMeierFitter, WeightedKaplanMeierFitter
+from lifelines_ext.models.bent import DEFECTIVE, MIXTURE, THRESHOLD
 from lifelines_ext.models.counts import POISSON
 from lifelines_ext.models.family import Family
 from lifelines_ext.models.glfr import GLFR
@@ -66,6 +67,10 @@ def mle_fitter(family: Family, mission: float) -> Any:
     return PoissonFitter(mission=mission) if family is POISSON else kinds[family]()
 
 
-def flexible_methods() -> list[Any]:
+def flexible_methods(alpha: float) -> dict[str, Any]:
     """Tried only where the usual families are in doubt."""
-    return [WeibullThresholdFitter(), WeibullDefectiveFitter(), WeibullMixtureFitter()]
+    return {
+        THRESHOLD.name: WeibullThresholdFitter(alpha=alpha),
+        DEFECTIVE.name: WeibullDefectiveFitter(alpha=alpha),
+        MIXTURE.name: WeibullMixtureFitter(alpha=alpha),
+    }

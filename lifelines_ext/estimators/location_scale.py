@@ -61,8 +61,7 @@ class LocationScaleLikelihood:
     @quiet()
     def __init__(self, law: Law, batch: Batch, fixed_shape: bool = False) -> None:
         self.law, self.batch, self.fixed = law, batch, np.array([fixed_shape, False])
-        typical = batch.typical_time
-        self.centre = row_dot(batch.failures, np.log(typical + (typical == 0))) / batch.n_failures
+        self.centre = batch.mean_log_failure
         exact, self.intervals = batch.failures, None
         if batch.upper is not None:
             inside = np.where(batch.upper > batch.time, batch.failures, 0.0)

@@ -54,11 +54,7 @@ class Populations:
 
     @quiet()
     def __init__(self, batch: Batch) -> None:
-        typical = batch.typical_time
-        self.batch, self.centre = (
-            batch,
-            row_dot(batch.failures, np.log(typical + (typical == 0))) / batch.n_failures,
-        )
+        self.batch, self.centre = batch, batch.mean_log_failure
         upper = batch.time if batch.upper is None else batch.upper
         inside = np.where(upper > batch.time, batch.failures, 0.0)
         kinds: list[tuple[Any, Array, list[Array]]] = [

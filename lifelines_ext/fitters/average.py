@@ -104,10 +104,7 @@ class ModelAverageFitter(ContinuousFitter, NonParametricUnivariateFitter):
             self._clone(as_fitted=True)._members, member_estimates(fit), strict=True
         ):
             if estimate.ok[0]:
-                fitted[_name(member)] = member._clone()._adopt(
-                    Fit(model, fit.sample, fit.batch, estimate), self._timeline
-                )
-                fitted[_name(member)].alpha = self.alpha
+                fitted[_name(member)] = self._lend(member, Fit(model, fit.sample, fit.batch, estimate))
         return fitted
 
 

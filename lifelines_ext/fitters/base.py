@@ -129,6 +129,12 @@ class Fitter(UnivariateFitter):
         twin._settings = self._fit_settings if as_fitted else self._settings
         return twin
 
+    def _lend(self, template: Any, fit: Fit, label: Any = None, ci_labels: Any = None) -> Any:
+        """A copy of `template` that presents `fit` at this fitter's timeline and alpha."""
+        twin = template._clone()._adopt(fit, self._timeline, label, ci_labels)
+        twin.alpha = self.alpha
+        return twin
+
     @property
     def _fit(self) -> Fit:
         if self._result is None:
@@ -226,10 +232,7 @@ class Fitter(UnivariateFitter):
     def _plot(self, estimate: str, options: dict[str, Any]) -> Any:
         shown = self
         if not isinstance(self._label, str):  # such as a tuple from groupby, which lifelines cannot format
-            shown = self._clone(as_fitted=True)._adopt(
-                self._fit, self._timeline, str(self._label), self._ci_labels
-            )
-            shown.alpha = self.alpha
+            shown = self._lend(self._clone(as_fitted=True), self._fit, str(self._label), self._ci_labels)
         return _plot_estimate(shown, estimate=estimate, **{"drawstyle": self._drawstyle} | options)
 
     @property

@@ -151,10 +151,7 @@ class FailureModesFitter(ContinuousFitter, NonParametricUnivariateFitter):
         """The fitted model of each cause."""
         template, fitted = self._fit_settings["model"] or WeibullMLEFitter(), {}
         for name, own in zip(self._labels, mode_fits(self._fit), strict=True):
-            fitted[name] = template._clone()._adopt(
-                Fit(own.model, own.sample, own.batch, own.estimate), self._timeline, name
-            )
-            fitted[name].alpha = self.alpha
+            fitted[name] = self._lend(template, Fit(own.model, own.sample, own.batch, own.estimate), name)
         return fitted
 
     def cumulative_incidence_at_times(self, times: Column) -> pd.DataFrame:
@@ -181,6 +178,4 @@ class FailureModesFitter(ContinuousFitter, NonParametricUnivariateFitter):
             SeriesCurves(fit.curves.family, fit.curves.fields[:, kept]), fit.estimate.status, details
         )
         label = f"{self._label} without {', '.join(map(str, modes))}"
-        twin = self._clone(as_fitted=True)._adopt(replace(fit, estimate=estimate), self._timeline, label)
-        twin.alpha = self.alpha
-        return twin
+        return self._lend(self._clone(as_fitted=True), replace(fit, estimate=estimate), label)

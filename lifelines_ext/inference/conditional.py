@@ -17,7 +17,6 @@ from lifelines_ext.estimators.conditional import ConditionalWeight, legendre_rul
 from lifelines_ext.estimators.solvers import find_root
 from lifelines_ext.estimators.weibull_predictive import ShapeDistribution
 from lifelines_ext.inference.limits import (
-    GOLDEN,
     Draws,
     Limits,
     Pair,
@@ -26,6 +25,7 @@ from lifelines_ext.inference.limits import (
     weighted_limits,
 )
 from lifelines_ext.samples.batch import row_dot
+from lifelines_ext.samples.schedules import GOLDEN
 
 # Far from the data the integrand turns sharply with the shape, and takes more nodes.
 _NODE_COUNTS = np.array([64, 128, 256, 512, 1024, 2048])

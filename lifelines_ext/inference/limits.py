@@ -20,10 +20,6 @@ Pair = tuple[Array, Array]
 Quantity = Callable[[Any, Array], Array]
 
 
-# Its multiples spread evenly over (0, 1), with no seed.
-GOLDEN = 0.6180339887498949
-
-
 class Draws(NamedTuple):
     """Curves that the data allow, with weights that add up to 1."""
 

@@ -25,7 +25,6 @@ from lifelines_ext.inference.likelihood_region import MOST_DRAWS, LikelihoodLimi
 from lifelines_ext.inference.limits import Draws
 from lifelines_ext.models.model import Estimated, Model
 from lifelines_ext.samples.batch import Batch, chunks
-from lifelines_ext.samples.condensed import condense
 
 # Nodes of the shape, and every how many of the tabulated levels serves as a node.
 _SHAPES, _THINNING = 24, 3
@@ -67,9 +66,7 @@ def _integrated(batch: Batch, mle: LocationScaleCurves) -> tuple[Array, Array, A
 
 def _drawn(member: Model, batch: Batch, mle: Curves) -> Draws:
     """The nodes of a family that has no conditional weight: the draws of its likelihood-ratio limits."""
-    likelihood = member.family.likelihood(
-        condense(batch, 24), len(member.parameters) < len(member.family.parameters)
-    )
+    likelihood = member.likelihood(batch, 24)
     return LikelihoodLimits(likelihood, mle, ratio_stretch(batch, len(member.parameters))).draws
 
 

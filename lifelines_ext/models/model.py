@@ -93,6 +93,12 @@ class Model:
     def paper(self) -> Paper:
         return self.family.paper if self.family else WEIBULL_PAPER
 
+    def likelihood(self, batch: Any, bins: int) -> Likelihood:
+        """Of a stand-in for the sample, if that is large: limits evaluate it thousands of times."""
+        return self.family.likelihood(
+            condense(batch, bins), len(self.parameters) < len(self.family.parameters)
+        )
+
     def needs_review(self, batch: Any) -> bool:
         """False if no sample of the batch can be refused or get a note, which spares a loop over them."""
         return self.interval != "auto" or any(review.concerns(batch) for review in self.reviews)
@@ -162,11 +168,7 @@ class Estimated:
         return self.member if self.is_consistent else self.model.family.mle(self.batch).curves
 
     def likelihood(self, bins: int = 32) -> Likelihood:
-        """Of a stand-in for the sample, if that is large: limits evaluate it thousands of times."""
-        family = self.model.family
-        return family.likelihood(
-            condense(self.batch, bins), len(self.model.parameters) < len(family.parameters)
-        )
+        return self.model.likelihood(self.batch, bins)
 
     @cached_property
     def wald(self) -> WaldLimits:

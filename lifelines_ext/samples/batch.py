@@ -163,6 +163,12 @@ class Batch:
         return (self.time + np.minimum(self.upper, reach)) / 2
 
     @property
+    def mean_log_failure(self) -> Array:
+        """Where the likelihoods put the origin of log time."""
+        typical = self.typical_time
+        return row_dot(self.failures, np.log(typical + (typical == 0))) / self.n_failures
+
+    @property
     def first_entry(self) -> Array:
         if self.entry is None:
             return np.zeros(len(self))

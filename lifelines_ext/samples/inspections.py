@@ -10,7 +10,13 @@ from lifelines_ext._types import Array
 from lifelines_ext.samples.batch import Batch
 from lifelines_ext.samples.designs import Life
 from lifelines_ext.samples.lifetimes import Lifetimes
-from lifelines_ext.samples.schedules import Cohorts, ReverseKaplanMeier, merged_neighbours
+from lifelines_ext.samples.schedules import (
+    GOLDEN,
+    Cohorts,
+    ReverseKaplanMeier,
+    merged_neighbours,
+    thinned_sizes,
+)
 
 
 @dataclass(frozen=True)
@@ -35,16 +41,9 @@ class Inspections:
     def of(cls, sample: Batch, thinning: float, most: int) -> Inspections:
         """A failed unit's interval shows its schedule. A survivor borrows that of a failed one."""
         assert sample.upper is not None
-        lower, upper, failures, survivors = (
-            sample.time[0],
-            sample.upper[0],
-            sample.failures[0],
-            sample.survivors[0],
-        )
+        lower, upper = sample.time[0], sample.upper[0]
         entry = np.zeros_like(lower) if sample.entry is None else sample.entry[0]
-        sizes = np.diff(np.rint(np.cumsum(np.append(failures, survivors)) * thinning), prepend=0.0).astype(
-            int
-        )
+        sizes = thinned_sizes(sample, thinning).astype(int)
         failed, alive = (
             np.repeat(np.arange(len(lower)), sizes[: len(lower)]),
             np.flatnonzero(sizes[len(lower) :]),
@@ -54,7 +53,7 @@ class Inspections:
         if (lower == entry)[failed].all():  # each unit was seen once
             stop, step, visits = upper[rows], 2 * upper[rows], None
         else:
-            spread = np.arange(1, len(rows) + 1) * 0.6180339887498949 % 1
+            spread = np.arange(1, len(rows) + 1) * GOLDEN % 1
             watched = ReverseKaplanMeier.of(
                 Batch.from_columns(sample.upper, sample.failures, sample.survivors, sample.entry)
             )

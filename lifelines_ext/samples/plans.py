@@ -11,7 +11,13 @@ from lifelines_ext._types import Array
 from lifelines_ext.samples.batch import Batch
 from lifelines_ext.samples.designs import Design, Life, TypeII, default_grid
 from lifelines_ext.samples.inspections import Inspections
-from lifelines_ext.samples.schedules import Cohorts, ReverseKaplanMeier, merged_neighbours
+from lifelines_ext.samples.schedules import (
+    GOLDEN,
+    Cohorts,
+    ReverseKaplanMeier,
+    merged_neighbours,
+    thinned_sizes,
+)
 
 # Beyond this many failures an estimator's error only shrinks as 1/sqrt(n), so resamples are thinned.
 # Beyond this many units, survivors are drawn in cohorts and not one by one.
@@ -86,12 +92,11 @@ def rounding_step(sample: Batch) -> float | None:
 
 def _cohorts(sample: Batch, thinning: float, most: int) -> Cohorts:
     """Survivors keep their censoring time; failures get a later one (the conditional bootstrap)."""
-    time, failures, survivors = sample.time[0], sample.failures[0], sample.survivors[0]
+    time, failures = sample.time[0], sample.failures[0]
     entry = np.zeros_like(time) if sample.entry is None else sample.entry[0]
-    sizes = np.diff(np.rint(np.cumsum(np.append(failures, survivors)) * thinning), prepend=0.0)
+    sizes = thinned_sizes(sample, thinning)
     failed, survived = np.flatnonzero(sizes[: len(time)]), np.flatnonzero(sizes[len(time) :])
-    # Multiples of the golden ratio spread evenly over (0, 1) without a seed.
-    spread = -np.log((np.arange(1, len(failed) + 1) * 0.6180339887498949) % 1)
+    spread = -np.log((np.arange(1, len(failed) + 1) * GOLDEN) % 1)
     later = ReverseKaplanMeier.of(sample).stops(np.nextafter(time[failed], 0), spread)
     keys = np.array([np.append(later, time[survived]), entry[np.append(failed, survived)]])
     keys, cohort = np.unique(keys, axis=1, return_inverse=True)

@@ -10,6 +10,9 @@ from lifelines_ext._types import Array
 from lifelines_ext.samples.batch import Batch, spread_out
 from lifelines_ext.samples.designs import Life, failure_probability
 
+# Its multiples spread evenly over (0, 1), with no seed.
+GOLDEN = 0.6180339887498949
+
 
 @dataclass(frozen=True)
 class ReverseKaplanMeier:
@@ -98,3 +101,10 @@ def merged_neighbours(cohorts: Array, sizes: Array, most: int) -> tuple[Array, A
         return cohorts, sizes
     pooled = np.add.reduceat(sizes, np.linspace(0, len(sizes), most, endpoint=False).astype(int))
     return cohorts[..., np.searchsorted(np.cumsum(sizes), np.cumsum(pooled) - pooled / 2)], pooled
+
+
+def thinned_sizes(sample: Batch, thinning: float) -> Array:
+    """Whole numbers of units for each column's failures, then its survivors, with that share of the total."""
+    return np.diff(
+        np.rint(np.cumsum(np.append(sample.failures[0], sample.survivors[0])) * thinning), prepend=0.0
+    )
