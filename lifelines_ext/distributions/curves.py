@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from lifelines_ext._types import Array
+from lifelines_ext.distributions.roots import find_root
 
 
 def quiet() -> np.errstate:
@@ -114,26 +115,16 @@ class CompoundCurves(Curves):
 
     @quiet()
     def life(self, cumulative_hazard: Array) -> Array:
-        """A search in log time over the whole range of floats, as the tail can be too heavy to guess at.
+        """A search in log time over the whole range of floats, as the tail can be too heavy to guess at."""
+        target = np.log(cumulative_hazard) + np.zeros((len(self), 1))
 
-        It halves the bracket until that is short, and then cuts it where the chord crosses (the Illinois
-        method).
-        """
-        target = np.broadcast_to(
-            np.log(cumulative_hazard), np.broadcast_shapes((len(self), 1), cumulative_hazard.shape)
-        )
-        ends = np.array([-746.0, 710.0])[:, None, None] + np.zeros(target.shape)
-        misses, last = np.full(ends.shape, np.nan), np.zeros(target.shape, dtype=bool)
-        done, guess = ~np.isfinite(target), np.where(target < 0, ends[0], ends[1])
-        for _ in range(200):
-            chord = ends[0] + (ends[1] - ends[0]) * misses[0] / (misses[0] - misses[1])
-            by_chord = (chord > ends[0]) & (chord < ends[1]) & (ends[1] - ends[0] < 25)
-            guess = np.where(done, guess, np.where(by_chord, chord, ends.mean(axis=0)))
-            miss = np.log(self.cumulative_hazard(np.exp(guess))) - target
-            late = ~(miss < 0)
-            moved = np.array([~late, late])
-            ends, misses = np.where(moved, guess, ends), np.where(moved, miss, misses / (1 + (late == last)))
-            done, last = done | (np.abs(miss) < 1e-13) | (ends[1] - ends[0] < 2e-13), late
-            if done.all():
-                break
-        return np.where(guess > 709, np.inf, np.where(guess < -745, 0.0, np.exp(guess)))
+        def miss(log_time: Array, cells: Array) -> tuple[Array, Array]:
+            times = np.exp(log_time[:, None] + [0, 1e-7])
+            if len(self) == 1:
+                here, ahead = np.log(self.cumulative_hazard(times.ravel())).reshape(-1, 2).T
+            else:
+                here, ahead = np.log(self.take(cells // target.shape[1]).cumulative_hazard(times)).T
+            return here - target.flat[cells], (ahead - here) / 1e-7
+
+        found = find_root(miss, 0 * target.ravel(), -746.0, 710.0).reshape(target.shape)
+        return np.exp(np.where(np.isinf(target), target, np.where(found > 709, np.inf, found)))

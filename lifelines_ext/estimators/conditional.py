@@ -19,9 +19,9 @@ from scipy import special
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.distributions.location_scale import LocationScaleCurves
+from lifelines_ext.distributions.roots import find_root
 from lifelines_ext.estimators.location_scale import LocationScaleLikelihood
 from lifelines_ext.estimators.result import screen_failures, screen_input
-from lifelines_ext.estimators.solvers import find_root
 from lifelines_ext.samples.batch import Batch, row_dot
 from lifelines_ext.samples.condensed import condense
 

@@ -16,12 +16,13 @@ from lifelines_ext.estimators.ranks import rank_failures
 from lifelines_ext.estimators.result import Estimate, Status, flag, screen_failures, screen_input
 from lifelines_ext.estimators.solvers import Maximum
 from lifelines_ext.estimators.weibull_mle import weibull_mle
-from lifelines_ext.samples.batch import Batch, row_dot
+from lifelines_ext.samples.batch import Batch, kept, row_dot
 from lifelines_ext.samples.condensed import condense
 
-# The values of q at which the search begins, and how far below the best a point may lie and still lead
-# higher.
-_SHARES, _GAP = [1, 0.65, 0.3, 0], 1.5
+# The values of q at which the search begins.
+_SHARES = [1, 0.65, 0.33, 0.11, 0]
+# How far below the best the profile may lie at a = 0 and still hide a higher peak; and a foreseen peak.
+_HIDDEN_GAP, _FORESEEN_GAP = 3.0, 0.375
 
 
 def _rough_weibull(batch: Batch) -> WeibullCurves:
@@ -43,8 +44,7 @@ def _starts(likelihood: GLFRLikelihood, weibull: WeibullCurves, theta: float | N
         log_theta = level - to_loglog((1 + slope) * np.exp(-1 / np.maximum(slope, 0.01)))
     else:
         log_theta = np.log(theta)
-    points = np.stack(np.broadcast_arrays(likelihood.place(shares), level, log_theta), axis=-1)
-    return np.clip(points, likelihood.lower, likelihood.upper)
+    return np.stack(np.broadcast_arrays(likelihood.place(shares), level, log_theta), axis=-1)
 
 
 def _climb(likelihood: GLFRLikelihood, starts: Array) -> Maximum:
@@ -56,21 +56,28 @@ def _profile(likelihood: GLFRLikelihood, starts: Array) -> tuple[Array, Array, A
     """At each start's own q: about the best point, its height, and the slope in q there."""
     held = np.append(True, likelihood.fixed[1:])
     point, height, gradient = climb(likelihood, starts, 1.0, held).foreseen(held)
-    point = np.clip(point, likelihood.lower, likelihood.upper).reshape(starts.shape)
-    return (
-        point,
-        np.nan_to_num(height, nan=-np.inf, neginf=-np.inf).reshape(starts.shape[:2]),
-        gradient[:, 0].reshape(starts.shape[:2]),
-    )
+    height = np.where(np.isnan(height), -np.inf, height).reshape(starts.shape[:2])
+    return point.reshape(starts.shape), height, gradient[:, 0].reshape(height.shape)
 
 
 def _promising(point: Array, height: Array, rise: Array) -> Array:
-    """Of points at descending values of q, keep those that lie next to a peak that could be the highest."""
-    edge = np.full_like(height[:1], -np.inf)
-    uphill = np.where(rise > 0, np.vstack([edge, height[:-1]]), np.vstack([height[1:], edge]))
-    return np.where(
-        ((height >= uphill - 0.02) & (height > height.max(axis=0) - _GAP))[..., None], point, np.nan
-    )
+    """A start for each peak that could be the highest, from points of the profile in descending q.
+
+    Between neighbours the profile is taken as the cubic that has their heights and slopes.
+    """
+    order = np.argsort(height == -np.inf, axis=0, kind="stable"), np.arange(height.shape[1])
+    point, height, rise = point[order], height[order], rise[order]
+    stride = np.diff(point, axis=0)
+    gain, leaving, arriving = np.diff(height, axis=0), rise[:-1] * stride[..., 0], rise[1:] * stride[..., 0]
+    square, cube = 3 * gain - 2 * leaving - arriving, leaving + arriving - 2 * gain
+    place = leaving / (np.sqrt(square * square - 3 * cube * leaving) - square)
+    top = height[:-1] + place * (leaving + place * (square + place * cube))
+    top = np.where((place >= 0) & (place <= 1), top, -np.inf)
+    is_last = np.diff(height == -np.inf, axis=0, append=True)
+    on_edge = (is_last & (rise <= 0)) | ((np.arange(len(rise)) == 0)[:, None] & (rise >= 0))
+    tops = np.vstack([top, np.where(on_edge, height, -np.inf)])
+    starts = np.vstack([point[:-1] + place[..., None] * stride, point])
+    return np.where((tops > height.max(axis=0) - _FORESEEN_GAP)[..., None], starts, np.nan)
 
 
 def _search(likelihood: GLFRLikelihood, theta: float | None, wanted: Array) -> Maximum:
@@ -80,14 +87,11 @@ def _search(likelihood: GLFRLikelihood, theta: float | None, wanted: Array) -> M
     if theta is not None and theta >= 1 and batch.entry is None and (batch.survivors >= 0).all():
         return _climb(likelihood, starts(only_wanted[None] / 2))  # concave in a and b
     point, height, rise = _profile(likelihood, starts(np.outer(_SHARES, only_wanted)))
-    best = height.max(axis=0)
-
     # For theta below about 1/2, each cluster of early failures can raise a peak of its own at a tiny a.
-    bumpy = (point[-1, :, 2] < np.log(0.6 if theta is None else 0.8)) & (
-        height[-2:].max(axis=0) > best - 2 * _GAP
-    )
+    bumpy = point[-1, :, 2] < np.log(0.6 if theta is None else 0.8)
+    bumpy &= height[-2:].max(axis=0) > height.max(axis=0) - _HIDDEN_GAP
     if bumpy.any():
-        rungs = np.arange(1.8, min(likelihood.stretch[bumpy].max(), 40) + 1.5, 1.1)[:, None]
+        rungs = np.arange(3.3, min(likelihood.stretch[bumpy].max(), 40) + 1.5, 1.1)[:, None]
         shares = np.where(bumpy & (rungs < likelihood.stretch + 0.5), np.exp(-rungs), np.nan)
         ladder = zip((point, height, rise), _profile(likelihood, starts(shares)), strict=True)
         point, height, rise = (np.concatenate([coarse[:-1], fine, coarse[-1:]]) for coarse, fine in ladder)
@@ -95,8 +99,10 @@ def _search(likelihood: GLFRLikelihood, theta: float | None, wanted: Array) -> M
     return _climb(likelihood, _promising(point, height, rise))
 
 
+@kept
 @quiet()
-def _mle(batch: Batch, theta: float | None) -> Estimate[GLFRCurves]:
+def glfr_mle(batch: Batch, theta: float | None = None) -> Estimate[GLFRCurves]:
+    """Maximise over a >= 0, b >= 0 and, unless it is given, theta. A boundary peak is returned exactly."""
     status = screen_failures(batch, np.zeros(len(batch), dtype=int))
     likelihood = GLFRLikelihood(condense(batch), theta is not None)
     best = _search(likelihood, theta, status == 0)
@@ -113,29 +119,18 @@ def _mle(batch: Batch, theta: float | None) -> Estimate[GLFRCurves]:
     return Estimate(likelihood.curves(best.point), status)
 
 
-def glfr_mle(batch: Batch, theta: float | None = None) -> Estimate[GLFRCurves]:
-    """Maximise over a >= 0, b >= 0 and, unless it is given, theta. A boundary peak is returned exactly."""
-    if len(batch) > 1:
-        return _mle(batch, theta)
-    if ("GLFR", theta) not in batch.kept:  # its three methods all start from this
-        batch.kept["GLFR", theta] = _mle(batch, theta)
-    return batch.kept["GLFR", theta]
-
-
 @quiet()
-def glfr_least_squares(
-    batch: Batch, theta: float | None = None, mle: Estimate[GLFRCurves] | None = None
-) -> Estimate[GLFRCurves]:
+def glfr_least_squares(batch: Batch, theta: float | None = None) -> Estimate[GLFRCurves]:
     """Regress -log(1 - F^(1/theta)) on t and t^2/2, with no intercept and no negative coefficient.
 
-    An unknown theta is the MLE's, which the caller may pass if it has it.
+    An unknown theta is the MLE's.
     """
     status = screen_failures(batch, screen_input(batch, entry=True, ranks=True), two_times=True)
     ranked = rank_failures(batch)
     hazard = -np.log1p(-ranked.positions("mean"))
     log_theta = np.full(len(batch), np.log(theta or 1.0))
     if theta is None or batch.entry is not None:
-        mle = mle or glfr_mle(batch, theta)
+        mle = glfr_mle(batch, theta)
         status, log_theta = np.where(status == 0, mle.status, status), mle.curves.log_theta
         if batch.entry is not None:
             # Ranks say nothing of the ages before the first entry; the MLE fills that gap.

@@ -58,56 +58,47 @@ class _Terms:
         self.y = np.minimum(log_theta + self.base.loglog, 300.0)
         self.minus_log_cdf = np.exp(self.y)
 
-    def _sums(self, slope: Array, bend: Array, cross: Array, first: Array, second: Array) -> Array:
-        """The gradient and the Hessian's upper triangle, from derivatives in log H and log theta."""
-        tilt, ones = self.tilt, np.ones(self.tilt.shape[1])
-        by_share = row_dot((bend - slope) * tilt, tilt), row_dot(bend, tilt), row_dot(cross, tilt)
-        return np.array(
-            [
-                row_dot(slope, tilt),
-                slope @ ones,
-                first @ ones,
-                *by_share,
-                bend @ ones,
-                cross @ ones,
-                second @ ones,
-            ]
-        )
+    def derivatives(self, first: Array, second: Array, failures: Array | None = None) -> Array:
+        """The gradient and the Hessian's upper triangle, from each cell's derivatives in y.
 
-    def derivatives(self, first: Array, second: Array) -> Array:
-        """Chain derivatives in y."""
-        base = self.base
-        cross = second * base.loglog_slope
-        return self._sums(
-            first * base.loglog_slope,
-            cross * base.loglog_slope + first * base.loglog_bend,
-            cross,
-            first,
-            second,
-        )
+        `failures` adds those of the part of their log density that does not hold theta.
+        """
+        base, tilt, ones = self.base, self.tilt, np.ones(self.tilt.shape[1])
+        slope, cross = first * base.loglog_slope, second * base.loglog_slope
+        bend = slope * base.decay + (cross - slope) * base.loglog_slope
+        if failures is not None:
+            slope -= failures * base.pull
+            bend -= failures * (base.log_cdf_slope * base.decay + base.hazard)
+        by_share, share_and_scale = slope * tilt, bend * tilt
+        share_twice = (share_and_scale - by_share) * tilt
+        terms = by_share, slope, first, share_twice, share_and_scale, cross * tilt, bend, cross, second
+        return np.array([each @ ones for each in terms])
 
-    def density(self, weight: Array) -> tuple[Array, Array]:
-        """The weighted sum of the log density, less log(theta s) for each failure; and its derivatives."""
-        base, rate = self.base, 2 * self.mix - self.share
-        value = row_dot(weight, np.log(rate) - base.hazard + base.minus_log_cdf - self.minus_log_cdf)
-        first = -weight * self.minus_log_cdf
-        cross = first * base.loglog_slope
-        slope = cross - weight * base.pull
-        bend = (cross - weight * base.log_cdf_slope) * base.decay - weight * base.hazard
-        slopes, rate_tilt = self._sums(slope, bend, cross, first, first), (1 - 2 * self.u) / rate
-        slopes[0] += row_dot(weight, rate_tilt)
-        slopes[3] -= row_dot(weight, rate_tilt * rate_tilt)
-        return value, slopes
-
-    def survival(self, weight: Array) -> Derivatives:
-        """The weighted sum of log R, and each cell's derivatives in y."""
+    def _survival(self, weight: Array) -> Derivatives:
+        """The sum of log R, and each cell's derivatives in y."""
         weight, m = weight * self.positive, np.maximum(self.minus_log_cdf, 1e-300)
-        survival = -np.expm1(-m)
-        slope = m * (1 - survival) / survival
+        odds = 1 / np.expm1(m)
         # With a billion survivors, log R must keep its digits where R is all but 1.
-        log_survival = np.where(self.y < -40, self.y, log_one_minus_exp(m))
-        slope = np.where(m > 10, m * np.exp(-m - log_survival), slope) if m.max() > 10 else slope
-        return row_dot(weight, log_survival), weight * slope, weight * slope * (1 - m - slope)
+        value, slope = row_dot(weight, np.where(self.y < -40, self.y, -np.log1p(odds))), m * odds
+        return value, weight * slope, weight * slope * (1 - m - slope)
+
+    def entries(self, weight: Array) -> tuple[Array, Array]:
+        """Minus the sum of log R, and its derivatives."""
+        value, first, second = self._survival(-weight)
+        return value, self.derivatives(first, second)
+
+    def exits(self, failures: Array, survivors: Array) -> tuple[Array, Array]:
+        """The sum of the log density, less log(theta s) for each failure, and of log R; and its
+        derivatives."""
+        base, rate = self.base, 2 * self.mix - self.share
+        value = row_dot(failures, np.log(rate) - base.hazard + base.minus_log_cdf - self.minus_log_cdf)
+        first = second = -failures * self.minus_log_cdf
+        if survivors.any():
+            value, first, second = map(np.add, (value, first, second), self._survival(survivors))
+        slopes, rate_tilt = self.derivatives(first, second, failures), (1 - 2 * self.u) / rate
+        slopes[0] += row_dot(failures, rate_tilt)
+        slopes[3] -= row_dot(failures, rate_tilt * rate_tilt)
+        return value, slopes
 
     def y_gradient(self) -> Array:
         slope = self.base.loglog_slope
@@ -162,21 +153,16 @@ class GLFRLikelihood:
         )
 
     @quiet()
-    def evaluate(self, points: Array, rows: Any = slice(None)) -> Derivatives:
-        samples, width = self.batch.take(rows), self.batch.time.shape[1]
+    def evaluate(self, points: Array, rows: Any = None) -> Derivatives:
+        rows, width = np.arange(len(points)) if rows is None else rows, self.batch.time.shape[1]
         unit, stretch = take_rows(self.unit, rows)[:, None], take_rows(self.stretch, rows)
-        share, scale = (
-            np.expm1(points[:, 0] * stretch) / np.expm1(stretch),
-            from_loglog(points[:, 1] - points[:, 2]),
-        )
+        share = np.expm1(points[:, 0] * stretch) / np.expm1(stretch)
+        scale = from_loglog(points[:, 1] - points[:, 2])
         value, slopes = np.zeros(len(points)), np.zeros((9, len(points)))
         # Small tiles, as each one has some twenty temporaries to keep in cache.
-        for part, block in itertools.product(chunks(len(points), 8 * width), chunks(width, 8)):
-            tile, parameters = (
-                samples.take(part).columns(block),
-                (share[part, None], scale[part, None], points[part, 2:]),
-            )
-            for term in self._terms(tile, take_rows(unit, part), *parameters):
+        for part, block in itertools.product(chunks(len(points), 6 * width), chunks(width, 6)):
+            tile, units = self.batch.columns(block).take(rows[part]), take_rows(unit, part)
+            for term in self._terms(tile, units, share[part, None], scale[part, None], points[part, 2:]):
                 value[part] += term[0]
                 slopes[:, part] += term[1]
         # From (q, log s, log theta) to the coordinates, log s being a function of v - log theta.
@@ -199,31 +185,22 @@ class GLFRLikelihood:
     def _terms(
         batch: Batch, unit: Array, share: Array, scale: Array, log_theta: Array
     ) -> Iterator[tuple[Array, Array]]:
-        """Each kind of observation, on the columns that have any."""
+        """Each kind of observation."""
+        # NumPy is quickest along the longer axis.
+        order: Any = "F" if len(share) > batch.time.shape[1] else "C"
 
-        def at(time: Array, weight: Array) -> tuple[_Terms, Array]:
-            used = weight.any(axis=0)
-            time, weight = (
-                (time, weight) if used.all() else (time.compress(used, 1), weight.compress(used, 1))
-            )
-            return _Terms(time / unit, share, scale, log_theta), weight
+        def at(time: Array) -> _Terms:
+            u = np.divide(time, unit, out=np.empty((len(share), time.shape[1]), order=order))
+            return _Terms(u, share, scale, log_theta)
 
-        exact = batch.failures
+        exact, survivors = (np.asarray(weight, order=order) for weight in (batch.failures, batch.survivors))
         if batch.upper is not None:
-            inside = np.where(batch.upper > batch.time, batch.failures, 0.0)
-            exact = batch.failures - inside
-            yield _interval_terms(
-                at(batch.time, inside)[0], *at(np.minimum(batch.upper, 1e30 * unit), inside)
-            )
-        if exact.any():
-            exits, exact = at(batch.time, exact)
-            (value, slopes), count = exits.density(exact), exact.sum(axis=1)
-            slopes[1:3] += count
-            yield value + count * (log_theta + np.log(scale))[:, 0], slopes
-        for time, weight in [(batch.time, batch.survivors)] + (
-            [] if batch.entry is None else [(batch.entry, -batch.weight)]
-        ):
-            if weight.any():
-                ages, weight = at(time, weight)
-                value, first, second = ages.survival(weight)
-                yield value, ages.derivatives(first, second)
+            inside = np.where(batch.upper > batch.time, exact, 0.0)
+            exact, used = exact - inside, inside.any(axis=0)
+            ends = np.minimum(batch.upper[:, used], 1e30 * unit)
+            yield _interval_terms(at(batch.time[:, used]), at(ends), inside[:, used])
+        (value, slopes), count = at(batch.time).exits(exact, survivors), exact.sum(axis=1)
+        slopes[1:3] += count
+        yield value + count * (log_theta + np.log(scale))[:, 0], slopes
+        if batch.entry is not None:
+            yield at(batch.entry).entries(np.asarray(batch.weight, order=order))

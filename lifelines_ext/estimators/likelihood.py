@@ -9,7 +9,7 @@ import numpy as np
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import Curves, quiet
 from lifelines_ext.estimators.solvers import Derivatives, Maximum, maximise
-from lifelines_ext.samples.batch import Batch, row_dot
+from lifelines_ext.samples.batch import CHUNK_CELLS, Batch, chunks, row_dot
 
 
 class Likelihood(Protocol):
@@ -35,6 +35,10 @@ class Likelihood(Protocol):
 @quiet()
 def log_likelihood(curves: Curves, batch: Batch) -> Array:
     """The log-likelihood of any continuous curves, one for each sample."""
+    if batch.time.shape[1] > CHUNK_CELLS // 4:  # block by block, to stay in cache
+        return np.sum(
+            [log_likelihood(curves, batch.columns(part)) for part in chunks(batch.time.shape[1], 4)], 0
+        )
     accrued = curves.cumulative_hazard(batch.time)
     failure_term = np.log(curves.hazard(batch.time))
     if batch.upper is not None:

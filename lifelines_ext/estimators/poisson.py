@@ -15,8 +15,9 @@ from lifelines_ext.distributions.counts import (
     poisson_survival,
 )
 from lifelines_ext.distributions.curves import quiet
+from lifelines_ext.distributions.roots import find_root
 from lifelines_ext.estimators.result import Estimate, Status, flag
-from lifelines_ext.estimators.solvers import Derivatives, find_root
+from lifelines_ext.estimators.solvers import Derivatives
 from lifelines_ext.samples.batch import row_dot
 from lifelines_ext.samples.counts import CountBatch
 

@@ -7,8 +7,8 @@ import numpy as np
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.counts import TrendCurves
 from lifelines_ext.distributions.curves import quiet
+from lifelines_ext.distributions.roots import find_root
 from lifelines_ext.estimators.result import MOST_RANKED_FAILURES, Estimate, Status, flag
-from lifelines_ext.estimators.solvers import find_root
 from lifelines_ext.samples.batch import row_dot, spread_out
 from lifelines_ext.samples.counts import CountBatch
 

@@ -10,7 +10,7 @@ from lifelines_ext.distributions.steps import StepCurves
 from lifelines_ext.estimators.ranks import OFFSETS
 from lifelines_ext.estimators.result import Estimate, screen_input
 from lifelines_ext.estimators.turnbull import turnbull
-from lifelines_ext.samples.batch import Batch, RiskTable
+from lifelines_ext.samples.batch import Batch, RiskTable, kept
 
 POSITIONS = ("empirical", "hazen", "mean", "benard")
 
@@ -20,10 +20,13 @@ def product_levels(table: RiskTable, extra: float = 0.0) -> Array:
     """The running product of (n - d + extra) / (n + extra), for each sample."""
     at_risk = table.at_risk + extra if extra else table.at_risk
     # Summed as lifelines sums it, so that a level of exactly one half rounds alike and medians agree.
-    steps = np.where(table.failures > 0, np.log(at_risk - table.failures) - np.log(at_risk), 0.0)
-    return np.broadcast_to(np.exp(steps.cumsum(axis=1)), table.time.shape)
+    steps = np.log(at_risk - table.failures)
+    steps -= np.log(at_risk)
+    np.copyto(steps, 0.0, where=at_risk == 0)
+    return np.broadcast_to(np.exp(steps.cumsum(axis=1, out=steps), out=steps), table.time.shape)
 
 
+@kept
 def kaplan_meier(batch: Batch) -> StepCurves:
     """The plain estimate, which exists for every sample."""
     return StepCurves(batch.time, product_levels(batch.risk_table()))

@@ -49,10 +49,10 @@ def rank_failures(batch: Batch) -> RankedFailures:
     """Give each tied failure a cell of its own. Survivors stay pooled."""
     at_risk, n = batch.at_risk(), batch.weight.sum(axis=1, keepdims=True)
     if batch.failures.max() <= 1:
-        kept: Array | slice = slice(None)
-        if len(batch) == 1 and batch.failures.any():
-            kept = batch.failures[0].nonzero()[0]
-        return RankedFailures(batch.time[:, kept], batch.failures[:, kept], at_risk[:, kept], n)
+        cells = [batch.time, batch.failures, at_risk]
+        if len(batch) == 1 and len(failed := np.flatnonzero(batch.failures > 0)):
+            cells = [each.take(failed, axis=1) for each in cells]
+        return RankedFailures(cells[0], cells[1], cells[2], n)
     repeats = np.where(batch.n_failures[:, None] > MOST_RANKED_FAILURES, 0.0, batch.failures).astype(int)
     present, source = spread_out(repeats)
     earlier_in_tie = np.arange(len(source)) - (repeats.cumsum() - repeats.ravel())[source]

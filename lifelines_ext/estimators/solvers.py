@@ -17,43 +17,6 @@ from lifelines_ext.distributions.curves import quiet
 Derivatives = tuple[Array, Array, Array]
 
 
-@quiet()
-def find_root(
-    function: Callable[[Array, Array], tuple[Array, Array]],
-    start: Array,
-    lower: Array | float = -np.inf,
-    upper: Array | float = np.inf,
-    tolerance: float = 1e-10,
-) -> Array:
-    """Solve increasing equations; `function(x, rows)` gives values and slopes. NaN where it fails.
-
-    A Newton step is taken while it stays inside the bracket found so far and keeps shrinking.
-    Otherwise the bracket is halved or, while it is open, extended by doubling steps.
-    """
-    root = np.full(len(start), np.nan)
-    rows = np.flatnonzero(np.isfinite(start))
-    x, low, high = (np.broadcast_to(a, start.shape)[rows] for a in (start, lower, upper))
-    reach, previous = np.full(len(rows), 2.0), np.full(len(rows), np.inf)
-    for _ in range(200):
-        if not len(rows):
-            break
-        value, slope = function(x, rows)
-        low, high = np.where(value < 0, x, low), np.where(value > 0, x, high)
-        step = np.where(value == 0, 0.0, -value / slope)
-        size, closed = np.abs(step), np.isfinite(high - low)
-        trusted = (x + step >= low) & (x + step <= high) & (size <= np.where(closed, 0.75 * previous, reach))
-        trusted &= np.isfinite(slope) | (value == 0)
-        step = np.where(trusted, step, np.where(closed, (low + high) / 2 - x, -np.sign(value) * reach))
-        x, previous, reach = x + step, np.abs(step), np.where(trusted, reach, 2 * reach)
-        lost = np.isnan(value) | ~np.isfinite(x)
-        done = (previous <= np.where(trusted, tolerance, 1e-3 * tolerance) + 4e-16 * np.abs(x)) & ~lost
-        if (done | lost).any():
-            root[rows[done]] = x[done]
-            keep = ~(done | lost)
-            rows, x, low, high, reach, previous = (a[keep] for a in (rows, x, low, high, reach, previous))
-    return root
-
-
 class Maximum(NamedTuple):
     """The best point found for each row, with the derivatives one tiny step before it."""
 
@@ -66,48 +29,52 @@ class Maximum(NamedTuple):
     @quiet()
     def foreseen(self, held: Array) -> tuple[Array, Array, Array]:
         """The point, value and gradient after one more step, as Newton's method expects them."""
-        step = _ascent(self.gradient, self.hessian, np.broadcast_to(held, self.point.shape))
-        gain, gradient = (
-            np.vecdot(step, self.gradient) / 2,
-            self.gradient + np.einsum("ijk,ik->ij", self.hessian, step),
-        )
-        return self.point + step * (np.abs(step).max(axis=1, keepdims=True) < 1), self.value + gain, gradient
+        step = _ascent(self.gradient.T, self.hessian.T, held[:, None] | (self.value == -np.inf))
+        value = self.value + (step * self.gradient.T).sum(axis=0) / 2
+        gradient = self.gradient.T + (self.hessian.T * step).sum(axis=1)
+        return self.point + (step * (np.abs(step).max(axis=0) < 1)).T, value, gradient.T
 
     @quiet()
     def is_flat(self, coordinate: int, free: list[int], scale: Array | float = 1.0) -> Array:
         """Whether the objective has levelled off along a coordinate, as on its way to infinity."""
-        held = np.ones(self.point.shape, dtype=bool)
-        held[:, free] = False
-        unit = np.zeros(self.point.shape)
-        unit[:, coordinate] = 1.0
-        return ~(_ascent(unit, self.hessian, held)[:, coordinate] * scale < 1e6)
+        axis, unit = np.arange(len(self.point.T))[:, None], np.ones(self.point.T.shape)
+        step = _ascent(unit * (axis == coordinate), self.hessian.T, (axis != free).all(axis=1, keepdims=True))
+        return ~(step[coordinate] * scale < 1e6)
 
 
 def _eliminate(curvature: Array, gradient: Array) -> tuple[Array, Array]:
-    """Solve by elimination, with the problems along the last axis. Also marks those that are well curved."""
-    size, diagonal = len(gradient), np.einsum("jji->ji", curvature).copy()
-    for at in range(size - 1):
-        factor = curvature[at + 1 :, at] / curvature[at, at]
-        curvature[at + 1 :, at + 1 :] -= factor[:, None] * curvature[at, at + 1 :]
-        gradient[at + 1 :] -= factor * gradient[at]
-    for at in reversed(range(size)):
+    """Solve by elimination, last coordinate first. Also marks the problems for which that is safe.
+
+    A wrong curvature in the first coordinate alone is turned round.
+    """
+    least = 1e-9 * np.abs(curvature.diagonal().T) + 1e-90
+    for at in range(len(gradient) - 1, 0, -1):
+        factor = curvature[:at, at] / curvature[at, at]
+        curvature[:at, :at] -= factor[:, None] * curvature[at, :at]
+        gradient[:at] -= factor * gradient[at]
+    curvature[0, 0] = np.abs(curvature[0, 0])
+    for at in range(len(gradient)):
         gradient[at] /= curvature[at, at]
-        gradient[:at] -= curvature[:at, at] * gradient[at]
-    return gradient.T, (np.einsum("jji->ji", curvature) > 1e-9 * np.abs(diagonal) + 1e-90).all(axis=0)
+        gradient[at + 1 :] -= curvature[at + 1 :, at] * gradient[at]
+    return gradient, np.logical_and.reduce(least < curvature.diagonal().T)
 
 
 def _ascent(gradient: Array, hessian: Array, held: Array) -> Array:
-    """Newton's step in the coordinates not held, with any wrong curvature turned round."""
-    curvature = np.where(held[:, :, None] | held[:, None, :], np.eye(gradient.shape[1]), -hessian)
+    """Newton's step in the coordinates not held, with any wrong curvature turned round.
+
+    Here the problems lie along the last axis, which NumPy runs through fastest.
+    """
+    curvature = np.where(held[:, None] | held, np.eye(len(held))[..., None], -hessian)
     gradient = np.where(held, 0.0, gradient)
-    step, curved = _eliminate(curvature.transpose(1, 2, 0).copy(), gradient.T.copy())
+    step, curved = _eliminate(curvature.copy(), gradient.copy())
     if not curved.all():
-        curvature, gradient = curvature[~curved], gradient[~curved]
+        curvature, gradient = curvature.T[~curved], gradient.T[~curved]
         scale = 1 / np.sqrt(np.maximum(np.abs(np.einsum("ijj->ij", curvature)), 1e-100))
         scaled = np.nan_to_num(curvature * scale[:, :, None] * scale[:, None, :], posinf=0, neginf=0)
         values, vectors = np.linalg.eigh(scaled)
         along = np.einsum("ijk,ij->ik", vectors, gradient * scale) / np.maximum(np.abs(values), 1e-13)
-        step[~curved] = np.where(held[~curved], 0.0, scale * np.einsum("ijk,ik->ij", vectors, along))
+        step[:, ~curved] = (scale * np.einsum("ijk,ik->ij", vectors, along)).T
+        step = np.where(held, 0.0, step)
     return step
 
 
@@ -118,15 +85,13 @@ def _bounded_step(
     at_lower, at_upper = point <= lower, point >= upper
     held = fixed | (at_lower & (gradient <= 0)) | (at_upper & (gradient >= 0))
     step = _ascent(gradient, hessian, held)
-    gain = np.einsum("ij,ij->i", step, np.where(held, 0.0, gradient)) / 2
+    gain = (step * gradient).sum(axis=0, where=~held) / 2
     blocked = (at_lower & (step < 0)) | (at_upper & (step > 0))
-    again = blocked.any(axis=1)
-    if again.any():
-        step[again] = _ascent(gradient[again], hessian[again], (held | blocked)[again])
+    if blocked.any():
+        step = _ascent(gradient, hessian, held | blocked)
     # Slightly more than the room, so that clipping puts the point on the bound exactly.
     room = np.minimum(np.where(step > 0, upper - point, point - lower) * (1 + 1e-12), 2 + np.abs(point))
-    length = np.where(step == 0, 1.0, room / np.abs(step)).min(axis=1, initial=1.0)
-    return step * length[:, None], gain
+    return step * np.fmin.reduce(room / np.abs(step), initial=1.0), gain
 
 
 @quiet()
@@ -144,44 +109,39 @@ def maximise(
     `start` is (rows, coordinates). A row stops when the gain still to be had is below `tolerance`.
     """
     count, size = start.shape
-    lower, upper, fixed = (np.broadcast_to(a, (size,)) for a in (lower, upper, fixed))
-    tolerance = np.broadcast_to(tolerance, (count,))
-    best = Maximum(
-        start.copy(),
-        np.full(count, -np.inf),
-        np.zeros((count, size)),
-        np.zeros((count, size, size)),
-        np.zeros(count, dtype=bool),
-    )
-    step, refusals = np.zeros((count, size)), np.zeros(count, dtype=int)
-    rows = np.flatnonzero(np.isfinite(start).all(axis=1))
+    lower, upper, fixed = (np.full(size, each)[:, None] for each in (lower, upper, fixed))
+    point, step, tolerance = start.T.copy(), np.zeros((size, count)), np.full(count, tolerance)
+    height, slopes, bends = np.full(count, -np.inf), np.zeros((size, count)), np.zeros((count, size, size))
+    converged, refusals = np.zeros(count, dtype=bool), np.zeros(count, dtype=int)
+    rows = np.flatnonzero(np.isfinite(point).all(axis=0))
     for _ in range(steps):
         if not len(rows):
             break
-        trial = np.minimum(np.maximum(best.point[rows] + step[rows], lower), upper)
-        value, gradient, hessian = objective(trial, rows)
+        trial = np.minimum(np.maximum(point.take(rows, 1) + step.take(rows, 1), lower), upper)
+        value, gradient, hessian = objective(trial.T, rows)
+        gradient, hessian, moved = gradient.T, hessian.T, rows
         # Rounding, which narrow intervals magnify, must not turn back the last short step.
         slack = 1e-13 * np.abs(value) + np.minimum(10 * tolerance[rows], 1e-10)
-        better = (value >= best.value[rows] - slack) & np.isfinite(value + np.einsum("ijk->i", hessian))
-        moved, stuck = rows[better], rows[~better]
-        trial, gradient, hessian = trial[better], gradient[better], hessian[better]
-        best.point[moved], best.value[moved] = trial, value[better]
-        best.gradient[moved], best.hessian[moved] = gradient, hessian
-        step[moved], gain = _bounded_step(trial, gradient, hessian, lower, upper, fixed)
-        best.converged[moved] = gain <= tolerance[moved]
-        step[stuck] *= 0.3
-        refusals[rows] = np.where(better, 0, refusals[rows] + 1)
-        rows = rows[~best.converged[rows] & (refusals[rows] < 30) & (best.value[rows] > -np.inf)]
+        better = (value >= height[rows] - slack) & np.isfinite(value + hessian.sum(axis=(0, 1)))
+        if not better.all():
+            step[:, rows[~better]] *= 0.3
+            refusals[rows] += 1
+            found = rows, trial, value, gradient, hessian
+            moved, trial, value, gradient, hessian = (each.compress(better, -1) for each in found)
+        point[:, moved], height[moved], slopes[:, moved], bends[moved] = trial, value, gradient, hessian.T
+        step[:, moved], gain = _bounded_step(trial, gradient, hessian, lower, upper, fixed)
+        converged[moved], refusals[moved] = gain <= tolerance[moved], 0
+        rows = rows[~converged[rows] & (refusals[rows] < 30) & (height[rows] > -np.inf)]
     # The last step squares the error. On a plateau it is long and proves nothing, so it is left out.
-    polish = best.converged & (np.abs(step).max(axis=1) < 1e-3)
-    best.point[polish] = np.clip(best.point + step, lower, upper)[polish]
-    return best
+    polish = np.flatnonzero(converged & (np.abs(step).max(axis=0) < 1e-3))
+    point[:, polish] = np.clip(point[:, polish] + step[:, polish], lower, upper)
+    return Maximum(point.T, height, slopes.T, bends, converged)
 
 
 def symmetric(*upper_triangle: Array) -> Array:
     """Stack the entries of 2 x 2 or 3 x 3 symmetric matrices, given row by row from the diagonal."""
     layout = [[0, 1], [1, 2]] if len(upper_triangle) == 3 else [[0, 1, 2], [1, 3, 4], [2, 4, 5]]
-    return np.array(upper_triangle).T[:, layout]
+    return np.array(upper_triangle)[layout].T
 
 
 @functools.cache

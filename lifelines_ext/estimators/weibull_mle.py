@@ -11,10 +11,10 @@ import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
+from lifelines_ext.distributions.roots import find_root
 from lifelines_ext.distributions.weibull import WeibullCurves
 from lifelines_ext.estimators.location_scale import location_scale_mle
 from lifelines_ext.estimators.result import Estimate, Status, flag, screen_failures
-from lifelines_ext.estimators.solvers import find_root
 from lifelines_ext.samples.batch import CHUNK_CELLS, Batch, row_dot, take_rows
 
 _BLOCK = CHUNK_CELLS // 4

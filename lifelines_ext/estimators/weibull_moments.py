@@ -7,9 +7,9 @@ from scipy import special
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
+from lifelines_ext.distributions.roots import find_root
 from lifelines_ext.distributions.weibull import WeibullCurves
 from lifelines_ext.estimators.result import Estimate, Status, flag, screen_failures, screen_input
-from lifelines_ext.estimators.solvers import find_root
 from lifelines_ext.samples.batch import Batch, row_dot
 
 CENSORED = ("restrict", "drop")

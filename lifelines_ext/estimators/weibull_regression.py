@@ -10,7 +10,7 @@ from lifelines_ext.distributions.weibull import WeibullCurves
 from lifelines_ext.estimators.ranks import rank_failures
 from lifelines_ext.estimators.result import Estimate, Status, flag, screen_failures, screen_input
 from lifelines_ext.estimators.solvers import Derivatives, maximise, symmetric
-from lifelines_ext.samples.batch import Batch, row_dot, take_rows
+from lifelines_ext.samples.batch import Batch, chunks, row_dot, take_rows
 
 WEIGHTINGS = (None, "binomial", "bergman")
 
@@ -59,19 +59,21 @@ def weibull_least_squares(batch: Batch, positions: str = "mean") -> Estimate[Wei
     # Relative to the positions' size, so that one tolerance serves 10 units and a billion.
     weight = present / row_dot(present * target, target)[:, None]
 
-    def objective(points: Array, rows: Array) -> Derivatives:
-        samples = rows % len(batch)
-        tilt = np.exp(points[:, :1]) * take_rows(x, samples)
+    def sums(points: Array, x: Array, target: Array, weight: Array) -> list[Array]:
+        tilt = np.exp(points[:, :1]) * x
         hazard = np.exp(np.minimum(tilt + points[:, 1:], 6.5))
-        survival = np.exp(-hazard)
-        miss = take_rows(target, samples) + np.expm1(-hazard)
-        rise = hazard * survival
-        weighted_miss = take_rows(weight, samples) * miss
-        first = weighted_miss * rise
-        second = first * (1 - hazard) - take_rows(weight, samples) * rise * rise
-        along = row_dot(first, tilt)
-        hessian = symmetric(row_dot(second * tilt, tilt) + along, row_dot(second, tilt), second.sum(axis=1))
-        return -row_dot(weighted_miss, miss) / 2, np.column_stack([along, first.sum(axis=1)]), hessian
+        miss, rise = target + np.expm1(-hazard), hazard * np.exp(-hazard)
+        first = miss * rise
+        second = first * (1 - hazard) - rise * rise
+        terms = miss * miss, first * tilt, first, second * tilt * tilt, second * tilt, second
+        return [row_dot(weight, each) for each in terms]
+
+    def objective(points: Array, rows: Array) -> Derivatives:
+        cells = [take_rows(each, rows % len(batch)) for each in (x, target, weight)]
+        blocks = [sums(points, *(each[:, part] for each in cells)) for part in chunks(x.shape[1], 4)]
+        squares, by_shape, by_level, shape_twice, both, level_twice = np.sum(blocks, axis=0)
+        hessian = symmetric(shape_twice + by_shape, both, level_twice)
+        return -squares / 2, np.array([by_shape, by_level]).T, hessian
 
     # An outlying early failure makes a second minimum, so one start follows it and one discounts it.
     share = ranked.positions("benard")

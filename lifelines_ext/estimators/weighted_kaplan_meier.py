@@ -9,7 +9,7 @@ import numpy as np
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.distributions.steps import StepCurves
-from lifelines_ext.estimators.product_limit import product_levels
+from lifelines_ext.estimators.product_limit import kaplan_meier
 from lifelines_ext.estimators.ranks import rank_failures
 from lifelines_ext.estimators.result import Estimate, screen_input
 from lifelines_ext.samples.batch import Batch
@@ -44,7 +44,7 @@ def weighted_kaplan_meier(batch: Batch, weighting: str) -> Estimate[StepCurves]:
         weights = np.where(
             table.survivors > 0, _BY_TIME[weighting](table.at_risk, table.failures, table.survivors), 1.0
         )
-        return apply_weights(batch.time, product_levels(table), weights, np.zeros(len(batch), dtype=int))
+        return apply_weights(batch.time, kaplan_meier(batch).level, weights, np.zeros(len(batch), dtype=int))
     time, present, at_risk, n = rank_failures(batch)
     weights = np.where(present > 0, _BY_RANK[weighting](n - at_risk + 1, n), 1.0)
     levels = np.cumprod(np.where(present > 0, 1 - 1 / at_risk, 1.0), axis=1)

@@ -265,9 +265,7 @@ class Fitter(UnivariateFitter):
 
     def _frame(self, quantity: Callable[[Array], Array]) -> pd.DataFrame:
         index = self._timeline_index
-        return pd.DataFrame(
-            quantity(index.to_numpy()).T, index, _columns(self._label).copy(deep=True), copy=False
-        )
+        return pd.DataFrame(quantity(index.to_numpy()).T, index, _columns(self._label).repeat(1), copy=False)
 
     @property
     def _timeline_index(self) -> pd.Index:

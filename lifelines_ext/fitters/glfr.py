@@ -105,7 +105,7 @@ class GLFRFitter(ParametricFitter):
         if self.method == "mixed":
             standardise = GLFRCurves.standardised if self.theta else None
             mixture = Mixture(
-                mle, method, self.target, None, None, self.n_resamples, self.random_state, standardise, True
+                mle, method, self.target, None, None, self.n_resamples, self.random_state, standardise
             )
             method = Method(mixed, (mixture,))
         return self._other_model(

@@ -12,9 +12,9 @@ from scipy import optimize, special
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.distributions.parameters import Parameter, parameter_values
+from lifelines_ext.distributions.roots import find_root
 from lifelines_ext.distributions.weibull import WeibullCurves
 from lifelines_ext.estimators.conditional import ConditionalWeight, legendre_rule
-from lifelines_ext.estimators.solvers import find_root
 from lifelines_ext.estimators.weibull_predictive import ShapeDistribution
 from lifelines_ext.inference.limits import (
     Draws,
@@ -33,6 +33,13 @@ _NODE_COUNTS = np.array([64, 128, 256, 512, 1024, 2048])
 # From the nodes' shapes and a column of points to (slope, offset), each (points, nodes). At a node's shape,
 # the quantity lies below x when the level lies below slope x + offset.
 Threshold = Callable[[Array, Array], Pair]
+
+
+@functools.cache
+def _running_integrals(count: int) -> Array:
+    """For each node, the Legendre series of the share of its weight that lies below x."""
+    moments = legendre.legvander(legendre_rule(count)[0], count - 1) * (np.arange(count) + 0.5)
+    return legendre.legint(moments, lbnd=-1, axis=1)
 
 
 class ConditionalLimits(Limits):
@@ -125,21 +132,19 @@ class ConditionalLimits(Limits):
 
         return self._limits(threshold, 0.0 - np.log(survival), tail, lambda x: np.exp(x + self.log_unit))
 
-    @functools.cached_property
-    def _shape_cdf(self) -> legendre.Legendre:
-        """The integral of the polynomial through the weights."""
-        count = _NODE_COUNTS[1]
-        moments = self._slices(count).weight[0] @ legendre.legvander(legendre_rule(count)[0], count - 1)
-        series = legendre.legint(moments * (np.arange(count) + 0.5), lbnd=-1)
-        return legendre.Legendre(series, domain=[self.weight.low[0], self.weight.high[0]])
+    def _shape_quantile(self, share: float) -> float:
+        """From the integral of the polynomial through the weights."""
+        count, low, high = _NODE_COUNTS[1], self.weight.low[0], self.weight.high[0]
+        degrees, weight = np.arange(count + 1), self._slices(count).weight[0]
+        series = weight @ _running_integrals(count)
+        place = optimize.brentq(
+            lambda x: special.eval_legendre(degrees, x) @ series - share, -1, 1, xtol=1e-14
+        )
+        return low + (high - low) * (place + 1) / 2
 
     def parameters(self, parameters: Sequence[Parameter], tail: float) -> Pair:
         """Each parameter is a monotone function of the scale or of the shape."""
-        low, high = self._shape_cdf.domain
-        shapes = [
-            optimize.brentq(self._shape_cdf - share, low, high, xtol=1e-14 * high)
-            for share in (tail, 1 - tail)
-        ]
+        shapes = [self._shape_quantile(share) for share in (tail, 1 - tail)]
         scales = self._roots(lambda shape, z: (-shape, z), np.zeros(1), tail)[:, 0] + self.log_unit
         lower, upper = np.sort(parameter_values(self.law(scales, np.array(shapes)), parameters), axis=0)
         return lower, upper
@@ -148,8 +153,8 @@ class ConditionalLimits(Limits):
     @quiet()
     def draws(self) -> Draws:
         """A row of levels on each slice, each row shifted by the golden ratio so that they interleave."""
-        slices = self._slices(_NODE_COUNTS[2])
-        steps = (np.arange(32)[:, None] + np.arange(_NODE_COUNTS[2]) * GOLDEN % 1 - 16) / 3.6
+        slices = self._slices(_NODE_COUNTS[0])
+        steps = (np.arange(80)[:, None] + np.arange(_NODE_COUNTS[0]) * GOLDEN % 1 - 40) / 9
         standard = 2 * np.sinh(steps / 2)
         mass = slices.distribution(standard)[1] * np.cosh(steps / 2)
         weight = slices.weight * mass / mass.sum(axis=0)

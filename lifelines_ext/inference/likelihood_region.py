@@ -14,9 +14,10 @@ from scipy import special
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import Curves, quiet
+from lifelines_ext.distributions.roots import find_root
 from lifelines_ext.estimators.likelihood import Likelihood
 from lifelines_ext.estimators.location_scale import LocationScaleLikelihood
-from lifelines_ext.estimators.solvers import Derivatives, Maximum, find_root, maximise
+from lifelines_ext.estimators.solvers import Derivatives, Maximum, maximise
 from lifelines_ext.inference.limits import Draws, Limits, Pair, Quantity, in_blocks, normal_scores
 from lifelines_ext.samples.batch import Batch, chunks
 

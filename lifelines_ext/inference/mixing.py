@@ -36,8 +36,6 @@ class Mixture(NamedTuple):
         Moves fitted curves to unit scale and onto a lattice of shapes, or None if the components
         do not allow that. On complete and Type-II data the best weight depends on the shape alone,
         and slowly, so all fits near one lattice point share one bootstrap.
-    second_takes_first
-        Whether `second` builds on the first estimate, and takes it as a last argument.
     """
 
     first: Method
@@ -48,12 +46,6 @@ class Mixture(NamedTuple):
     n_resamples: int
     seed: int
     standardise: Callable[[Any], Any] | None
-    second_takes_first: bool = False
-
-    def fit_both(self, batch: Batch) -> tuple[Estimate[Any], Estimate[Any]]:
-        first = self.first(batch)
-        handed_on = (first,) if self.second_takes_first else ()
-        return first, self.second.function(batch, *self.second.settings, *handed_on)
 
     def held_at(self, weight: Array) -> Mixture:
         """The same mixture with one fit's weight fixed, which spares a bootstrap within a bootstrap."""
@@ -63,7 +55,7 @@ class Mixture(NamedTuple):
 @quiet()
 def mixed(batch: Batch, mixture: Mixture) -> Estimate[Any]:
     """Fit both components to each sample and mix them."""
-    first, second = mixture.fit_both(batch)
+    first, second = mixture.first(batch), mixture.second(batch)
     status = np.where(first.ok, second.status, first.status)
     status = flag(status, batch.has_fractional_weights, Status.FRACTIONAL_WEIGHTS)
     weights = np.full((len(batch), 1 if mixture.target == "reliability" else 2), np.nan)
@@ -113,7 +105,7 @@ def shared_weight(mixture: Mixture, plan: Plan, kind: str, lattice_point: tuple[
 def _bootstrap_weight(mixture: Mixture, plan: Plan, world: MixableCurves) -> Array:
     firsts, seconds = [], []
     for batch in resamples(plan, world, mixture.n_resamples, mixture.seed):
-        first, second = mixture.fit_both(batch)
+        first, second = mixture.first(batch), mixture.second(batch)
         firsts.append(first.curves.take(first.ok & second.ok))
         seconds.append(second.curves.take(first.ok & second.ok))
     one, other = type(world).concatenate(firsts), type(world).concatenate(seconds)

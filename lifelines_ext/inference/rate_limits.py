@@ -10,9 +10,9 @@ from scipy import special
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.counts import NegativeBinomialCurves, PoissonCurves, TrendCurves
+from lifelines_ext.distributions.roots import find_root
 from lifelines_ext.estimators.poisson import poisson_likelihood
 from lifelines_ext.estimators.poisson_trend import fitted_means
-from lifelines_ext.estimators.solvers import find_root
 from lifelines_ext.inference.chi_square import expected_failures
 from lifelines_ext.inference.likelihood_region import LikelihoodLimits
 from lifelines_ext.inference.limits import EnvelopeLimits, Limits, Pair

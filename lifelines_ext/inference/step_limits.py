@@ -96,10 +96,10 @@ class StepLimits(BetaProductLimits):
         time, at_risk, failures, _ = (column[0] for column in sample.risk_table())
         failed = failures > 0
         self.name, self.curves, self.variance, self.rows = variance.capitalize(), curves, variance, rows
-        self.time, at_risk, failures = time[failed], at_risk[failed], failures[failed]
-        self.at_risk = np.append(np.inf, at_risk)
-        self.share_of_one = np.append(0.0, np.where(at_risk > failures, 1 / (at_risk - failures), 0.0))
-        self.greenwood = (self.share_of_one * np.append(0.0, failures / at_risk)).cumsum()
+        self.time, self.at_risk = time[failed], np.append(np.inf, at_risk[failed])
+        at_risk, failures = self.at_risk, np.append(0.0, failures[failed])
+        self.share_of_one = np.where(at_risk > failures, 1 / (at_risk - failures), 0.0)
+        self.greenwood = np.cumsum(self.share_of_one * failures / at_risk, out=failures)
         if variance == "robust":
             # Sampling weights count for Kish's effective number of units.
             factor = rows.case_weights.sum() / (rows.case_weights @ rows.case_weights)

@@ -53,7 +53,7 @@ GLFR = Family(
     "GLFR",
     "The generalized linear failure rate (GLFR) model",
     (Parameter("a_", "a"), Parameter("b_", "b"), Parameter("theta_", "theta", 1.0)),
-    Method(glfr_mle),
+    Method(glfr_mle, (None,)),
     _curves,
     GLFRLikelihood,
     limits="likelihood",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -104,6 +105,7 @@ class Model:
         return self.interval != "auto" or any(review.concerns(batch) for review in self.reviews)
 
 
+@functools.lru_cache(maxsize=256)
 def mle_model(family: Family, mission: float | None = None, **changes: Any) -> Model:
     """A family's maximum-likelihood estimator."""
     usual: dict[str, Any] = {

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from lifelines_ext.distributions.steps import StepCurves
-from lifelines_ext.estimators.product_limit import kaplan_meier, product_levels
+from lifelines_ext.estimators.product_limit import kaplan_meier
 from lifelines_ext.estimators.result import Estimate, Method
 from lifelines_ext.estimators.weighted_kaplan_meier import apply_weights
 from lifelines_ext.exceptions import BiasedEstimatorWarning, Note
@@ -46,7 +46,7 @@ def own_weighting(batch: Batch, function: WeightFunction) -> Estimate[StepCurves
             f"`weighting` gave {weights[invalid][0]:g} at time {time[invalid][0]:g}. Weights must lie from "
             "0 to 1."
         )
-    return apply_weights(batch.time, product_levels(table), weights, np.zeros(len(batch), dtype=int))
+    return apply_weights(batch.time, kaplan_meier(batch).level, weights, np.zeros(len(batch), dtype=int))
 
 
 def _has_entry(batch: Batch) -> bool:
@@ -66,9 +66,8 @@ def _note_emptied(batch: Batch, estimate: Estimate[Any]) -> list[Note]:
 
 
 def _note_bias(label: str, batch: Batch, estimate: Estimate[Any]) -> list[Note]:
-    reference = kaplan_meier(batch)
-    curves, time = estimate.curves, reference.time[0]
-    gaps = reference.level[0] - (curves.level if curves.time is reference.time else curves.survival(time))[0]
+    reference, curves, time = kaplan_meier(batch).level, estimate.curves, batch.time[0]
+    gaps = (reference - (curves.level if curves.time is batch.time else curves.survival(time)))[0]
     widest = gaps.argmax()
     message = (
         f"{label} is biased low, and more data does not cure it: on these data it "

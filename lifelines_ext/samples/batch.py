@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import functools
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from lifelines_ext._types import Array
 CHUNK_CELLS = 1 << 16
 
 _ONE = np.uint64(1)
+Result = TypeVar("Result")
 
 
 def chunks(rows: int, columns: int) -> Iterator[slice]:
@@ -40,7 +42,7 @@ def sort_units(time: Array, failed: Array) -> tuple[Array, Array]:
     key = time.view(np.uint64) << _ONE
     key |= ~failed
     key.sort()
-    survived = (key & _ONE).astype(float)
+    survived = (key.astype(np.uint8) & 1).astype(float)
     key >>= _ONE
     return key.view(float), survived
 
@@ -52,6 +54,18 @@ def spread_out(repeats: Array) -> tuple[Array, Array]:
     """
     totals = repeats.sum(axis=1, keepdims=True)
     return np.arange(max(totals.max(), 1)) < totals, np.repeat(np.arange(repeats.size), repeats.ravel())
+
+
+def kept(work: Callable[..., Result]) -> Callable[..., Result]:
+    """Remember a costly result with its batch, since several methods will ask for it."""
+
+    @functools.wraps(work)
+    def remembered(batch: Batch, *settings: Any) -> Result:
+        if (key := (work.__name__, *settings)) not in batch.results:
+            batch.results[key] = work(batch, *settings)
+        return batch.results[key]
+
+    return remembered
 
 
 class RiskTable(NamedTuple):
@@ -79,8 +93,8 @@ class Batch:
         The age at which observation began, or None for 0.
     upper
         None, or the end of the interval in which the failures lie. It equals `time` for exact ones.
-    kept
-        Costly results that several estimators need of the same samples.
+    results
+        Those of the `kept` functions.
     """
 
     time: Array
@@ -88,7 +102,7 @@ class Batch:
     survivors: Array
     entry: Array | None = None
     upper: Array | None = None
-    kept: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    results: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def from_units(cls, time: Array, failed: Array) -> Batch:
@@ -181,6 +195,7 @@ class Batch:
         return self._per_sample(((self.entry > 0) & (self.weight > 0)).any(axis=1))
 
     @property
+    @kept
     def has_fractional_weights(self) -> Array:
         fractional = (np.rint(self.failures) != self.failures) | (np.rint(self.survivors) != self.survivors)
         return self._per_sample(fractional.any(axis=1))
@@ -225,18 +240,18 @@ class Batch:
         remaining = np.cumsum(weight[:, ::-1], axis=1)[:, ::-1]
         if self.entry is None:
             return remaining
-        if "waiting" not in self.kept:
-            waiting = np.empty(self.time.shape)
-            for row, (time, entry, mass) in enumerate(
-                zip(*np.broadcast_arrays(self.time, self.entry, weight), strict=True)
-            ):
-                order = np.argsort(entry)
-                later = np.append(np.cumsum(np.where(entry > 0, mass, 0.0)[order][::-1])[::-1], 0.0)
-                waiting[row] = later[np.searchsorted(entry[order], time)]
-            self.kept["waiting"] = waiting
-        at_risk = remaining - self.kept["waiting"]
+        at_risk = remaining - self._waiting()
         # Fractional weights leave rounding noise where a column is the whole risk set.
         return np.where(at_risk - weight < 1e-14 * remaining, weight, at_risk)
+
+    @kept
+    def _waiting(self) -> Array:
+        """The weight that has not yet entered, at each column."""
+        assert self.entry is not None
+        time, entry, mass = np.broadcast_arrays(self.time, self.entry, self.weight * (self.entry > 0))
+        order, row = np.argsort(entry, axis=1), np.arange(len(self))[:, None]
+        later = np.pad(mass[row, order[:, ::-1]].cumsum(axis=1), ((0, 0), (1, 0)))[:, ::-1]
+        return later[row, np.array(list(map(np.searchsorted, entry[row, order], time)))]
 
     def risk_table(self) -> RiskTable:
         """Pool tied columns."""

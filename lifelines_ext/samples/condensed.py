@@ -3,12 +3,12 @@
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.samples.batch import Batch
+from lifelines_ext.samples.batch import Batch, kept
 
 
 def _two_points_a_bin(time: Array, weight: Array, bins: int) -> tuple[Array, Array]:
     """Replace each narrow bin of log time by two points with its weight, mean and variance."""
-    present = (weight > 0) & (time > 0)
+    present = np.flatnonzero((weight > 0) & (time > 0))
     time, weight = time[present], weight[present]
     if len(time) <= 4 * bins:
         return time, weight
@@ -33,6 +33,11 @@ def condense(sample: Batch, bins: int = 512) -> Batch:
     """
     if len(sample) > 1 or sample.time.shape[1] <= 8 * bins or sample.upper is not None:
         return sample
+    return _condensed(sample, bins)
+
+
+@kept
+def _condensed(sample: Batch, bins: int) -> Batch:
     parts = [
         _two_points_a_bin(sample.time[0], weight[0], bins) for weight in (sample.failures, sample.survivors)
     ]

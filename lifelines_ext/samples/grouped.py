@@ -24,7 +24,8 @@ class Groups:
     def __init__(self, sample: Lifetimes, group: Array, count: int) -> None:
         at_zero = sample.observed & (sample.time == 0) & (sample.case_weights > 0)
         kept = np.flatnonzero(sample.informative(np.bincount(group, at_zero, count)[group] > 0))
-        kept = kept[np.argsort(group[kept], kind="stable")]
+        # In a narrow type, NumPy sorts by radix.
+        kept = kept[np.argsort(group[kept].astype(np.min_scalar_type(count)), kind="stable")]
         self.sample, self.group, self.count = sample.take(kept), group[kept], count
         self.sizes = np.bincount(self.group, minlength=count)
         self.starts = self.sizes.cumsum() - self.sizes

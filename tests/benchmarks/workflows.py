@@ -68,8 +68,8 @@ def averaging():
 
 def glfr_batch():
     lives = np.sort(lx.glfr(1, 1, 1).rvs((1000, 50), random_state=0))
-    batch = Batch(lives, np.ones((1, 50)), np.zeros((1, 50)))
-    ours, unit, theirs = beside_lifelines(lambda: glfr_mle(batch))
+    # A new batch each time, as a batch remembers its fit.
+    ours, unit, theirs = beside_lifelines(lambda: glfr_mle(Batch(lives, np.ones((1, 50)), np.zeros((1, 50)))))
     yield "GLFR MLE, a sample in a batch, n = 50", ours / 1000, unit, theirs
 
 
