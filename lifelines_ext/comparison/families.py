@@ -86,27 +86,23 @@ class Judge:
         self.affordable = _affordable_resamples(data)
         self.passes, self.tested = functools.cache(self._passes), set[Entry]()
 
-    def _p_value(self, mle: Entry, count: int) -> float:
+    def _test(self, mle: Entry, count: int) -> tuple[float, bool]:
+        """The p-value, and whether the data fit worse than every resample."""
         if self.data.size > MOST_TESTED:
-            return np.nan
+            return np.nan, False
+        count = min(count // mle.family.resample_cost, self.affordable)
         # Resamples are lost only when failures are very few, which the verdict says in its own words.
         with collected_notes():
             try:
-                return bootstrap_test(
-                    mle.fit,
-                    "anderson_darling",
-                    min(count // mle.family.resample_cost, self.affordable),
-                    self.seed,
-                    LARGE,
-                    settle=True,
-                ).p_value
+                test = bootstrap_test(mle.fit, "anderson_darling", count, self.seed, LARGE, settle=True)
             except ValueError as error:
                 mle.notes.append(f"No fit test. {first_sentence(error)}")
-                return np.nan
+                return np.nan, False
+        return test.p_value, test.p_value <= 1 / (1 + test.n_resamples)
 
     def _passes(self, mle: Entry, count: int = 1000) -> bool:
         self.tested.add(mle)
-        p_value = self._p_value(mle, count)
+        p_value, is_worst = self._test(mle, count)
         for entry in [mle, *self.entries]:
             if entry.family is mle.family and entry.is_eligible:
                 entry.p_value = p_value
@@ -114,7 +110,10 @@ class Judge:
             return False
         if np.isnan(p_value):
             return _follows_kaplan_meier(mle, self.entries[0], self.data)
-        return p_value >= (DECISIVE if self.data.counts is None else LEVEL)
+        if self.data.counts is not None:
+            return p_value >= LEVEL
+        # Where most units survive, Kaplan-Meier says nothing of most of the life: a false alarm costs more.
+        return p_value >= DECISIVE or (2 * self.data.failures < self.data.n and not is_worst)
 
     def test_the_rest(self, mles: Iterable[Entry]) -> None:
         """For the table only, so with fewer resamples, and not the families that are slow to fit."""

@@ -137,17 +137,22 @@ class LikelihoodLimits(Limits):
         return (vectors / np.sqrt(np.maximum(values, 1e-8))[:, None]) @ vectors.transpose(0, 2, 1)
 
     def _weighted_slices(self, count: int) -> tuple[Maximum, Array]:
-        """Each slice takes the normal probability between the signed roots of the ratio on either side of
-        it."""
+        """Each slice takes the normal probability between the ratio's signed roots on either side of it."""
         if self.likelihood.fixed[0]:
             return self._profile(np.repeat(self.peak[:, 0], count)), np.full(count, 1 / count)
         low, high = self._bracket(self.height - 7 * self.stretch)[1]
         peak, steps = self.peak[0, 0], np.sinh(np.linspace(0, 2, count // 2)) / np.sinh(2)
         first = np.append(peak + (low - peak) * steps[::-1], peak + (high - peak) * steps)
         centres = self._profile(first)
-        root = np.sqrt(2 * np.maximum(self.height - centres.value, 0) / self.stretch)
+        drop = np.maximum(self.height - centres.value, 0) / self.stretch
+        if self.likelihood.upper[0] == 1:
+            # Along a share the profile is often flat, or has two peaks. Roots would slight all but the
+            # highest.
+            return centres, special.softmax(np.log(np.gradient(first)) - drop)
         # Counted from the outside in, so that a second peak takes the weight of the dip before it.
-        left, right = np.minimum.accumulate([root[: count // 2], root[::-1][: count // 2]], axis=1)
+        left, right = np.sqrt(
+            2 * np.minimum.accumulate([drop[: count // 2], drop[::-1][: count // 2]], axis=1)
+        )
         signed = np.append(-left, right[::-1])
         return centres, np.diff(special.ndtr((signed[1:] + signed[:-1]) / 2), prepend=0.0, append=1.0)
 

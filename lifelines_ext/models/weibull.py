@@ -39,6 +39,11 @@ def _exponential_likelihood(batch: Batch, fixed: bool) -> LocationScaleLikelihoo
     return LocationScaleLikelihood(WeibullCurves, batch, fixed_shape=True)
 
 
+def _log_odds(curves: WeibullCurves) -> Array:
+    """Odds of 3. At even odds, the two families of heavy tail outvote a true Weibull beyond the data."""
+    return np.full(len(curves), np.log(3))
+
+
 WEIBULL = location_scale_family(
     "Weibull",
     WeibullCurves,
@@ -47,6 +52,7 @@ WEIBULL = location_scale_family(
     mle=Method(weibull_mle),
     from_scipy=_from_scipy,
     lifelines_name="WeibullFitter",
+    log_odds=_log_odds,
 )
 
 EXPONENTIAL = Family(

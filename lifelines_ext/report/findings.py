@@ -11,7 +11,7 @@ import pandas as pd
 from lifelines_ext.models.counts import POISSON_TREND
 
 KAPLAN_MEIER = "Kaplan-Meier"
-# A fit test casts doubt below the first p-value, and rules a family out below the second.
+# A fit test casts doubt below the first p-value, and can rule a family out below the second.
 LEVEL = 0.05
 DECISIVE = 0.01
 # Beyond this many failures (or periods of counts), no estimator improves on maximum likelihood.

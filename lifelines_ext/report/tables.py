@@ -11,7 +11,7 @@ from lifelines_ext.report.findings import Findings
 
 GLOSSARY = {
     "AICc": "fit, less a charge for each parameter; lower is better.",
-    "Fit p": "below 0.05, doubt on the model; below 0.01, it is ruled out. Blank if not needed.",
+    "Fit p": "below 0.05, doubt on the model; below 0.01, grave doubt. Blank if not needed.",
     "Gap": "the largest distance from the Kaplan-Meier or Turnbull curve.",
     "Error": "squared error in simulations of the chosen model; the recommended method is 1.",
 }

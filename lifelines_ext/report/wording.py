@@ -7,7 +7,7 @@ import pandas as pd
 
 from lifelines_ext.models.counts import POISSON_TREND
 from lifelines_ext.models.weibull import WEIBULL
-from lifelines_ext.report.findings import LARGE, LEVEL, MOST_TESTED, Entry, Findings, Verdict
+from lifelines_ext.report.findings import DECISIVE, LARGE, LEVEL, MOST_TESTED, Entry, Findings, Verdict
 from lifelines_ext.samples.data import Data
 
 _FEW_FAILURES = 5
@@ -52,6 +52,14 @@ def failure_rate(verdict: Verdict, data: Data) -> str:
     return _TRENDS[verdict.trend]
 
 
+def _evidence(p_value: float) -> str:
+    if np.isnan(p_value):
+        return "follows the data closely"
+    if p_value < DECISIVE:
+        return f"fails the fit test (p = {p_value:.3f}), though not beyond doubt"
+    return f"{'passes' if p_value >= LEVEL else 'narrowly fails'} the fit test (p = {p_value:.2f})"
+
+
 def reason(chosen: Entry, verdict: Verdict, data: Data) -> str:
     """Why this family, then why this estimator."""
     if (mle := verdict.mle) is None:
@@ -62,10 +70,7 @@ def reason(chosen: Entry, verdict: Verdict, data: Data) -> str:
         return f"{cause}, so no model can be tested. {mle.family.words} is taken on trust."
     if not verdict.fits:
         return "A constant rate does not fit, but Kaplan-Meier needs every exposure to equal the mission."
-    evidence = (
-        f"{'passes' if mle.p_value >= LEVEL else 'narrowly fails'} the fit test (p = {mle.p_value:.2f})"
-    )
-    evidence = "follows the data closely" if np.isnan(mle.p_value) else evidence
+    evidence = _evidence(mle.p_value)
     if mle.family.meaning:
         meaning = mle.family.meaning.format(
             **{name: values[0] for name, values in mle.fit.curves.parameters().items()}
