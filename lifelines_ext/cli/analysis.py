@@ -28,8 +28,7 @@ from lifelines_ext.samples.lifetimes import Lifetimes
 
 
 def _typical_mission(data: Observations) -> float | None:
-    """Where the periods differ in length, the median one: a mission of one hour would tell nobody
-    anything."""
+    """Where the periods differ in length, the median one: a mission of one hour would say little."""
     exposures = np.concatenate([getattr(sample, "exposures", np.ones(1)) for sample in data.groups.values()])
     exposures = exposures[exposures > 0]
     if len(set(exposures)) < 2:

@@ -29,8 +29,7 @@ def _start_worker() -> None:
 def in_order(
     work: Callable[[Any], Any], groups: Sequence[Any], jobs: int, meanwhile: Callable[[], Any]
 ) -> tuple[list[Any], Any]:
-    """The groups' results in order, and that of `meanwhile`. `jobs` is the most processes, or -1 for one a
-    core."""
+    """The groups' results in order, and that of `meanwhile`. `jobs` of -1 is one process a core."""
     if len(groups) >= 2 * _GROUPS_A_WORKER and jobs == -1:
         from joblib import cpu_count
 

@@ -71,8 +71,7 @@ def compare(
         As for `fit`. With ``kind="counts"``, `durations` holds the failures in each period.
     fitters : dict or list of unfitted fitters, optional
         By default, every method of the papers. Kaplan-Meier is always added, and only the families listed
-        are weighed. Fitters from outside
-        this package are shown, but not recommended.
+        are weighed. Fitters from outside this package are shown, but not recommended.
     times : array-like, optional
         Where R(t) matters to you: it is reported and scored there. By default, the observed range.
     random_state : int, numpy.random.Generator or None, default 0

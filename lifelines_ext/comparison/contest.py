@@ -54,10 +54,8 @@ def _squared_errors(
         samples: Iterator[Any] = resamples(plan, world, count, seed + 1, 150 // mle.family.resample_cost)
     else:
         first, last = world.percentile(np.array([0.99, 0.01]))[0]
-        grid, samples = (
-            np.unique(np.rint(np.linspace(first, last, 50))),
-            _count_samples(world, data.batch, count, seed + 1),
-        )
+        grid = np.unique(np.rint(np.linspace(first, last, 50)))
+        samples = _count_samples(world, data.batch, count, seed + 1)
     grid = grid if times is None else times[:: -(-len(times) // 100)]
     for batch in samples:
         with quiet():

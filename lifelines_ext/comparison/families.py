@@ -12,6 +12,7 @@ from scipy import special
 from lifelines_ext._types import Array
 from lifelines_ext.comparison.entries import checkpoints, conditional_survival, fit_entry
 from lifelines_ext.comparison.methods import mle_fitter
+from lifelines_ext.estimators.likelihood import log_likelihood
 from lifelines_ext.exceptions import collected_notes, first_sentence
 from lifelines_ext.fitters.access import presenting
 from lifelines_ext.fitters.average import ModelAverageFitter
@@ -201,9 +202,7 @@ def failure_rate_trend(verdict: Verdict, mles: dict[Family, Entry], data: Data) 
     if verdict.mle.family is WEIBULL:
         return "rises" if lower > 1 else "falls" if upper < 1 else "unknown"
     constant = EXPONENTIAL.mle(data.batch).curves
-    gain = verdict.mle.fit.model.family.log_likelihood(
-        verdict.mle.fit.curves, data.batch
-    ) - EXPONENTIAL.log_likelihood(constant, data.batch)
+    gain = log_likelihood(verdict.mle.fit.curves, data.batch)[0] - log_likelihood(constant, data.batch)[0]
     if not (lower > 1 or upper < 1 or special.chdtrc(len(verdict.mle.model.parameters), 2 * gain) < 0.005):
         return "unknown"
     return _course(verdict.mle.fit.curves.hazard(np.geomspace(*data.failure_span, 50))[0])

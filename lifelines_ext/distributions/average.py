@@ -62,9 +62,8 @@ class AverageCurves(CompoundCurves):
         """One family's nodes in the first row, and their shares of its weight."""
         start = self.sizes[0, :family].sum()
         used = start + np.flatnonzero(self.weight[0, start : start + self.sizes[0, family]])
-        return unpacked(self.families[0, family], self.fields[0, used]), self.weight[0, used] / self.weight[
-            0, used
-        ].sum()
+        weight = self.weight[0, used]
+        return unpacked(self.families[0, family], self.fields[0, used]), weight / weight.sum()
 
     @quiet()
     def cumulative_hazard(self, times: Array) -> Array:
@@ -81,8 +80,7 @@ class AverageCurves(CompoundCurves):
 
     @quiet()
     def mean(self) -> Array:
-        """Infinite where a log-location-scale family's shape is averaged over: any small one has some
-        weight."""
+        """Infinite where a log-location-scale shape is averaged over: any small one has some weight."""
         means = self._mean(lambda curves, _: curves.mean()[:, None], np.zeros(1))[:, 0]
         for kind, weight in zip(
             self.families[0], np.hsplit(self.weight, self.sizes[0].cumsum()), strict=False

@@ -1,5 +1,4 @@
-"""Weibull curves that bend on Weibull paper: after a threshold, in a share of the units, or in two
-populations."""
+"""Curves that bend on Weibull paper: after a threshold, in a share of the units, or in two populations."""
 
 from __future__ import annotations
 

@@ -51,10 +51,8 @@ class PredictiveCurves(CompoundCurves):
         failed = survived = np.zeros(1)
         for shape, weight, log_total, log_time in self._nodes(times):
             hazard = self._node_hazard(shape * log_time - log_total)
-            failed, survived = (
-                failed - (weight * np.expm1(-hazard)).sum(axis=1),
-                survived + (weight * np.exp(-hazard)).sum(axis=1),
-            )
+            failed = failed - (weight * np.expm1(-hazard)).sum(axis=1)
+            survived = survived + (weight * np.exp(-hazard)).sum(axis=1)
         return np.where(failed < 0.5, -np.log1p(-failed), -np.log(survived))
 
     @quiet()

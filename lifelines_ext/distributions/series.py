@@ -45,8 +45,7 @@ class SeriesCurves(CompoundCurves):
 
     @quiet()
     def mean(self) -> Array:
-        """The trapezoid rule in the log of the cumulative hazard, where the integrand is smooth and
-        compact."""
+        """The trapezoid rule in the log of the cumulative hazard, where the integrand is smooth."""
         if len(causes := self.causes) == 1:
             return causes[0].mean()
         log_hazard, step = np.linspace(-30, 5, 351, retstep=True)

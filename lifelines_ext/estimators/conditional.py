@@ -80,12 +80,10 @@ def _interpolated(masses: Array) -> Callable[[Array], tuple[Array, Array]]:
     def distribution(standard: Array) -> tuple[Array, Array]:
         place = np.clip((2 * np.arcsinh(standard / 2) - _STEPS[0]) / _STEP, 0, len(_STEPS) - 1 - 1e-9)
         step = np.nan_to_num(place).astype(int)
-        part, start, left, right = (
-            place - step,
-            running[node, step],
-            masses[node, step],
-            masses[node, step + 1],
-        )
+        part = place - step
+        start = running[node, step]
+        left = masses[node, step]
+        right = masses[node, step + 1]
         rise = running[node, step + 1] - start
         square, cube = 3 * rise - 2 * left - right, left + right - 2 * rise
         density = (left + part * (2 * square + 3 * part * cube)) / (_STEP * np.hypot(1, standard / 2))

@@ -21,7 +21,7 @@ from lifelines_ext.samples.condensed import condense
 
 # The values of q at which the search begins.
 _SHARES = [1, 0.65, 0.33, 0.11, 0]
-# How far below the best the profile may lie at a = 0 and still hide a higher peak; and a foreseen peak.
+# How far below the best the profile may lie near a = 0, or a foreseen peak, and still lead higher.
 _HIDDEN_GAP, _FORESEEN_GAP = 3.0, 0.375
 
 
@@ -37,9 +37,8 @@ def _starts(likelihood: GLFRLikelihood, weibull: WeibullCurves, theta: float | N
     hazard = np.nan_to_num(weibull.cumulative_hazard(likelihood.unit[:, None])[:, 0], nan=0.7)
     level = to_loglog(hazard)
     if theta is None:
-        slope = (
-            np.nan_to_num(weibull.shape, nan=1.0) * hazard / np.expm1(hazard) / np.exp(level) / (2 - shares)
-        )
+        shape = np.nan_to_num(weibull.shape, nan=1.0)
+        slope = shape * hazard / np.expm1(hazard) / np.exp(level) / (2 - shares)
         # Nearly inverts the slope of log(-log F) in log s.
         log_theta = level - to_loglog((1 + slope) * np.exp(-1 / np.maximum(slope, 0.01)))
     else:
@@ -60,24 +59,27 @@ def _profile(likelihood: GLFRLikelihood, starts: Array) -> tuple[Array, Array, A
     return point.reshape(starts.shape), height, gradient[:, 0].reshape(height.shape)
 
 
-def _promising(point: Array, height: Array, rise: Array) -> Array:
-    """A start for each peak that could be the highest, from points of the profile in descending q.
-
-    Between neighbours the profile is taken as the cubic that has their heights and slopes.
-    """
-    order = np.argsort(height == -np.inf, axis=0, kind="stable"), np.arange(height.shape[1])
-    point, height, rise = point[order], height[order], rise[order]
-    stride = np.diff(point, axis=0)
-    gain, leaving, arriving = np.diff(height, axis=0), rise[:-1] * stride[..., 0], rise[1:] * stride[..., 0]
+def _cubic_peak(gain: Array, leaving: Array, arriving: Array) -> tuple[Array, Array]:
+    """The place and height of the peak, or NaN, of the cubic from (0, 0) to (1, gain) with these slopes."""
     square, cube = 3 * gain - 2 * leaving - arriving, leaving + arriving - 2 * gain
     place = leaving / (np.sqrt(square * square - 3 * cube * leaving) - square)
-    top = height[:-1] + place * (leaving + place * (square + place * cube))
-    top = np.where((place >= 0) & (place <= 1), top, -np.inf)
-    is_last = np.diff(height == -np.inf, axis=0, append=True)
-    on_edge = (is_last & (rise <= 0)) | ((np.arange(len(rise)) == 0)[:, None] & (rise >= 0))
-    tops = np.vstack([top, np.where(on_edge, height, -np.inf)])
-    starts = np.vstack([point[:-1] + place[..., None] * stride, point])
-    return np.where((tops > height.max(axis=0) - _FORESEEN_GAP)[..., None], starts, np.nan)
+    place = np.where((place >= 0) & (place <= 1), place, np.nan)
+    return place, place * (leaving + place * (square + place * cube))
+
+
+def _promising(point: Array, height: Array, rise: Array) -> Array:
+    """A start for each peak that could be the highest, from points of the profile in descending q."""
+    known_first = np.argsort(height == -np.inf, axis=0, kind="stable"), np.arange(height.shape[1])
+    point, height, rise = point[known_first], height[known_first], rise[known_first]
+    stride, best = np.diff(point, axis=0), height.max(axis=0)
+    place, gain = _cubic_peak(np.diff(height, axis=0), rise[:-1] * stride[..., 0], rise[1:] * stride[..., 0])
+    between, top = point[:-1] + place[..., None] * stride, height[:-1] + gain
+    # A point is a start itself if the profile rises to an edge there, or if no peak is foreseen above it.
+    is_start = np.diff(height == -np.inf, axis=0, append=True) & (rise <= 0)
+    is_start[0] |= rise[0] >= 0
+    is_start |= (height == best) & ~(top >= best).any(axis=0)
+    is_high = np.vstack([top, np.where(is_start, height, np.nan)]) > best - _FORESEEN_GAP
+    return np.where(is_high[..., None], np.vstack([between, point]), np.nan)
 
 
 def _search(likelihood: GLFRLikelihood, theta: float | None, wanted: Array) -> Maximum:

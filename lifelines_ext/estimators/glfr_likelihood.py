@@ -88,8 +88,7 @@ class _Terms:
         return value, self.derivatives(first, second)
 
     def exits(self, failures: Array, survivors: Array) -> tuple[Array, Array]:
-        """The sum of the log density, less log(theta s) for each failure, and of log R; and its
-        derivatives."""
+        """The failures' log density, less log(theta s), and the survivors' log R; and derivatives."""
         base, rate = self.base, 2 * self.mix - self.share
         value = row_dot(failures, np.log(rate) - base.hazard + base.minus_log_cdf - self.minus_log_cdf)
         first = second = -failures * self.minus_log_cdf

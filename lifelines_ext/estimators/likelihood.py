@@ -16,6 +16,7 @@ class Likelihood(Protocol):
     """A log-likelihood in coordinates that do not depend on the unit of time.
 
     A point is a row of coordinates. Given the first, the likelihood has one peak in the others.
+    One that is quicker without its derivatives also has `heights(points)`, for one sample.
     """
 
     batch: Any
@@ -46,10 +47,9 @@ def log_likelihood(curves: Curves, batch: Batch) -> Array:
         failure_term = np.where(batch.upper > batch.time, within, failure_term)
     if batch.entry is not None:
         accrued = accrued - curves.cumulative_hazard(batch.entry)
+    failure_term = np.where(batch.failures > 0, failure_term, 0.0)
     # A curve that has reached 0 gives the data no chance, though its hazard there is infinite.
-    total = row_dot(batch.failures, np.where(batch.failures > 0, failure_term, 0.0)) - row_dot(
-        batch.weight, accrued
-    )
+    total = row_dot(batch.failures, failure_term) - row_dot(batch.weight, accrued)
     return np.where(np.isinf(accrued).any(axis=1), -np.inf, total)
 
 

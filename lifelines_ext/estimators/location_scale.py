@@ -119,11 +119,9 @@ class LocationScaleLikelihood:
         odds = 1 / np.expm1(drop)
         total = _sums(start, weight, [before[0] + np.log(-np.expm1(-drop)), *before[1:] * (1 + odds)])
         total += _sums(end, weight, [np.zeros_like(drop), *behind[1:] * -odds])
-        by_shape, by_level, bend = (
-            before[1] * start - behind[1] * end,
-            before[1] - behind[1],
-            weight * odds * (1 + odds),
-        )
+        by_shape = before[1] * start - behind[1] * end
+        by_level = before[1] - behind[1]
+        bend = weight * odds * (1 + odds)
         total[3:] -= [
             row_dot(bend * one, other)
             for one, other in ((by_shape, by_shape), (by_shape, by_level), (by_level, by_level))
@@ -136,6 +134,12 @@ class LocationScaleLikelihood:
         value, by_shape, by_level, shape_twice, both, level_twice = self.sums(shape, points[:, 1], rows)
         hessian = symmetric(shape * (by_shape + shape * shape_twice), shape * both, level_twice)
         return value, np.column_stack([shape * by_shape, by_level]), hessian
+
+    def heights(self, points: Array) -> Array:
+        if self.intervals is None:
+            return self.values(np.exp(points[None, :, 0]), points[None, :, 1])[0]
+        parts = chunks(len(points), self.batch.time.size)
+        return np.concatenate([self.sums(np.exp(points[part, 0]), points[part, 1])[0] for part in parts])
 
     def values(self, shape: Array, level: Array) -> Array:
         """The log-likelihood alone, of right-censored samples, at points laid out as (samples, points)."""

@@ -45,10 +45,8 @@ class NegativeBinomialLikelihood:
     def __init__(self, batch: CountBatch, mission: float) -> None:
         if len(batch) == 1 and np.ptp(batch.exposure) == 0:
             counts, slot = np.unique(batch.counts, return_inverse=True)
-            weight, exposure = (
-                np.bincount(slot.ravel(), batch.weight[0]),
-                np.full(len(counts), batch.exposure[0, 0]),
-            )
+            weight = np.bincount(slot.ravel(), batch.weight[0])
+            exposure = np.full(len(counts), batch.exposure[0, 0])
             batch = CountBatch(counts[None], counts[None] >= 0, weight[None], exposure[None])
         self.batch, self.mission, self.crude = batch, mission, batch.n_failures / batch.total_exposure
         self.typical = batch.n_failures / batch.weight.sum(axis=1)
@@ -62,11 +60,9 @@ class NegativeBinomialLikelihood:
         return np.column_stack([np.log1p(curves.dispersion * self.typical), np.log(curves.rate / self.crude)])
 
     def evaluate(self, points: Array, rows: Any = slice(None)) -> Derivatives:
-        batch, crude, typical = (
-            self.batch.take(rows),
-            take_rows(self.crude, rows),
-            take_rows(self.typical, rows),
-        )
+        batch = self.batch.take(rows)
+        crude = take_rows(self.crude, rows)
+        typical = take_rows(self.typical, rows)
 
         def values(near: Array) -> Array:
             mean = (crude[:, None] * np.exp(near[..., 1]))[..., None] * batch.exposure[:, None]

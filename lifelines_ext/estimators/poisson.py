@@ -110,9 +110,8 @@ def poisson_shrinkage(
     share, ones = np.minimum(mission / exposure, 1.0), np.ones(len(batch))
     if shrinkage is None:
         cases, case = np.unique(np.column_stack([failures, share]), axis=0, return_inverse=True)
-        weight = np.array([thompson_weight(*pair, prior_rate * mission) for pair in cases.tolist()])[
-            case.ravel()
-        ]
+        by_case = np.array([thompson_weight(*pair, prior_rate * mission) for pair in cases.tolist()])
+        weight = by_case[case.ravel()]
     else:
         weight = shrinkage * ones
     rate = weight * failures / exposure + (1 - weight) * prior_rate

@@ -91,13 +91,10 @@ class Populations:
     def _mixed(
         self, share: Array, lives: Sequence[Array], rows: Any
     ) -> tuple[list[Array], Array, list[Array]]:
-        """Each population's terms, each observation's log probability, and each population's ratio to
-        that."""
+        """Each population's terms, each observation's log probability, and each one's ratio to that."""
         terms = [self._terms(life, rows) for life in lives]
-        first, second = (
-            terms[0][0],
-            terms[1][0] if len(lives) > 1 else np.where(self.is_failure, -np.inf, 0.0),
-        )
+        first = terms[0][0]
+        second = terms[1][0] if len(lives) > 1 else np.where(self.is_failure, -np.inf, 0.0)
         total = np.logaddexp(np.log(share) + first, np.log1p(-share) + second)
         return terms, total, [np.exp(np.minimum(own - total, _FAR)) for own in (first, second)]
 

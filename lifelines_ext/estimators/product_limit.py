@@ -34,8 +34,7 @@ def kaplan_meier(batch: Batch) -> StepCurves:
 
 @quiet()
 def product_limit(batch: Batch, positions: str = "empirical") -> Estimate[StepCurves]:
-    """The curve that on complete data passes through the given plotting positions; for intervals,
-    Turnbull's."""
+    """The curve that on complete data meets the plotting positions; for intervals, Turnbull's."""
     if batch.upper is not None:
         return turnbull(batch)
     if positions == "empirical":

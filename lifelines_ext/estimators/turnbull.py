@@ -14,7 +14,7 @@ from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
 from lifelines_ext.distributions.steps import StepCurves
 from lifelines_ext.estimators.result import Estimate, Status
-from lifelines_ext.samples.batch import Batch
+from lifelines_ext.samples.batch import Batch, kept
 
 # Up to this many cells in use, Newton's method is quicker than EM.
 _MOST_DENSE = 200
@@ -78,8 +78,7 @@ class Cells:
         return self.covering(self.first, self.last, self.weight * odds) - self.at_risk
 
     def links(self, odds: Array, used: Array) -> tuple[Array, Array, Array]:
-        """Minus the Hessian in the cumulative hazards of the cells in use: each failure ties two, this
-        strongly."""
+        """Minus the Hessian in the used cells' cumulative hazards: each failure ties two, this strongly."""
         place = np.append(0, used.cumsum())
         return place[self.first], place[self.last], self.weight * odds * (1 + odds)
 
@@ -99,7 +98,6 @@ def _isotonic(cells: Cells, hazards: Array, odds: Array, slopes: Array) -> Array
 
 
 def _newton(cells: Cells, hazards: Array, odds: Array, slopes: Array) -> Array:
-
     used = hazards > 0
     (first, last, bend), gradient = cells.links(odds, used), -_differences(slopes[used], last=True)
     size = len(gradient) + 1
@@ -143,6 +141,7 @@ def cell_hazards(cells: Cells) -> Array | None:
     return None
 
 
+@kept
 def turnbull(batch: Batch) -> Estimate[StepCurves]:
     """Each cell's drop is placed at its end: within a cell the data say nothing."""
     steps, status = [], np.zeros(len(batch), dtype=int)
@@ -151,14 +150,8 @@ def turnbull(batch: Batch) -> Estimate[StepCurves]:
         if (hazards := cell_hazards(cells)) is None:
             hazards, status[row] = np.zeros(len(cells.closes)), Status.NOT_CONVERGED
         hazards[cells.fatal] = np.inf
-        steps.append(
-            np.array(
-                [
-                    np.append(0.0, cells.closes[hazards > 0]),
-                    np.exp(-np.append(0.0, hazards[hazards > 0]).cumsum()),
-                ]
-            )
-        )
+        closes, drops = (np.append(0.0, each[hazards > 0]) for each in (cells.closes, hazards))
+        steps.append(np.array([closes, np.exp(-drops.cumsum())]))
     width = max(part.shape[1] for part in steps)
     time, level = np.stack(
         [np.pad(part, ((0, 0), (0, width - part.shape[1])), "edge") for part in steps], axis=1

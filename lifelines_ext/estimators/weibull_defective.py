@@ -23,11 +23,9 @@ _UNTILT = np.array([[1.0, 0, 0], [0, 1, 0], [-1, 0, 1]])
 class DefectiveLikelihood:
     """Coordinates: log share, log shape, and the weak units' level plus log share."""
 
-    lower, upper, fixed = (
-        np.array([-40.0, -16, -np.inf]),
-        np.array([0.0, 30, np.inf]),
-        np.zeros(3, dtype=bool),
-    )
+    lower = np.array([-40.0, -16, -np.inf])
+    upper = np.array([0.0, 30, np.inf])
+    fixed = np.zeros(3, dtype=bool)
 
     def __init__(self, batch: Batch, fixed_shape: bool = False) -> None:
         self.batch, self.populations = batch, Populations(batch)
@@ -55,12 +53,9 @@ class DefectiveLikelihood:
 
 @quiet()
 def weibull_defective(batch: Batch) -> Estimate[DefectiveCurves]:
-    """Climb from the plain Weibull, from a fit to the failures alone, and from between. A share of 1 is
-    exact."""
-    status, likelihood = (
-        screen_failures(batch, np.zeros(len(batch), dtype=int), two_times=True),
-        DefectiveLikelihood(condense(batch)),
-    )
+    """Climb from the plain Weibull, from a fit to the failures alone, and from between."""
+    status = screen_failures(batch, np.zeros(len(batch), dtype=int), two_times=True)
+    likelihood = DefectiveLikelihood(condense(batch))
     small, survivors = likelihood.batch, np.maximum(likelihood.batch.survivors, 0)
     crude, starts = small.n_failures / (small.n_failures + survivors.sum(axis=1)), []
     for share in (np.ones(len(batch)), np.minimum(2 * crude, (1 + crude) / 2), crude):

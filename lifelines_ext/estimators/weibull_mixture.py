@@ -58,10 +58,8 @@ class MixtureLikelihood:
     @quiet()
     def evaluate(self, points: Array, rows: Any = slice(None)) -> Derivatives:
         share = special.expit(points[:, 0])
-        slope, derivatives = (
-            share * (1 - share),
-            self.populations.derivatives(share, [points[:, 1:3], points[:, 3:]], rows),
-        )
+        slope = share * (1 - share)
+        derivatives = self.populations.derivatives(share, [points[:, 1:3], points[:, 3:]], rows)
         return in_coordinate(derivatives, slope, slope * (1 - 2 * share))
 
 

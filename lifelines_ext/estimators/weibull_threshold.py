@@ -27,9 +27,8 @@ _GRID, _ZOOM = np.linspace(0, 1, 28) ** 1.5, np.linspace(-1, 1, 13)
 
 def first_found(batch: Batch) -> Array:
     """The age by which a unit is first known to have failed."""
-    return np.where(batch.failures > 0, batch.time if batch.upper is None else batch.upper, np.inf).min(
-        axis=1
-    )
+    ends = batch.time if batch.upper is None else batch.upper
+    return np.where(batch.failures > 0, ends, np.inf).min(axis=1)
 
 
 def shifted(batch: Batch, threshold: Array) -> Batch:
@@ -86,9 +85,8 @@ def _profile(batch: Batch, depth: Array) -> tuple[Array, ThresholdCurves]:
             ]
         )
     height, log_scale, shape = np.hstack(parts)
-    return np.nan_to_num(height, nan=-np.inf, neginf=-np.inf).reshape(depth.shape), ThresholdCurves(
-        log_scale, shape, threshold
-    )
+    height = np.where(np.isnan(height), -np.inf, height).reshape(depth.shape)
+    return height, ThresholdCurves(log_scale, shape, threshold)
 
 
 def deepest(batch: Batch) -> Array:
@@ -111,10 +109,8 @@ def _search(batch: Batch) -> tuple[ThresholdCurves, Array]:
         (height >= padded[:, :-2]) & (height > padded[:, 2:]) & (padded[:, 2:] > -np.inf), height, -np.inf
     )
     # A shallow peak can hide where the profile is flattest, between two points that both rise.
-    found, rises = (
-        peaks.max(axis=1) > -np.inf,
-        np.nan_to_num(np.diff(height) / np.diff(depth), nan=np.inf)[:, 1:],
-    )
+    found = peaks.max(axis=1) > -np.inf
+    rises = np.nan_to_num(np.diff(height) / np.diff(depth), nan=np.inf)[:, 1:]
     at = np.where(found, peaks.argmax(axis=1), 1 + rises.argmin(axis=1))
     low, high = depth[row, np.maximum(at - 1, 0)], depth[row, np.minimum(at + 2 - found, len(_GRID) - 1)]
     for _ in range(4):
@@ -145,10 +141,8 @@ def threshold_by_spacings(batch: Batch) -> Estimate[ThresholdCurves]:
 @quiet()
 def weibull_threshold(batch: Batch, threshold: float | None = None) -> Estimate[ThresholdCurves]:
     """`details["by_spacings"]` marks the samples whose likelihood has no maximum."""
-    status, by_spacings = (
-        screen_failures(batch, np.zeros(len(batch), dtype=int), threshold is None),
-        np.zeros(len(batch)),
-    )
+    status = screen_failures(batch, np.zeros(len(batch), dtype=int), threshold is None)
+    by_spacings = np.zeros(len(batch))
     if threshold is not None:
         ages = np.full(len(batch), threshold)
         fit = weibull_mle(shifted(batch, ages))
@@ -170,16 +164,13 @@ def weibull_threshold(batch: Batch, threshold: float | None = None) -> Estimate[
 
 
 class ThresholdLikelihood:
-    """Of one sample. Coordinates: the depth, then log shape and level, with time counted from the
-    threshold."""
+    """Of one sample. Coordinates: the depth, then log shape and level of the time beyond the threshold."""
 
     @quiet()
     def __init__(self, batch: Batch, fixed_threshold: bool = False) -> None:
-        self.batch, self.first, self.fixed = (
-            batch,
-            first_found(batch)[0],
-            np.array([fixed_threshold, False, False]),
-        )
+        self.batch = batch
+        self.first = first_found(batch)[0]
+        self.fixed = np.array([fixed_threshold, False, False])
         self.centre = max(
             row_dot(
                 batch.failures, batch.time if batch.upper is None else 2 * batch.typical_time - batch.time
@@ -187,10 +178,8 @@ class ThresholdLikelihood:
             / batch.n_failures[0],
             self.first,
         )
-        self.lower, self.upper = (
-            np.array([0.0, -16, -np.inf]),
-            np.array([np.inf if fixed_threshold else deepest(batch)[0], 30, np.inf]),
-        )
+        self.lower = np.array([0.0, -16, -np.inf])
+        self.upper = np.array([np.inf if fixed_threshold else deepest(batch)[0], 30, np.inf])
 
     @quiet()
     def curves(self, points: Array) -> ThresholdCurves:

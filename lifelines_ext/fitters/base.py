@@ -111,10 +111,8 @@ class Fitter(UnivariateFitter):
     ) -> Self:
         self._result, self._censoring_type = fit, _CENSORING_TYPES[fit.sample.censoring]
         self._timeline, self._ci_labels = timeline, None if ci_labels is None else list(ci_labels)
-        self._fit_settings, self._given_label = (
-            self._own_settings(),
-            self._given_label if label is None else label,
-        )
+        self._fit_settings = self._own_settings()
+        self._given_label = self._given_label if label is None else label
         self._bands: dict[tuple[str, float], Pair] = {}
         return self
 

@@ -64,8 +64,7 @@ class ParametricFitter(SummarisedFitter, ContinuousFitter, KnownModelParametricU
 
     @property
     def _class_name(self) -> str:
-        """`qq_plot` and `cdf_plot` draw the distribution of this name, which must then be the fitted
-        curve."""
+        """`qq_plot` and `cdf_plot` draw the distribution of this name, so it must be the fitted one."""
         is_member = self._result is None or self._fit.member is self._curves
         return (is_member and self._family.lifelines_name) or type(self).__name__
 

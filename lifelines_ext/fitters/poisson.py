@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from lifelines_ext.estimators.poisson import (
-    poisson_shrinkage,
-)
+from lifelines_ext.estimators.poisson import poisson_shrinkage
 from lifelines_ext.estimators.result import Method
 from lifelines_ext.fitters.counts import CountFitter
 from lifelines_ext.fitters.state import Setting, not_alpha

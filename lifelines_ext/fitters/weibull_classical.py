@@ -66,10 +66,8 @@ class WeibullMomentFitter(ParametricFitter):
 
     def _model(self) -> Model:
         drops = self.censored == "drop"
-        label, bias = (
-            labelled("Weibull moments", drops and "survivors dropped"),
-            "with survivors" if drops else None,
-        )
+        label = labelled("Weibull moments", drops and "survivors dropped")
+        bias = "with survivors" if drops else None
         return self._other_model(label, Method(weibull_moments, (self.censored,)), bias=bias)
 
 

@@ -113,12 +113,10 @@ class WeibullMixedFitter(ParametricFitter):
         random_state: Any = 0,
     ) -> None:
         self._configure(alpha, label, n_resamples=n_resamples, random_state=random_state)
-        self.components, self.target, self.mixing_weight, self.times = (
-            components,
-            target,
-            mixing_weight,
-            times,
-        )
+        self.components = components
+        self.target = target
+        self.mixing_weight = mixing_weight
+        self.times = times
         self._model()
 
     @property

@@ -39,4 +39,6 @@ class WeibullPredictiveFitter(ContinuousFitter, NonParametricUnivariateFitter):
         self._configure(alpha, label)
 
     def _model(self) -> Model:
-        return Model("Weibull predictive", Method(weibull_predictive), "location-scale", WEIBULL, widens=True)
+        method = Method(weibull_predictive)
+        rough = Method(weibull_predictive, (24,))  # three digits of R are enough to score it
+        return Model("Weibull predictive", method, "location-scale", WEIBULL, rough_method=rough, widens=True)

@@ -26,11 +26,9 @@ class KnownShapeLimits(EnvelopeLimits):
     """Limits for a Weibull of known shape, the exponential included. They need no failure."""
 
     def __init__(self, sample: Batch, shape: float) -> None:
-        self.log_total, self.failures, self.shape = (
-            log_time_on_test(sample, shape),
-            float(sample.n_failures[0]),
-            shape,
-        )
+        self.log_total = log_time_on_test(sample, shape)
+        self.failures = float(sample.n_failures[0])
+        self.shape = shape
         self.stopped_at_failure = bool(sample.stopped_at_failure[0])
         super().__init__("exact (chi-square)", self._allowed)
 

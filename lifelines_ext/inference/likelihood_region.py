@@ -16,7 +16,6 @@ from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import Curves, quiet
 from lifelines_ext.distributions.roots import find_root
 from lifelines_ext.estimators.likelihood import Likelihood
-from lifelines_ext.estimators.location_scale import LocationScaleLikelihood
 from lifelines_ext.estimators.solvers import Derivatives, Maximum, maximise
 from lifelines_ext.inference.limits import Draws, Limits, Pair, Quantity, in_blocks, normal_scores
 from lifelines_ext.samples.batch import Batch, chunks
@@ -59,8 +58,7 @@ def ratio_stretch(sample: Batch, parameters: int) -> float:
 
 
 class LikelihoodLimits(Limits):
-    """Profile-likelihood limits around a maximum-likelihood fit of one sample. `stretch` scales the
-    cut-off."""
+    """Profile-likelihood limits around one sample's MLE. `stretch` scales the cut-off."""
 
     def __init__(self, likelihood: Likelihood, curves: Curves, stretch: float = 1.0) -> None:
         self.name = "likelihood ratio" + ", corrected for the sample size" * bool(stretch != 1)
@@ -179,14 +177,10 @@ class LikelihoodLimits(Limits):
         return Draws(self.likelihood.curves(points[kept]), weight[kept] / weight[kept].sum())
 
     def _heights(self, points: Array) -> Array:
-        likelihood = self.likelihood
-        if isinstance(likelihood, LocationScaleLikelihood) and likelihood.intervals is None:
-            return likelihood.values(np.exp(points[None, :, 0]), points[None, :, 1])[0]
-        return getattr(likelihood, "heights", lambda at: self._evaluate(at)[0])(points)
+        return getattr(self.likelihood, "heights", lambda at: self._evaluate(at)[0])(points)
 
     def _along(self, points: Array, directions: Array) -> Pair:
-        """The heights, and their slopes in the directions. Derivatives found by differences need only
-        these."""
+        """The heights, and their slopes in the directions."""
         if hasattr(self.likelihood, "heights"):
             value = self._heights(points)
             return value, (value - self._heights(points - 1e-6 * directions)) / 1e-6

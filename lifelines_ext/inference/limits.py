@@ -29,8 +29,7 @@ class Draws(NamedTuple):
 
 @functools.cache
 def normal_scores(count: int, size: int) -> tuple[Array, Array]:
-    """Evenly spread points, wider than standard normal ones to resolve the tails; and minus their log
-    density."""
+    """Evenly spread normal points, widened to resolve the tails; and minus their log density."""
     scores = special.ndtri(stats.qmc.Halton(size, scramble=False).random(count + 1)[1:])
     return 1.4 * scores, row_dot(scores, scores) / 2
 
@@ -158,11 +157,9 @@ class WaldLimits(Limits):
         self.coordinate_covariance = np.linalg.inv(-likelihood.evaluate(point)[2][0][np.ix_(free, free)])
         self.likelihood, self.point, self.axes = likelihood, point, np.eye(len(free))[free]
         steps = self._STEP * self.axes
-        self.curves, self.ahead, self.behind = (
-            curves,
-            likelihood.curves(point + steps),
-            likelihood.curves(point - steps),
-        )
+        self.curves = curves
+        self.ahead = likelihood.curves(point + steps)
+        self.behind = likelihood.curves(point - steps)
 
     @quiet()
     def of(self, quantity: Quantity, points: Array, tail: float) -> Pair:

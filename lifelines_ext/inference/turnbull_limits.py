@@ -32,11 +32,9 @@ class TurnbullLimits(BetaProductLimits):
         hazards = cell_hazards(cells)
         assert hazards is not None
         used = hazards > 0
-        self.steps, self.opens, self.closes = (
-            cells.closes[used],
-            cells.opens[used | cells.fatal],
-            cells.closes[used | cells.fatal],
-        )
+        self.steps = cells.closes[used]
+        self.opens = cells.opens[used | cells.fatal]
+        self.closes = cells.closes[used | cells.fatal]
         total = np.append(0.0, hazards[used].cumsum())
         knots = total[np.unique(np.linspace(0, len(total) - 1, _MOST_KNOTS).astype(int))]
         below, part = np.divmod(np.interp(total, knots, np.arange(len(knots))), 1)

@@ -86,6 +86,7 @@ MIXTURE = Family(
     _mixture_curves,
     MixtureLikelihood,
     limits="mixture",
+    is_constrained=True,
     resample_cost=10,
     meaning="It means that about {share_:.0%} of the units are weak, with a typical life of "
     "{lambda_1_:.3g}; the rest last about {lambda_2_:.3g}.",

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from lifelines_ext._types import Array
+from lifelines_ext.distributions.average import AverageCurves
 from lifelines_ext.distributions.counts import NegativeBinomialCurves
-from lifelines_ext.distributions.curves import CompoundCurves
+from lifelines_ext.distributions.predictive import PredictiveCurves
 from lifelines_ext.inference.limits import Draws
 from lifelines_ext.inference.prediction import expected_count, least_count, prediction_limits
 from lifelines_ext.inference.replacement import ReplacementCost
@@ -27,8 +28,11 @@ def forecast_rows(fit: Fit, horizons: Array, ages: Array, counts: Array, tail: f
 
 
 def predictive_spares(fit: Fit, levels: Array) -> Array:
-    """After s failures in an exposure E, a Poisson count in m is negative binomial: size s + 1/2, chance
-    E / (E + m). Other counts are averaged over their limits."""
+    """The stock that suffices, with the error of the rate counted.
+
+    After s failures in an exposure E, a Poisson count in m is negative binomial: size s + 1/2, chance
+    E / (E + m). Other counts are averaged over their limits.
+    """
     batch = fit.batch
     if (fit.model.family is POISSON and not batch.is_censored[0]) or not batch.n_failures[0]:
         size = batch.n_failures + 0.5
@@ -43,11 +47,7 @@ def predictive_spares(fit: Fit, levels: Array) -> Array:
 
 
 def replacement_cost(fit: Fit, planned: float, failure: float) -> ReplacementCost:
-    """A predictive curve has an infinite mean, which would make failures free. Its draws' costs are
-    averaged."""
-    is_predictive = isinstance(fit.curves, CompoundCurves) and fit.model.limits in (
-        "average",
-        "location-scale",
-    )
+    """A predictive curve's infinite mean would make failures free, so its draws' costs are averaged."""
+    is_predictive = isinstance(fit.curves, AverageCurves | PredictiveCurves)
     parts = fit.limits.parts if is_predictive else [Draws(fit.curves, np.ones(1))]
     return ReplacementCost(fit.curves, parts, planned, failure)

@@ -54,6 +54,8 @@ class Family:
         From its fitted curves to the log of its prior odds in an average.
     meaning
         What its parameters say in plain words, as a format string.
+    is_constrained
+        Whether its estimator leaves out some members, which may be likelier than the estimate.
     """
 
     name: str
@@ -69,6 +71,7 @@ class Family:
     resample_cost: int = 1
     log_odds: Callable[[Any], Array] = _even_odds
     meaning: str = ""
+    is_constrained: bool = False
 
     def log_likelihood(self, curves: Curves, batch: Any) -> float:
         return float(log_likelihood(curves, batch)[0])

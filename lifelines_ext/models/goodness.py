@@ -89,7 +89,7 @@ def _for_lifetimes(
     for batch in resamples(plan, fit.world, count, seed, first):
         estimate = method(batch)
         usable = estimate.ok & (batch.n_failures > 0)
-        if fit.model.limits == "mixture":
+        if fit.model.family.is_constrained:
             # A refit that its constraints keep below the truth fits badly, and would flatter the data.
             usable &= log_likelihood(estimate.curves, batch) >= log_likelihood(fit.world, batch)
         yield np.where(usable, fit_statistic(statistic, estimate.curves, batch, cells), np.nan)

@@ -70,10 +70,8 @@ def _is_censored_by_time(fit: Estimated) -> bool:
 
 
 def _conditional(fit: Estimated, exact: bool = True) -> Limits:
-    name, tilt = (
-        "exact (conditional)" if exact else "conditional, weighted for censoring by time",
-        Tilt.of(fit.batch, exact),
-    )
+    name = "exact (conditional)" if exact else "conditional, weighted for censoring by time"
+    tilt = Tilt.of(fit.batch, exact)
     name += "; approximate under this censoring" * (exact and not fit.batch.stopped_at_failure[0])
     if fit.model.family.paper.law is WeibullCurves:
         return ConditionalLimits(name, ShapeDistribution(fit.batch, tilt))
@@ -259,11 +257,7 @@ LIMITS: dict[str, tuple[Rule, ...]] = {
     ),
     "threshold": (Rule("auto", _threshold_is_free, _spacings_ratio, _threshold_information), _ANY_MLE[0]),
     "mixture": (
-        Rule(
-            "auto",
-            _has_two_populations,
-            _mixture_profile,
-        ),
+        Rule("auto", _has_two_populations, _mixture_profile),
         Rule("auto", _any_data, _OnePopulation, lambda fit: np.full((5, 5), np.nan)),
     ),
     "series": (Rule("auto", _any_data, _series),),

@@ -14,7 +14,6 @@ from lifelines_ext.distributions.parameters import Parameter
 from lifelines_ext.distributions.weibull import WEIBULL_PAPER
 from lifelines_ext.estimators.likelihood import Likelihood
 from lifelines_ext.estimators.result import Estimate, Method
-from lifelines_ext.estimators.weibull_predictive import weibull_predictive
 from lifelines_ext.exceptions import Note
 from lifelines_ext.inference.bootstrap import Bootstrap
 from lifelines_ext.inference.limits import WaldLimits
@@ -40,8 +39,8 @@ class Model:
 
     Attributes
     ----------
-    method
-        The batch estimator.
+    method, rough_method
+        The batch estimator, and a quicker one for resamples if it has one.
     limits, interval
         The model's key in the table of limits, and the kind that the user asked for.
     family
@@ -69,6 +68,7 @@ class Model:
     parameters: tuple[Parameter, ...] = ()
     interval: str = "auto"
     anchor: Method | None = None
+    rough_method: Method | None = None
     is_mle: bool = False
     bias: str | None = None
     widens: bool = False
@@ -151,10 +151,8 @@ class Estimated:
     @property
     def refit_method(self) -> Method:
         """The estimator for resamples. A mixing weight is held, which spares a bootstrap in a bootstrap."""
-        if self.model.method.function is weibull_predictive:
-            return Method(weibull_predictive, (24,))  # three digits of R are enough to score it
         if (mixture := self.model.mixture) is None:
-            return self.model.method
+            return self.model.rough_method or self.model.method
         return Method(mixed, (mixture.held_at(self.estimate.details["mixing_weight"][0]),))
 
     @property

@@ -80,9 +80,8 @@ def fit_regression(
         notes.append(
             Note(
                 f"No failures in {_describe(data[covariates.columns], separated)}. The rate there is "
-                f"estimated "
-                "as 0, with an upper limit, and its coefficient is not finite. To get a finite one, merge it "
-                "with a like level.",
+                "estimated as 0, with an upper limit, and its coefficient is not finite. To get a finite "
+                "one, merge it with a like level.",
                 ConvergenceWarning,
             )
         )

@@ -22,8 +22,7 @@ MOST_TESTED = 5000
 
 @dataclass(eq=False)
 class Entry:
-    """One row of the comparison. `fitter` is None if it could not be fitted, and `model` if it is not
-    ours."""
+    """One row of the comparison. `fitter` is None if it was not fitted, and `model` if it is not ours."""
 
     name: Any
     model: Any

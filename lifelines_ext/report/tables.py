@@ -108,8 +108,7 @@ def result_tables(comparison: Findings) -> list[Table]:
 
 
 def cause_tables(comparison: Findings) -> list[Table]:
-    """Each cause's own fit; then, at the last time, its share of the failures and what its removal would
-    give."""
+    """Each cause's own fit; then, at the last time, its share of the failures, and R without it."""
     if comparison.modes is None:
         return []
     system, times, own = comparison.modes, comparison.reliability.index, comparison.modes.modes_
@@ -149,9 +148,8 @@ def _ranks(comparison: Findings) -> list[int]:
 
     def rank(name: Any) -> int:
         is_mle = getattr(model_of(comparison.fitters.get(name)), "is_mle", False)
-        return [name == comparison.recommended_name, is_mle, name == comparison.reference_name, True].index(
-            True
-        )
+        kinds = [name == comparison.recommended_name, is_mle, name == comparison.reference_name, True]
+        return kinds.index(True)
 
     return [rank(name) for name in comparison.summary.index]
 

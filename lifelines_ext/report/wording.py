@@ -130,8 +130,7 @@ def cautions(
     if verdict.ground == "assumed":
         notes.append(
             "The figures assume a constant failure rate. If the units wear, they are too hopeful at later "
-            "ages; "
-            "if you know the Weibull shape, use WeibullMLEFitter(rho=...)."
+            "ages; if you know the Weibull shape, use WeibullMLEFitter(rho=...)."
         )
     if family and verdict.fits and family.p_value < LEVEL:
         notes.append(

@@ -134,11 +134,9 @@ class Batch:
         for row, sample in enumerate(samples):
             used = slice(sample.time.shape[1])
             time[row] = upper[row] = sample.time[0, -1]
-            time[row, used], failures[row, used], survivors[row, used] = (
-                sample.time,
-                sample.failures,
-                sample.survivors,
-            )
+            time[row, used] = sample.time
+            failures[row, used] = sample.failures
+            survivors[row, used] = sample.survivors
             entry[row, used] = 0.0 if sample.entry is None else sample.entry
             upper[row, used] = sample.time if sample.upper is None else sample.upper
         return cls(
@@ -226,10 +224,8 @@ class Batch:
             return self
         table = self.risk_table()
         filled, source = spread_out((table.failures + table.survivors > 0).astype(int))
-        time, (failures, survivors) = (
-            np.repeat(self.time[:, -1:], filled.shape[1], axis=1),
-            np.zeros((2, *filled.shape)),
-        )
+        time = np.repeat(self.time[:, -1:], filled.shape[1], axis=1)
+        failures, survivors = np.zeros((2, *filled.shape))
         for merged, column in ((time, self.time), (failures, table.failures), (survivors, table.survivors)):
             merged[filled] = column.ravel()[source]
         return Batch(time, failures, survivors)

@@ -31,8 +31,7 @@ class Data:
 
     @property
     def failure_span(self) -> tuple[float, float]:
-        """The ages by which the first failure after time 0, and the last, were found. With none, the last
-        age seen."""
+        """When the first failure after time 0, and the last, were found. With none, the last age seen."""
         times = (self.batch.upper if self.is_inspected else self.batch.time)[self.batch.failures > 0]
         times = times[times > 0] if times.any() else self.batch.time[0, -1:]
         return float(times.min()), float(times.max())

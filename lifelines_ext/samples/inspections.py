@@ -44,10 +44,8 @@ class Inspections:
         lower, upper = sample.time[0], sample.upper[0]
         entry = np.zeros_like(lower) if sample.entry is None else sample.entry[0]
         sizes = thinned_sizes(sample, thinning).astype(int)
-        failed, alive = (
-            np.repeat(np.arange(len(lower)), sizes[: len(lower)]),
-            np.flatnonzero(sizes[len(lower) :]),
-        )
+        failed = np.repeat(np.arange(len(lower)), sizes[: len(lower)])
+        alive = np.flatnonzero(sizes[len(lower) :])
         alive, left = merged_neighbours(alive, sizes[len(lower) :][alive], most)
         rows, step = np.append(failed, alive), (upper - lower)[failed]
         if (lower == entry)[failed].all():  # each unit was seen once
@@ -87,10 +85,8 @@ class Inspections:
 
         def one(row: int) -> Batch:
             weights = np.append(filled[row], self.cohorts.size - failed[row]).astype(float)
-            start, end = (
-                np.append(lower[row], self.cohorts.stop),
-                np.append(upper[row], np.full(failed.shape[1], np.inf)),
-            )
+            start = np.append(lower[row], self.cohorts.stop)
+            end = np.append(upper[row], np.full(failed.shape[1], np.inf))
             rows = Lifetimes(
                 start, start == end, weights, np.append(entry[row], self.cohorts.entry), end, "interval"
             )

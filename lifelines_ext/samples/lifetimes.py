@@ -121,10 +121,8 @@ class Lifetimes:
         if self.censoring == "left":
             lower, upper = np.where(self.observed, self.time, 0.0), self.time
         else:
-            lower, upper = (
-                self.time,
-                np.where(self.observed, self.time, np.inf) if self.upper is None else self.upper,
-            )
+            lower = self.time
+            upper = np.where(self.observed, self.time, np.inf) if self.upper is None else self.upper
         # A unit was seen working when it entered.
         return lower if self.entry is None else np.maximum(lower, self.entry), upper
 

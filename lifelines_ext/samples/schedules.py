@@ -95,8 +95,7 @@ class Cohorts:
 
 
 def merged_neighbours(cohorts: Array, sizes: Array, most: int) -> tuple[Array, Array]:
-    """At most so many cohorts: each run of neighbours is represented by the one that holds its middle
-    unit."""
+    """At most so many cohorts: for each run of neighbours, the one that holds its middle unit."""
     if len(sizes) <= most:
         return cohorts, sizes
     pooled = np.add.reduceat(sizes, np.linspace(0, len(sizes), most, endpoint=False).astype(int))

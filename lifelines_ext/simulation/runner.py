@@ -105,11 +105,9 @@ def run_cases(
         raise ValueError(
             f"Two scenarios are named {max(names, key=names.count)!r}. Give each its own `name`."
         )
-    seed, tallies, blocks = (
-        settings.seed("random_state", random_state),
-        dict[int, Tally](),
-        _blocks(cases, replications),
-    )
+    seed = settings.seed("random_state", random_state)
+    tallies = dict[int, Tally]()
+    blocks = _blocks(cases, replications)
     shown = sys.stderr.isatty() or "ipykernel" in sys.modules if show_progress is None else show_progress
     streams = getattr(joblib.parallel.get_active_backend()[0], "supports_return_generator", False)
     with (

@@ -16,8 +16,7 @@ def _refuse_first(column: SheetColumn, rows: Array, problem: str) -> None:
 def bounds_of(
     lower: Array, upper: Array | None, kinds: Array | None, status: SheetColumn | None
 ) -> tuple[Array, Array]:
-    """`upper` is infinite where its cell is empty. A row of one time gives it in either column, or in
-    both."""
+    """`upper` is infinite where its cell is empty. A lone time may stand in either column, or both."""
     if kinds is None or status is None:
         assert upper is not None
         return lower, upper

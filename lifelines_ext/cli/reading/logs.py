@@ -43,8 +43,7 @@ def gaps_of(
             column.refuse(
                 rows[early.argmax()],
                 "this row is no failure, yet the unit's log goes on. Delete it if nothing was renewed; if "
-                "the "
-                "unit was, give it a new name from there on.",
+                "the unit was, give it a new name from there on.",
             )
         began = np.fmax(start[rows], np.append(np.nan, end[rows[:-1]]))
         gaps = Gaps(
@@ -85,7 +84,6 @@ def repeat_caution(unused: Sequence[SheetColumn], ages: Array) -> list[str]:
         if (rises >= 0).all() and rises.any():
             return [
                 f"The units in {column} repeat, with rising ages, yet each row was taken as a unit of its "
-                f"own. "
-                f"If this is a log of repairs, give --unit {quoted(column.name)}."
+                f"own. If this is a log of repairs, give --unit {quoted(column.name)}."
             ]
     return []

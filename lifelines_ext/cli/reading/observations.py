@@ -43,8 +43,7 @@ _COUNT_ROLES = ("duration", "event", "weights", "exposure", "by")
 
 @dataclass
 class Observations:
-    """The rows of each group, under its label; without `--by`, all under None. Likewise modes and
-    cautions."""
+    """Each group's rows, modes and cautions, under its label; without `--by`, under None."""
 
     groups: dict[str | None, Lifetimes]
     modes: dict[str | None, Array]
@@ -91,12 +90,10 @@ def _status(
             survived = np.array(list(map(survivors_word, roles["mode"].distinct)))[roles["mode"].codes]
             return np.where(survived, "right", "exact"), "A row with a mode is a failure"
         if is_open is not None:
-            return np.where(
-                is_open, "right", "exact"
-            ), "No status column, so every row with an end is a failure"
-        return None, "No status column, so every row is a failure" * (
-            "upper" not in roles and not options.counts
-        )
+            by_end = np.where(is_open, "right", "exact")
+            return by_end, "No status column, so every row with an end is a failure"
+        needs_one = "upper" not in roles and not options.counts
+        return None, "No status column, so every row is a failure" * needs_one
     if (kinds := kinds_in(column)) and not options.counts:
         if options.failed:
             raise ValueError(
@@ -204,8 +201,8 @@ def read_observations(options: argparse.Namespace) -> Observations:
     )
     if len(labels) > MOST_GROUPS:
         raise ValueError(
-            f"--by: {roles['by']} has {len(labels):,} groups; the limit is {MOST_GROUPS}. Use fit_groups in "
-            f"Python."
+            f"--by: {roles['by']} has {len(labels):,} groups; the limit is {MOST_GROUPS}. "
+            "Use fit_groups in Python."
         )
     rows, repeats = np.arange(len(end)), []
     if "unit" in roles:
@@ -234,7 +231,6 @@ def read_observations(options: argparse.Namespace) -> Observations:
             else repeats
         )
         if mode := roles.get("mode"):
-            data.modes[label] = np.array([as_text(cell) or None for cell in mode.distinct], dtype=object)[
-                mode.codes[rows[own]]
-            ]
+            causes = np.array([as_text(cell) or None for cell in mode.distinct], dtype=object)
+            data.modes[label] = causes[mode.codes[rows[own]]]
     return data

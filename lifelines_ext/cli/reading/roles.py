@@ -177,10 +177,9 @@ def _pick_event(columns: Columns) -> SheetColumn | None:
         column = worded[0]
         others = " ".join(quoted(cell) for cell in column.distinct if not survivors_word(cell))
         raise ValueError(
-            f"{column} looks like a status, in words of its own. Give --event "
-            f"{_option_value(column)} "
+            f"{column} looks like a status, in words of its own. Give --event {_option_value(column)} "
             f"--failed {others}, less any value that is no failure; or --event none if every row is a "
-            f"failure."
+            "failure."
         )
     if not candidates and inspected:
         raise ValueError(f"{inspected[0]} looks like a status, but its name does not say so. {advice}")

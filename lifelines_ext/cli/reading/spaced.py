@@ -80,10 +80,8 @@ def from_spaces(text: str, rival: int) -> str | None:
     for split, width, first in sorted(
         tables, key=lambda table: len(table[0](_line_above(lines, table[2]))) != table[1]
     ):
-        above, body = (
-            _line_above(lines, first),
-            [line.strip() for line in lines[first:_SAMPLE_LINES] if line.strip()],
-        )
+        above = _line_above(lines, first)
+        body = [line.strip() for line in lines[first:_SAMPLE_LINES] if line.strip()]
         # One column of numbers such as "1 200", or of dates and times, is not two.
         if (
             len(body) <= 2 * rival

@@ -106,10 +106,8 @@ def _by_convention(column: SheetColumn, codes: list[str]) -> list[bool]:
         name = quoted(column.name or str(column.number))
         raise ValueError(
             f"{column} holds counts, not a status. If that many units failed at each age and none survived, "
-            f"give "
-            f"--weights {name}. If they are the failures in a period, give --counts --duration {name}. If "
-            f"they "
-            "were found at inspections, add the previous inspection as a column, and see --upper."
+            f"give --weights {name}. If they are the failures in a period, give --counts --duration {name}. "
+            "If they were found at inspections, add the previous inspection as a column, and see --upper."
         )
     # F is false beside T, and a failure beside S.
     flags = [False if code == "f" and "t" in codes else _flag(code) for code in codes]
