@@ -66,7 +66,8 @@ def averaged(mles: dict[Family, Entry], data: Data) -> Any:
     members = [mle for family, mle in mles.items() if family is not EXPONENTIAL or WEIBULL not in mles]
     fitter = ModelAverageFitter([mle.fitter for mle in members])
     model = average_model([mle.model for mle in members])
-    estimate = model_average(data.batch, model.method.settings[0], [mle.fit.estimate for mle in members])
+    fits = [(mle.fit.estimate, mle.fit.log_likelihood) for mle in members]
+    estimate = model_average(data.batch, model.method.settings[0], fits)
     for mle, support in zip(members, estimate.details["support"][0], strict=True):
         mle.support = float(support)
     return presenting(fitter, Fit(model, data.sample, data.batch, estimate)) if estimate.ok[0] else None

@@ -18,7 +18,7 @@ from lifelines_ext.distributions.curves import MixableCurves, quiet
 
 def log_one_minus_exp(x: Array) -> Array:
     """log(1 - exp(-x)), accurate for small and for large x."""
-    return np.where(x < 0.693, np.log(-np.expm1(-x)), np.log1p(-np.exp(-x)))
+    return -np.log1p(1 / np.expm1(x))
 
 
 def to_loglog(hazard: Array) -> Array:

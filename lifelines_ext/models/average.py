@@ -72,13 +72,14 @@ def _drawn(member: Model, batch: Batch, mle: Curves) -> Draws:
 
 @quiet()
 def model_average(
-    batch: Batch, members: tuple[Model, ...], mles: Sequence[Estimate[Any]] = ()
+    batch: Batch, members: tuple[Model, ...], fits: Sequence[tuple[Estimate[Any], Any]] = ()
 ) -> Estimate[AverageCurves]:
     """The members' predictive curves, or where they have none their MLEs, weighted by their support.
 
-    A caller that has the members' estimates may pass them. `details` holds those, and the weights.
+    A caller may pass each member's estimate and log-likelihood. `details` holds the estimates and weights.
     """
-    mles = mles or [member.method(batch) for member in members]
+    mles = [mle for mle, _ in fits] or [member.method(batch) for member in members]
+    heights = [height for _, height in fits] or [log_likelihood(mle.curves, batch) for mle in mles]
     width, conditional = max(len(vars(mle.curves)) for mle in mles), takes_conditional_weight(batch)
     peaks = np.stack([packed(mle.curves, width) for mle in mles], axis=1)
     sizes = [{"location-scale": _NODES, "likelihood": MOST_DRAWS}.get(member.limits, 1) for member in members]
@@ -95,9 +96,7 @@ def model_average(
     extra = np.array([len(member.parameters) - 2 for member in members])[:, None]
     usual = np.nan_to_num(charge[np.isfinite(charge).argmax(axis=0), np.arange(len(batch))])
     charge = np.where(np.isnan(charge), usual - extra * parameter_charge(batch.n_failures), charge)
-    support = (
-        np.array([np.where(mle.ok, log_likelihood(mle.curves, batch), -np.inf) for mle in mles]) + charge
-    )
+    support = np.where([mle.ok for mle in mles], np.reshape(heights, charge.shape), -np.inf) + charge
     support = np.nan_to_num(support, nan=-np.inf, neginf=-np.inf)
     odds = np.nan_to_num(
         [member.family.log_odds(mle.curves) for member, mle in zip(members, mles, strict=True)]

@@ -159,10 +159,12 @@ class Batch:
         return self._per_sample(self.failures.sum(axis=1))
 
     @property
+    @kept
     def first_failure(self) -> Array:
         return np.where(self.failures > 0, self.time, np.inf).min(axis=1)
 
     @property
+    @kept
     def last_failure(self) -> Array:
         return np.where(self.failures > 0, self.time, 0.0).max(axis=1)
 

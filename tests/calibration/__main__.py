@@ -39,6 +39,7 @@ def sides_row(name, fitter, truth, cases, count):
 
 def unknown_model():
     heading("truth", *SIDES, "mean of both", "IMSE over the Weibull MLE's", "width over its")
+    by_truth = {}
     for name, truth in answers.TRUTHS.items():
         count = 200 if truth is designs.TWO_MODES else 1000
         found = {design: answers.study(truth, design, count, JOBS) for design in answers.DESIGNS}
@@ -46,19 +47,24 @@ def unknown_model():
         held = by_side(np.stack([each["lower"], each["upper"]], axis=1))
         ratios = span(each["error ratio"], 1, 2), span(each["width ratio"].mean(), 1, 2)
         row(name, *held, span(each["coverage"].mean()), *ratios)
-        if name == "exponential":
-            claims = span(each["claims"])
-    print(f"\nAn exponential's rate is said to change in {claims}%.")
+        by_truth[name] = each
+    heading("IMSE over the Weibull MLE's", *answers.DESIGNS)
+    for name in ("Weibull 0.6", "Weibull 2"):
+        row(name, *(f"{ratio:.2f}" for ratio in by_truth[name]["error ratio"]))
+    called = span([by_truth[name]["Weibull"] for name in ("Weibull 0.6", "Weibull 2")])
+    print(f"\nA Weibull is called one in {called}%.")
+    print(f"An exponential's rate is said to change in {span(by_truth['exponential']['claims'])}%.")
 
 
 def verdicts():
-    heading("complete sample of", "a Weibull of shape 2 is called one", "an exponential is said to change")
-    for n, count in [(10, 400), (30, 400), (300, 200), (3000, 100), (100_000, 40)]:
-        found = [
+    called = [f"a Weibull of shape {shape} is called one" for shape in (0.6, 2)]
+    heading("complete sample of", "samples", *called, "an exponential is said to change")
+    for n, count in [(10, 1000), (30, 1000), (300, 1000), (3000, 400), (100_000, 400)]:
+        falling, rising, constant = (
             answers.verdict_rates(answers.TRUTHS[name], n, count, JOBS)
-            for name in ("Weibull 2", "exponential")
-        ]
-        row(f"{n:,}", f"{found[0][0]:.0%} of {count}", f"{found[1][1]:.1%}")
+            for name in ("Weibull 0.6", "Weibull 2", "exponential")
+        )
+        row(f"{n:,}", f"{count:,}", f"{falling[0]:.0%}", f"{rising[0]:.0%}", f"{constant[1]:.1%}")
     (answer, _, steps, has_model), _, _ = checks.verdict_errors(designs.TWO_MODES, 300, JOBS)
     print(f"\nTwo modes: a model in {has_model:.0%}; IMSE {answer / steps:.2f} of Kaplan-Meier's.")
 
