@@ -26,8 +26,8 @@ def _no_member(name: str, shapes: list[float], scale: float) -> dict[str, float]
     return {}
 
 
-def _even_odds(curves: Curves) -> Array:
-    return np.zeros(len(curves))
+def fixed_odds(odds: float) -> Callable[[Curves], Array]:
+    return lambda curves: np.full(len(curves), np.log(odds))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,8 @@ class Family:
     resample_cost
         How many times fewer resamples it gets in `compare`, for being slow to fit.
     log_odds
-        From its fitted curves to the log of its prior odds in an average.
+        From its fitted curves to the log of its prior odds in an average, as set by simulation. At even
+        odds, the families of heavy tail outvote a true Weibull beyond the data.
     meaning
         What its parameters say in plain words, as a format string.
     is_constrained
@@ -69,7 +70,7 @@ class Family:
     from_scipy: FromScipy = _no_member
     lifelines_name: str | None = None
     resample_cost: int = 1
-    log_odds: Callable[[Any], Array] = _even_odds
+    log_odds: Callable[[Any], Array] = fixed_odds(1)
     meaning: str = ""
     is_constrained: bool = False
 

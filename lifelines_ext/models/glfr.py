@@ -35,11 +35,11 @@ def _from_scipy(name: str, shapes: list[float], scale: float) -> dict[str, float
 
 
 def _log_odds(curves: GLFRCurves) -> Array:
-    """From the Weibull's 3 at a large theta to 9 at a small one, as set by simulation.
+    """From the Weibull's odds of 5 at a large theta to three times that at a small one.
 
     A bathtub (theta < 1) is what no other family can follow, and few failures seldom prove one.
     """
-    return np.log(3) * (1 + special.expit(-4 * curves.log_theta))
+    return np.log(5) + np.log(3) * special.expit(-4 * curves.log_theta)
 
 
 def note_overflow(batch: Batch, estimate: Estimate[GLFRCurves]) -> list[Note]:

@@ -11,7 +11,7 @@ from scipy import special
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.location_scale import LocationScaleCurves
 from lifelines_ext.distributions.parameters import REAL, Parameter
-from lifelines_ext.models.family import location_scale_family
+from lifelines_ext.models.family import fixed_odds, location_scale_family
 
 
 class LogNormalCurves(LocationScaleCurves):
@@ -55,4 +55,5 @@ LOG_NORMAL = location_scale_family(
     (Parameter("mu_", "mu", 0.0, REAL), Parameter("sigma_", "sigma", 1.0)),
     from_scipy=_from_scipy,
     lifelines_name="LogNormalFitter",
+    log_odds=fixed_odds(3),
 )

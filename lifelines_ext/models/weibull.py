@@ -10,7 +10,7 @@ from lifelines_ext.distributions.weibull import WeibullCurves
 from lifelines_ext.estimators.location_scale import LocationScaleLikelihood
 from lifelines_ext.estimators.result import Method
 from lifelines_ext.estimators.weibull_mle import weibull_mle, weibull_scale_mle
-from lifelines_ext.models.family import Family, location_scale_family
+from lifelines_ext.models.family import Family, fixed_odds, location_scale_family
 from lifelines_ext.samples.batch import Batch
 
 
@@ -39,11 +39,6 @@ def _exponential_likelihood(batch: Batch, fixed: bool) -> LocationScaleLikelihoo
     return LocationScaleLikelihood(WeibullCurves, batch, fixed_shape=True)
 
 
-def _log_odds(curves: WeibullCurves) -> Array:
-    """Odds of 3. At even odds, the two families of heavy tail outvote a true Weibull beyond the data."""
-    return np.full(len(curves), np.log(3))
-
-
 WEIBULL = location_scale_family(
     "Weibull",
     WeibullCurves,
@@ -52,7 +47,7 @@ WEIBULL = location_scale_family(
     mle=Method(weibull_mle),
     from_scipy=_from_scipy,
     lifelines_name="WeibullFitter",
-    log_odds=_log_odds,
+    log_odds=fixed_odds(5),
 )
 
 EXPONENTIAL = Family(

@@ -29,7 +29,7 @@ def print_peers(only=None):
 
 
 def print_scaling():
-    from tests.benchmarks.scaling import growth, study_memory
+    from tests.benchmarks.scaling import growth, large_comparison, study_memory
 
     print(
         "\n| fitter | 1e6 rows | memory | time over 1e5's | memory over 1e5's | time, 1e9 survivors over "
@@ -38,6 +38,8 @@ def print_scaling():
     print("|---|---|---|---|---|---|")
     for row in growth():
         print(f"| {' | '.join(row)} |", flush=True)
+    duration, memory = large_comparison()
+    print(f"\ncompare, n = 1e6: {spelled(duration)}, {memory / 1e6:.0f} MB")
     few, many = study_memory()
     print(f"\nsimulate, n = 100: {few / 1e6:.1f} MB at 1e4 replications, {many / 1e6:.1f} MB at 1e6")
 

@@ -49,7 +49,7 @@ def growth():
             lambda data=data, fitter=fitter: fit(fitter, *data)
             for data in (counts if takes_counts(fitter) else lifetimes)
         ]
-        small, large = seconds(*calls, budget=0)
+        small, large = seconds(*calls, budget=1)
         less, more = map(peak_bytes, calls)
         survivors = ""
         if not takes_counts(fitter):
@@ -66,6 +66,11 @@ def growth():
             f"{more / less:.1f}",
             survivors,
         )
+
+
+def large_comparison():
+    data = censored_sample(10**6)
+    return seconds(lambda: lx.compare(*data))[0], peak_bytes(lambda: lx.compare(*data))
 
 
 def study_memory():

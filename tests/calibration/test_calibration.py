@@ -94,6 +94,16 @@ def test_the_answer_of_compare_covers_without_knowing_the_model(truth, design):
     assert result["error ratio"] < 0.9
 
 
+def test_the_glfr_in_an_average_holds_the_early_failures_of_a_bathtub():
+    truth, alone = answers.TRUTHS["bathtub GLFR"], lx.ModelAverageFitter([lx.GLFRFitter()])
+
+    def holds(rng):
+        nodes, share = alone.fit(truth.ppf(rng.random(30)))._curves.nodes(0)
+        return [share @ (nodes.survival(truth.isf([0.99]))[:, 0] < 0.99) > 0.025]
+
+    assert_at_least(checks.repeat(holds, 600, 1)[0], 0.96, 600)
+
+
 @pytest.mark.parametrize("kind", designs.with_50_failures())
 def test_models_for_data_that_bend_cover(kind):
     truth, draw, levels = designs.with_50_failures()[kind]

@@ -225,6 +225,20 @@ def test_if_no_family_fits_the_limits_are_beta_products():
     assert_allclose(comparison.reliability.iloc[0, 1:], stats.binomtest(50, 75).proportion_ci())
 
 
+@pytest.mark.parametrize(
+    ("spread", "survivors", "chosen"),
+    [(0.04, 70, "Weibull MLE"), (0.04, 20, "Kaplan-Meier"), (0.001, 70, "Kaplan-Meier")],
+)
+def test_where_most_survive_only_the_worst_fit_rules_a_model_out(spread, survivors, chosen):
+    per_bunch = 10 if spread > 0.01 else 15
+    failures = np.outer([10, 20, 30], typical(stats.lognorm(spread), per_bunch)).ravel()
+    time = np.append(failures, np.full(survivors, failures.max()))
+    comparison = lx.compare(time, np.arange(len(time)) < len(failures), fitters=[lx.WeibullMLEFitter()])
+    assert comparison.summary.loc["Weibull MLE", "p_value"] < 0.01 and comparison.recommended_name == chosen
+    is_doubted = "fails the fit test" in comparison.reason and "doubt" in " ".join(comparison.cautions)
+    assert is_doubted == (chosen == "Weibull MLE")
+
+
 def test_one_failure_names_the_assumption():
     comparison = lx.compare([3, 5, 8, 13], [0, 1, 0, 0])
     assert comparison.average is None and "assume a constant failure rate" in " ".join(comparison.cautions)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from lifelines.exceptions import StatisticalWarning
 from numpy.testing import assert_allclose
@@ -153,3 +154,10 @@ def test_mixed_estimate_is_the_weighted_mean_of_the_other_two():
     for target in ("reliability", "parameters"):
         mixed = lx.GLFRFitter(0.5, "mixed", target=target).fit(AARSET)
         assert_allclose(mixed.params_, mixed.mixing_weight_ * mle + (1 - mixed.mixing_weight_) * ols)
+
+
+def test_a_batch_gets_the_peaks_that_its_samples_get_alone():
+    lives = np.sort(np.vstack([lx.glfr(1, 1, theta).rvs((15, 30), random_state=0) for theta in (0.3, 1, 3)]))
+    frame = pd.DataFrame({"sample": np.arange(45).repeat(30), "life": lives.ravel()})
+    together = lx.fit_groups(lx.GLFRFitter(), frame, "sample", "life")[["a_", "b_", "theta_"]]
+    assert_allclose(together, [lx.GLFRFitter().fit(row).params_ for row in lives], rtol=1e-6)

@@ -25,7 +25,7 @@ def test_weights_curve_and_limits_equal_a_plain_sum_over_a_grid():
             ]
         )
         survival = np.array([law.sf((np.log(20) - location) / np.exp(log_spread)) for law in SCIPY.values()])
-    masses[0] *= 3  # the Weibull's prior odds
+    masses *= np.reshape([5, 3, 1], (3, 1, 1))  # the prior odds
     masses /= masses.sum()
     fitter = lx.ModelAverageFitter([kind() for kind in SCIPY]).fit(*DATA)
     estimate, lower, upper = fitter.reliability(20).iloc[0]
