@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from lifelines.statistics import multivariate_logrank_test
 
 from lifelines_ext.fitters.access import fit_of, survival_at
+from lifelines_ext.inference.log_rank import log_rank_p_value
 from lifelines_ext.plotting.axes import legend_for, line_style, literal
 from lifelines_ext.report.figures import Picture, as_address
 from lifelines_ext.report.findings import LEVEL, Findings
@@ -17,7 +17,7 @@ from lifelines_ext.samples.counts import Counts
 from lifelines_ext.samples.lifetimes import Lifetimes
 
 _MOST_LINES, _MOST_BANDS = 12, 4
-# lifelines' test holds a table of every group at every time.
+# The log-rank test holds a table of every group at every time.
 _MOST_CELLS = 10_000_000
 
 
@@ -63,18 +63,17 @@ def log_rank(samples: Sequence[Lifetimes]) -> tuple[float, str]:
     if isinstance(samples[0], Counts):
         return np.nan, "The log-rank test needs lifetimes. To test the rates, use PoissonRegressionFitter."
     if any(batch.upper is not None or batch.entry is not None for batch in map(Lifetimes.to_batch, samples)):
-        return np.nan, "lifelines' log-rank test takes no late entry or inspections. Go by the limits."
+        return np.nan, "The log-rank test is not run with late entry or inspections. Go by the limits."
     time, observed, weights = (
         np.concatenate([getattr(sample, name) for sample in samples])
         for name in ("time", "observed", "case_weights")
     )
     if not observed.any() or (weights % 1).any():
         return np.nan, "The log-rank test needs failures, and whole weights. Go by the limits."
-    # Beyond this total weight, rounding trips one of its own assertions.
-    if len(np.unique(time)) * len(samples) > _MOST_CELLS or weights @ observed > 1e7:
+    if len(np.unique(time)) * len(samples) > _MOST_CELLS:
         return np.nan, "The data are too large for the log-rank test. Go by the limits."
     groups = np.repeat(np.arange(len(samples)), [len(sample.time) for sample in samples])
-    p_value = float(multivariate_logrank_test(time, groups, observed, weights).p_value)
+    p_value = log_rank_p_value(time, observed, weights, groups)
     figure = f"log-rank test, p {'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}"
     if p_value < LEVEL:
         return p_value, f"The groups differ: chance alone would seldom set them this far apart ({figure})."

@@ -8,7 +8,7 @@ from lifelines_ext.samples.batch import Batch, kept
 
 def _two_points_a_bin(time: Array, weight: Array, bins: int) -> tuple[Array, Array]:
     """Replace each narrow bin of log time by two points with its weight, mean and variance."""
-    present = np.flatnonzero((weight > 0) & (time > 0))
+    present = (weight > 0) & (time > 0)
     time, weight = time[present], weight[present]
     if len(time) <= 4 * bins:
         return time, weight
