@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy import stats
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.series import SeriesCurves
@@ -42,11 +43,12 @@ def mode_fits(fit: Estimated) -> list[Estimated]:
     return fits
 
 
-def series_limits(causes: Sequence[Draws], count: int = 4000) -> DrawLimits:
-    """Pair the causes' draws at random, as their estimates are independent."""
-    rng, places = np.random.default_rng(0), (np.arange(count) + 0.5) / count
-    picked = [
-        draws.curves.take(np.searchsorted(draws.weight.cumsum()[:-1], rng.permutation(places)))
-        for draws in causes
-    ]
+def series_limits(causes: Sequence[Draws], count: int = 4096) -> DrawLimits:
+    """Pair the causes' draws evenly, as their estimates are independent. Each cause's are ranked by life."""
+    picked = []
+    for (curves, weight), places in zip(
+        causes, stats.qmc.Sobol(len(causes), seed=0).random(count).T, strict=True
+    ):
+        ranked = np.argsort(curves.life(np.array([0.1]))[:, 0], kind="stable")
+        picked.append(curves.take(ranked[np.searchsorted(weight[ranked].cumsum()[:-1], places)]))
     return DrawLimits("from each cause's limits", SeriesCurves.of(picked))
