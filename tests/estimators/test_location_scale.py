@@ -97,6 +97,7 @@ def test_likelihood_limits_match_reliawikis_example():
 
 
 @pytest.mark.parametrize("n", [2, 3, 10, 2000])
+@np.errstate(divide="ignore")  # an old SciPy's noncentral t warns
 def test_exact_log_normal_limits_are_the_textbook_ones(n):
     logs = np.random.default_rng(n).normal(-3, 0.7, n)
     fitter, sides, spread = (
