@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from lifelines.exceptions import ConvergenceError
-from scipy import linalg, special
+from scipy import special
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import quiet
-from lifelines_ext.estimators.solvers import Derivatives, maximise
+from lifelines_ext.inference.glm import PoissonGLM, orthonormal
 from lifelines_ext.inference.sandwich import Sandwich, sandwich
 from lifelines_ext.inference.separation import Separation, collinear_columns
 
@@ -53,9 +53,10 @@ class RateRegression:
         self.design = pd.DataFrame(matrix[rows][:, kept], columns=np.array(names)[kept])
         self.counts, self.exposure, self.errors = counts[rows], exposure[rows], errors
         self.coefficients, self.covariance = np.zeros(len(names)), np.zeros((len(names), len(names)))
-        self.coefficients[kept], self.means = _maximum(matrix[rows][:, kept], self.counts, self.exposure)
+        self.glm = PoissonGLM(self.design, self.counts, self.exposure)
+        self.coefficients[kept], self.means = self.glm.coefficients, self.glm.means
         # In these coordinates the information is the identity, whatever the covariates' units.
-        whitened, self.root = _orthonormal(matrix[rows][:, kept] * np.sqrt(self.means)[:, None])
+        whitened, self.root = orthonormal(matrix[rows][:, kept] * np.sqrt(self.means)[:, None])
         spread = Sandwich(np.eye(len(kept)), np.full(len(kept), np.inf), "")
         if errors != "nonrobust":
             residuals = (self.counts - self.means) / np.sqrt(self.means)
@@ -65,17 +66,7 @@ class RateRegression:
         self.freedom[kept] = spread.freedom
 
     def statsmodels_results(self) -> Any:
-        """Made from this fit, as statsmodels' own solver drops a column whose unit is large."""
-        from statsmodels.genmod import families
-        from statsmodels.genmod import generalized_linear_model as glm
-
-        model = glm.GLM(self.counts.copy(), self.design.copy(), families.Poisson(), exposure=self.exposure)
-        model.mu, model.scale, model.scaletype = self.means.copy(), 1.0, None
-        options = None if self.groups is None else {"groups": self.groups.copy()}
-        coefficients = self.coefficients[self.separation.kept_columns]
-        results = glm.GLMResults(model, coefficients, self.root @ self.root.T, 1.0, self.errors, options)
-        results.method, results.converged, results.fit_history = "Newton", True, {"iteration": 0}
-        return glm.GLMResultsWrapper(results)
+        return self.glm.results(self.errors, self.groups)
 
     @quiet()
     def predict(self, matrix: Array) -> tuple[Array, Array]:
@@ -96,28 +87,3 @@ class RateRegression:
                 ends = [self.separation.upper_log_rate(sign * row, self.coefficients, tail) for row in cases]
                 limit[odd] = sign * np.array(ends)[case.ravel()]
         return lower, upper
-
-
-def _orthonormal(matrix: Array) -> tuple[Array, Array]:
-    """Orthonormal columns, and the matrix that turns their coefficients into those of `matrix`."""
-    basis, triangle = np.linalg.qr(matrix)
-    return basis, linalg.solve_triangular(triangle, np.eye(len(triangle)))
-
-
-def _maximum(matrix: Array, counts: Array, exposure: Array) -> tuple[Array, Array]:
-    """The coefficients and the fitted means."""
-    basis, back = _orthonormal(matrix)
-
-    def objective(points: Array, rows: Array) -> Derivatives:
-        log_rate = basis @ points[0]
-        means = exposure * np.exp(log_rate)
-        value = counts @ (log_rate - rough) - (means - counts).sum()
-        return value[None], (counts - means)[None] @ basis, -((basis.T * means) @ basis)[None]
-
-    rough = np.log((counts + 0.5) / exposure)
-    root_weight = np.sqrt(counts + 0.5)
-    start = np.linalg.lstsq(basis * root_weight[:, None], rough * root_weight)[0]
-    best = maximise(objective, start[None], tolerance=max(1e-12, 1e-14 * counts.sum()))
-    if not best.converged[0]:
-        raise ConvergenceError("The GLM did not converge. Look for covariates with a few extreme values.")
-    return back @ best.point[0], exposure * np.exp(basis @ best.point[0])

@@ -227,3 +227,18 @@ def test_the_correction_gives_students_limits_for_a_plain_mean():
         (error, stats.t.ppf(0.975, 7) * error)
     )
     assert_allclose(fit(frame, "wet", robust=True).summary, fit(frame, "wet", cluster_col="pump").summary)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1.0, 5e6])
+@pytest.mark.parametrize("robust", [False, True])
+def test_results_are_a_statsmodels_fit_in_the_users_own_units(unit, robust):
+    counts, steps = np.array([3, 4, 6, 9, 11, 10, 8, 5]), np.arange(1.0, 9)
+    theirs = sm.GLM(counts, np.vander(steps, 3, True), sm.families.Poisson()).fit(
+        cov_type="HC0" if robust else "nonrobust"
+    )
+    frame, scale = pd.DataFrame({"n": counts, "c": unit * steps}), unit ** np.arange(3)
+    ours = lx.PoissonRegressionFitter().fit(frame, "n", formula="c + I(c**2)", robust=robust).results_
+    assert (ours.method, ours.converged, ours.df_resid) == ("IRLS", True, 5)
+    assert_allclose([ours.params * scale, ours.bse * scale], [theirs.params, theirs.bse], rtol=1e-5)
+    assert_allclose(ours.get_prediction().summary_frame(), theirs.get_prediction().summary_frame(), rtol=1e-5)
+    assert_allclose(ours.get_influence().summary_frame(), theirs.get_influence().summary_frame(), rtol=1e-4)
