@@ -1,13 +1,19 @@
 """The ``lifelines-ext`` command."""
 
 import argparse
+import contextlib
 import io
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor
 
 from lifelines_ext._version import __version__
 from lifelines_ext.cli import compare, study
+
+_STOP_SIGNALS = signal.SIGINT, signal.SIGTERM
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,8 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A console that cannot show a label still gets the figures.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = options.run(options)
-        sys.stdout.flush()
+        with _stopping_cleanly(restore=arguments is not None):
+            status = options.run(options)
+            sys.stdout.flush()
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. This keeps Python's last flush quiet too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -34,12 +41,37 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(f"{error.filename}: {error.strerror}." if error.filename else error)
     except ValueError as error:
         return _fail(error)
-    except KeyboardInterrupt:
-        _fail("interrupted.")
-        return 130
+    except BrokenExecutor:
+        return _fail("a worker process was killed, perhaps for lack of memory. Try --jobs 1.")
+    except KeyboardInterrupt as stop:
+        is_terminated = stop.args == (signal.SIGTERM,)
+        _fail("terminated." if is_terminated else "interrupted.")
+        return 143 if is_terminated else 130
     return status
 
 
 def _fail(message: object) -> int:
     print(f"lifelines-ext: {message}", file=sys.stderr)
     return 1
+
+
+def _stop_once(number: int, frame: object) -> None:
+    """Ctrl-C and SIGTERM both unwind the work. A second one is ignored, so that the clean-up can finish."""
+    for each in _STOP_SIGNALS:
+        signal.signal(each, signal.SIG_IGN)
+    raise KeyboardInterrupt(number)
+
+
+@contextlib.contextmanager
+def _stopping_cleanly(restore: bool) -> Iterator[None]:
+    """`restore` gives a caller in Python its own handlers back."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = {each: signal.signal(each, _stop_once) for each in _STOP_SIGNALS}
+    try:
+        yield
+    finally:
+        if restore:
+            for each, handler in before.items():
+                signal.signal(each, handler)
