@@ -116,7 +116,7 @@ def _modes(comparison: Comparison) -> list[dict[str, Any]]:
     return [
         {
             "mode": name,
-            "parameters": _parameters(fitter),
+            "parameters": _with_nulls({"lambda_": fitter.lambda_, "rho_": fitter.rho_}),
             "b_lives": _records(fitter.b_life([10, 50])),
             "incidence": system.cumulative_incidence_at_times(times)[name].tolist(),
             "reliability_without": _records(system.without(name).reliability(times)) if len(own) > 1 else [],

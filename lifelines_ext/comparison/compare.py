@@ -32,6 +32,7 @@ from lifelines_ext.models.model import TURNBULL
 from lifelines_ext.report import wording
 from lifelines_ext.report.findings import KAPLAN_MEIER, LEVEL, Entry
 from lifelines_ext.samples import columns, settings
+from lifelines_ext.samples.causes import failed_by_cause
 from lifelines_ext.samples.counts import check_counts
 from lifelines_ext.samples.data import Data
 from lifelines_ext.samples.lifetimes import Lifetimes, check_intervals, check_lifetimes
@@ -115,6 +116,8 @@ def compare(
         raise ValueError("`forecast` and `costs` need lifetimes. For counts, see the result's `spares`.")
     if modes is not None and (kind != "lifetimes" or upper_bound is not None):
         raise ValueError("`modes` needs exact or right-censored lifetimes, not counts or inspections.")
+    if modes is not None and event_observed is None:
+        event_observed = failed_by_cause(modes, durations)
     if settings.choice("kind", kind, ("lifetimes", "counts")) == "counts":
         if upper_bound is not None:
             raise ValueError("`upper_bound` does not apply to counts.")
@@ -149,9 +152,11 @@ def compare(
     if modes is not None:
         causes = FailureModesFitter(alpha=comparison.answer.alpha)
         try:
-            comparison.modes = causes.fit(
-                durations, event_observed, entry=entry, weights=weights, modes=modes
-            )
+            with collected_notes() as notes:
+                comparison.modes = causes.fit(
+                    durations, event_observed, entry=entry, weights=weights, modes=modes
+                )
+            comparison.cautions += [note.message for note in notes]
         except ConvergenceError as error:
             comparison.cautions.append(f"The causes could not be told apart. {first_sentence(error)}")
     return comparison

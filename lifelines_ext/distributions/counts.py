@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -74,17 +75,27 @@ class PoissonCurves(CountCurves):
 
 @dataclass
 class NegativeBinomialCurves(CountCurves):
-    """Poisson counts whose rate varies from one mission to the next, as a gamma variable."""
+    """Poisson counts whose rate is a gamma variable, drawn anew in each of a mission's `periods`.
+
+    A sum of so many independent counts is negative binomial too, with the dispersion divided among them.
+    """
 
     kind = "negative_binomial"
 
     dispersion: Array
+    periods: Any = None
+
+    def __post_init__(self) -> None:
+        if self.periods is None:
+            self.periods = np.ones(len(self.rate))
 
     def parameters(self) -> dict[str, Array]:
         return {"rate_": self.rate, "dispersion_": self.dispersion}
 
     def survival(self, times: Array) -> Array:
-        return negative_binomial_survival(times, self.mean()[:, None], self.dispersion[:, None])
+        return negative_binomial_survival(
+            times, self.mean()[:, None], (self.dispersion / self.periods)[:, None]
+        )
 
 
 @dataclass

@@ -18,8 +18,8 @@ class SeriesCurves(CompoundCurves):
 
     Attributes
     ----------
-    family : (rows,)
-        The `kind` of the causes' curves.
+    family : (rows, causes)
+        The `kind` of each cause's curves, alike in every row.
     fields : (rows, causes, fields)
     """
 
@@ -28,14 +28,19 @@ class SeriesCurves(CompoundCurves):
     family: Array
     fields: Array
 
+    def __post_init__(self) -> None:
+        if self.family.ndim == 1:  # format 2 stored one kind for all the causes
+            self.family = np.broadcast_to(self.family[:, None], self.fields.shape[:2])
+
     @classmethod
     def of(cls, causes: Sequence[Curves]) -> SeriesCurves:
-        fields = [packed(curves, len(vars(curves))) for curves in causes]
-        return cls(np.full(len(causes[0]), causes[0].kind), np.stack(fields, axis=1))
+        width = max(len(vars(curves)) for curves in causes)
+        fields = np.stack([packed(curves, width) for curves in causes], axis=1)
+        return cls(np.tile([curves.kind for curves in causes], (len(fields), 1)), fields)
 
     @property
     def causes(self) -> list[Curves]:
-        return [unpacked(self.family[0], self.fields[:, at]) for at in range(self.fields.shape[1])]
+        return [unpacked(kind, self.fields[:, at]) for at, kind in enumerate(self.family[0])]
 
     def cumulative_hazard(self, times: Array) -> Array:
         return np.sum([cause.cumulative_hazard(times) for cause in self.causes], axis=0)
@@ -45,11 +50,22 @@ class SeriesCurves(CompoundCurves):
 
     @quiet()
     def mean(self) -> Array:
-        """The trapezoid rule in the log of the cumulative hazard, where the integrand is smooth."""
+        """The integral of life(H) exp(-H) over the cumulative hazard H, by the trapezoid rule in log H.
+
+        Far out, R(t) is taken to fall as t^-a, with a = t h(t). That is exact for log-logistic causes, whose
+        a is the sum of their shapes, and the mean is infinite unless a > 1. Lighter tails add nothing there.
+        """
         if len(causes := self.causes) == 1:
             return causes[0].mean()
-        log_hazard, step = np.linspace(-30, 5, 351, retstep=True)
-        return self.life(np.exp(log_hazard)) @ (np.exp(log_hazard - np.exp(log_hazard)) * step)
+        log_hazard, step = np.linspace(-30, 20, 501, retstep=True)
+        hazard = np.exp(log_hazard)
+        near, far = hazard[log_hazard < 5], hazard[log_hazard >= 5]
+        lives = self.life(near)
+        last = lives[:, -1:]
+        tail_index = last * self.hazard(last)
+        log_lives = np.hstack([np.log(lives), np.log(last) + (far - near[-1]) / tail_index])
+        mean = np.exp(log_lives + log_hazard - hazard).sum(axis=1) * step
+        return np.where(np.isfinite(last) & (tail_index > 1), mean[:, None], np.inf)[:, 0]
 
     @quiet()
     def incidence(self, times: Array) -> Array:

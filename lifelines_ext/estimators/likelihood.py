@@ -56,7 +56,7 @@ def log_likelihood(curves: Curves, batch: Batch) -> Array:
 def climb(
     likelihood: Likelihood,
     starts: Array,
-    tolerance: float = 1e-9,
+    tolerance: Array | float = 1e-9,
     fixed: Array | None = None,
     steps: int = 300,
 ) -> Maximum:

@@ -10,10 +10,14 @@ from scipy import special
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.counts import NegativeBinomialCurves
 from lifelines_ext.distributions.curves import quiet
+from lifelines_ext.estimators.likelihood import climb, highest
 from lifelines_ext.estimators.result import Estimate, Status, flag
-from lifelines_ext.estimators.solvers import Derivatives, by_differences, maximise
+from lifelines_ext.estimators.solvers import Derivatives, by_differences
 from lifelines_ext.samples.batch import row_dot, take_rows
 from lifelines_ext.samples.counts import CountBatch
+
+# Where to look for further peaks of the likelihood.
+_DISPERSIONS = np.array([0.0, 0.03, 0.3, 3.0])
 
 
 def _stirling_error(inverse: Array) -> Array:
@@ -36,13 +40,19 @@ def negative_binomial_terms(counts: Array, mean: Array, dispersion: Array) -> Ar
     return saturated - np.where(mean > 0, deviance, 0.0) - of_counts / 2 + stirling
 
 
+def periods_in(mission: float, batch: CountBatch) -> Array:
+    """How many of each sample's average periods a mission spans; 1 if it lies within one."""
+    periods = row_dot(batch.weight, 1.0 * (batch.exposure > 0))
+    return np.maximum(mission * periods / batch.total_exposure, 1.0)
+
+
 class NegativeBinomialLikelihood:
     """Coordinates: the log of variance over mean in a typical period, and the log of rate over crude rate."""
 
     lower, upper, fixed = np.array([0.0, -np.inf]), np.array([25.0, np.inf]), np.zeros(2, dtype=bool)
 
     @quiet()
-    def __init__(self, batch: CountBatch, mission: float) -> None:
+    def __init__(self, batch: CountBatch, mission: float, independent_periods: bool = False) -> None:
         if len(batch) == 1 and np.ptp(batch.exposure) == 0:
             counts, slot = np.unique(batch.counts, return_inverse=True)
             weight = np.bincount(slot.ravel(), batch.weight[0])
@@ -50,11 +60,19 @@ class NegativeBinomialLikelihood:
             batch = CountBatch(counts[None], counts[None] >= 0, weight[None], exposure[None])
         self.batch, self.mission, self.crude = batch, mission, batch.n_failures / batch.total_exposure
         self.typical = batch.n_failures / batch.weight.sum(axis=1)
+        self.periods = periods_in(mission, batch) if independent_periods else np.ones(1)
+        self.has_several_peaks = bool(np.ptp(batch.exposure, axis=1).any())
+
+    @property
+    def other_peaks(self) -> Array:
+        """Values of the first coordinate near which one sample's likelihood may peak again."""
+        return np.log1p(_DISPERSIONS * self.typical[0]) if self.has_several_peaks else np.empty(0)
 
     @quiet()
     def curves(self, points: Array) -> NegativeBinomialCurves:
         rate, dispersion = self.crude * np.exp(points[:, 1]), np.expm1(points[:, 0]) / self.typical
-        return NegativeBinomialCurves(rate, np.full(len(points), self.mission), dispersion)
+        ones = np.ones(len(points))
+        return NegativeBinomialCurves(rate, self.mission * ones, dispersion, self.periods * ones)
 
     def locate(self, curves: NegativeBinomialCurves) -> Array:
         return np.column_stack([np.log1p(curves.dispersion * self.typical), np.log(curves.rate / self.crude)])
@@ -74,23 +92,34 @@ class NegativeBinomialLikelihood:
         return by_differences(values, points)
 
 
+def _starts(likelihood: NegativeBinomialLikelihood, batch: CountBatch) -> Array:
+    """Points to climb from, as (starts, samples, 2).
+
+    With equal exposures the likelihood has one peak, near the moment estimate. Otherwise long periods can
+    favour no dispersion and short ones much, so further starts run up a ladder of dispersions. Each has the
+    rate that weighs a period by exposure / (1 + dispersion x mean), as the likelihood does.
+    """
+    means = likelihood.crude[:, None] * batch.exposure
+    variance_ratio = row_dot(batch.weight, (batch.counts - means) ** 2) / batch.n_failures
+    starts = [np.column_stack([np.log(np.maximum(variance_ratio, 1.0)), np.zeros(len(batch))])]
+    if likelihood.has_several_peaks:
+        for dispersion in _DISPERSIONS:
+            weight = batch.weight / (1 + dispersion * means)
+            rate_ratio = row_dot(weight, batch.counts) / row_dot(weight, means)
+            starts.append(np.column_stack([np.log1p(dispersion * likelihood.typical), np.log(rate_ratio)]))
+    return np.array(starts)
+
+
 @quiet()
-def negative_binomial_mle(batch: CountBatch, mission: float) -> Estimate[NegativeBinomialCurves]:
-    """Where the counts vary no more than Poisson counts, the dispersion is exactly 0."""
+def negative_binomial_mle(
+    batch: CountBatch, mission: float, independent_periods: bool = False
+) -> Estimate[NegativeBinomialCurves]:
+    """The highest peak. Where the counts vary no more than Poisson counts, the dispersion is exactly 0."""
     status = flag(np.zeros(len(batch), dtype=int), batch.is_censored, Status.CENSORED_COUNTS)
     status = flag(status, batch.total_exposure == 0, Status.NO_TIME_ON_TEST)
-    likelihood, failures = NegativeBinomialLikelihood(batch, mission), batch.n_failures
-    scatter = (
-        row_dot(batch.weight, (batch.counts - likelihood.crude[:, None] * batch.exposure) ** 2) / failures
-    )
-    start = np.column_stack([np.log(np.maximum(scatter, 1.0)), np.where(status == 0, 0.0, np.nan)])
-    best = maximise(
-        likelihood.evaluate,
-        start,
-        likelihood.lower,
-        likelihood.upper,
-        tolerance=1e-11 * np.maximum(failures, 10),
-    )
+    likelihood, failures = NegativeBinomialLikelihood(batch, mission, independent_periods), batch.n_failures
+    starts = np.where(status[:, None] == 0, _starts(likelihood, batch), np.nan)
+    best = highest(climb(likelihood, starts, 1e-11 * np.maximum(failures, 10)), len(batch))
     curves = likelihood.curves(best.point)
     curves.rate[curves.dispersion == 0] = likelihood.crude[curves.dispersion == 0]
     curves.rate[failures == 0] = curves.dispersion[failures == 0] = 0.0

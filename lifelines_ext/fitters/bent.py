@@ -8,7 +8,14 @@ from lifelines_ext.fitters.parametric import ParametricFitter
 from lifelines_ext.fitters.state import Setting
 from lifelines_ext.fitters.summary import Rows, parameter
 from lifelines_ext.fitters.weibull_mle import SHAPE
-from lifelines_ext.models.bent import DEFECTIVE, MIXTURE, THRESHOLD, note_one_population, note_spacings
+from lifelines_ext.models.bent import (
+    DEFECTIVE,
+    MIXTURE,
+    THRESHOLD,
+    is_by_spacings,
+    note_one_population,
+    note_spacings,
+)
 from lifelines_ext.models.model import Model, Review, mle_model
 from lifelines_ext.samples import settings
 
@@ -75,9 +82,7 @@ class WeibullThresholdFitter(ParametricFitter):
         return [
             (
                 "estimate",
-                "maximum product of spacings"
-                if self._fit.estimate.details["by_spacings"][0]
-                else "local maximum",
+                "maximum product of spacings" if is_by_spacings(self._fit) else "local maximum",
             ),
             (
                 "failure-free period",

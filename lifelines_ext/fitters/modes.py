@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from lifelines.fitters import NonParametricUnivariateFitter
 
-from lifelines_ext._types import Array, Column
+from lifelines_ext._types import Column
 from lifelines_ext.distributions.series import SeriesCurves
 from lifelines_ext.estimators.result import Estimate
 from lifelines_ext.exceptions import warn
@@ -20,9 +20,10 @@ from lifelines_ext.fitters.state import Setting
 from lifelines_ext.fitters.weibull_mle import WeibullMLEFitter
 from lifelines_ext.models.fit import Fit
 from lifelines_ext.models.model import Model
-from lifelines_ext.models.modes import mode_fits, of_mode, series_model
+from lifelines_ext.models.modes import fit_causes, mode_fits, rare_causes, series_model
 from lifelines_ext.samples import columns, settings
-from lifelines_ext.samples.lifetimes import Lifetimes, check_lifetimes, check_rows
+from lifelines_ext.samples.causes import check_modes, failed_by_cause
+from lifelines_ext.samples.lifetimes import check_lifetimes, check_rows
 
 
 def _one_model(name: str, given: Any) -> Any:
@@ -33,29 +34,13 @@ def _one_model(name: str, given: Any) -> Any:
     return given._clone()
 
 
-def check_modes(modes: Column, durations: Column, rows: Lifetimes) -> tuple[Array, list[Any]]:
-    """Each row's cause as a number, -1 for a survivor; and the causes' labels, sorted."""
-    columns.check_aligned(durations=durations, modes=modes)
-    labels = columns.labels("modes", modes, len(rows.time))
-    failed = rows.observed & (rows.case_weights > 0)
-    if (unknown := failed & (pd.isna(labels) | (np.where(pd.isna(labels), "", labels) == ""))).any():
-        columns.refuse(
-            "modes",
-            modes,
-            int(unknown.argmax()),
-            "is missing for a failure",
-            'Name its cause, or call it "unknown".',
-        )
-    known = sorted(set(labels[failed].tolist()), key=str)
-    numbers = np.full(len(labels), -1)
-    numbers[failed] = pd.Index(known, dtype=object, tupleize_cols=False).get_indexer(labels[failed])
-    return numbers, known
-
-
 class FailureModesFitter(ContinuousFitter, NonParametricUnivariateFitter):
     """A model for each labelled cause of failure, and the reliability of a unit exposed to them all.
 
     The causes are taken to act independently, which the data cannot check. That matters most for `without`.
+
+    A cause with fewer than three failures cannot show its own shape. It gets a Weibull life with the shape of
+    all such causes together, or else of all the failures, and a warning says so.
 
     Parameters
     ----------
@@ -113,32 +98,25 @@ class FailureModesFitter(ContinuousFitter, NonParametricUnivariateFitter):
         Parameters
         ----------
         modes : array-like of shape (n,), optional
-            The cause of each failure; a survivor's is not looked at. Without it, there is one cause.
+            The cause of each failure. Without it, there is one cause. With `event_observed`, a survivor's
+            mode is not looked at. Without that, a blank, 0 or a word such as "suspended" marks a survivor.
         """
         self._warn_of_unused(
             show_progress=show_progress, initial_point=initial_point, fit_options=fit_options
         )
         model = self._model()
+        if modes is not None and event_observed is None:
+            event_observed = failed_by_cause(modes, durations)
         sample = check_lifetimes(durations, event_observed, entry, weights, takes_logs=model.takes_logs)
         if modes is None or not sample.observed.any():
             return self._fit_sample(model, sample, timeline, label, alpha, ci_labels)
-        rows = check_rows(durations, event_observed, entry, weights)
-        numbers, labels = check_modes(modes, durations, rows)
-        kept = np.full(len(sample.time), -1)
-        kept[sample.observed], causes = numbers[numbers >= 0], []
-        for number, name in enumerate(labels):
-            try:
-                causes.append(Fit.of(model.method.settings[0], of_mode(sample, kept == number)))
-                for note in causes[-1].review():
-                    warn(f"Mode {name!r}: {note.message}", note.category)
-            except ValueError as error:
-                raise type(error)(f"Mode {name!r}: {error} Or merge it with another mode.") from error
-        names = np.empty((1, len(labels)), dtype=object)
-        names[0, :] = pd.Series(labels, dtype=object)
-        details = {"modes": kept[None], "labels": names, "counted": np.arange(len(labels))[None]}
-        estimate = Estimate(
-            SeriesCurves.of([cause.curves for cause in causes]), np.zeros(1, dtype=int), details
-        )
+        numbers, labels = check_modes(modes, durations, check_rows(durations, event_observed, entry, weights))
+        # The sample lacks the rows that say nothing, but has every failure.
+        causes = np.full(len(sample.time), -1)
+        causes[sample.observed] = numbers[numbers >= 0]
+        estimate, notes = fit_causes(model.method.settings[0], sample, causes, labels)
+        for note in notes:
+            warn(*note)
         return self._fit_sample(model, sample, timeline, label, alpha, ci_labels, estimate=estimate)
 
     @property
@@ -150,8 +128,11 @@ class FailureModesFitter(ContinuousFitter, NonParametricUnivariateFitter):
     def modes_(self) -> dict[Any, Any]:
         """The fitted model of each cause."""
         template, fitted = self._fit_settings["model"] or WeibullMLEFitter(), {}
-        for name, own in zip(self._labels, mode_fits(self._fit), strict=True):
-            fitted[name] = self._lend(template, Fit(own.model, own.sample, own.batch, own.estimate), name)
+        for name, own, is_rare in zip(
+            self._labels, mode_fits(self._fit), rare_causes(self._fit), strict=True
+        ):
+            fitter = WeibullMLEFitter(rho=float(own.curves.shape[0])) if is_rare else template
+            fitted[name] = self._lend(fitter, Fit(own.model, own.sample, own.batch, own.estimate), name)
         return fitted
 
     def cumulative_incidence_at_times(self, times: Column) -> pd.DataFrame:
@@ -175,7 +156,7 @@ class FailureModesFitter(ContinuousFitter, NonParametricUnivariateFitter):
             for name, values in fit.estimate.details.items()
         }
         estimate = Estimate(
-            SeriesCurves(fit.curves.family, fit.curves.fields[:, kept]), fit.estimate.status, details
+            SeriesCurves(fit.curves.family[:, kept], fit.curves.fields[:, kept]), fit.estimate.status, details
         )
         label = f"{self._label} without {', '.join(map(str, modes))}"
         return self._lend(self._clone(as_fitted=True), replace(fit, estimate=estimate), label)

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import functools
+
+from lifelines_ext.estimators.negative_binomial import negative_binomial_mle
+from lifelines_ext.estimators.result import Method
 from lifelines_ext.fitters.counts import CountFitter
-from lifelines_ext.fitters.state import not_alpha
-from lifelines_ext.fitters.summary import parameter
-from lifelines_ext.models.counts import NEGATIVE_BINOMIAL
-from lifelines_ext.models.model import Model
+from lifelines_ext.fitters.state import Setting, not_alpha
+from lifelines_ext.fitters.summary import Rows, parameter
+from lifelines_ext.models.counts import NEGATIVE_BINOMIAL, note_long_mission, spans_periods
+from lifelines_ext.models.model import Model, Review, labelled
+from lifelines_ext.samples import settings
 
 
 class NegativeBinomialFitter(CountFitter):
-    """Failure counts that vary more than Poisson counts, because the rate differs from period to period.
+    """Failure counts that vary more than Poisson counts, because the rate differs from row to row.
 
     A count of mean m = `rate_` x exposure has the variance m + `dispersion_` x m^2. The limits are
     likelihood-ratio limits, and allow for not knowing the dispersion. If nothing has failed they are the
@@ -20,6 +25,11 @@ class NegativeBinomialFitter(CountFitter):
     ----------
     mission, alpha, label
         As for `PoissonFitter`.
+    independent_periods : bool, optional
+        For a mission longer than the data's average period. False takes one rate to hold for the whole
+        mission, as when the rows are different machines. True draws a new rate each period, as when they
+        are one machine's months; fewer spares are then enough. The default is False, with a warning
+        where the choice changes the spares by more than a tenth.
 
     Attributes
     ----------
@@ -39,9 +49,30 @@ class NegativeBinomialFitter(CountFitter):
 
     dispersion_ = parameter("dispersion_", "The squared coefficient of variation of the periods' rates.")
 
+    independent_periods = Setting(settings.optional(settings.flag), default=None)
+
     @not_alpha
-    def __init__(self, mission: float = 1.0, *, alpha: float = 0.05, label: str | None = None) -> None:
-        self._configure(alpha, label, mission=mission)
+    def __init__(
+        self,
+        mission: float = 1.0,
+        *,
+        independent_periods: bool | None = None,
+        alpha: float = 0.05,
+        label: str | None = None,
+    ) -> None:
+        self._configure(alpha, label, mission=mission, independent_periods=independent_periods)
 
     def _model(self) -> Model:
-        return self._count_model(NEGATIVE_BINOMIAL, label="Negative binomial", reviews=())
+        reviews = []
+        if self.independent_periods is None:
+            reviews.append(Review(note_long_mission, functools.partial(spans_periods, self.mission)))
+        return self._count_model(
+            NEGATIVE_BINOMIAL,
+            label=labelled("Negative binomial", self.independent_periods and "independent periods"),
+            method=Method(negative_binomial_mle, (self.mission, bool(self.independent_periods))),
+            reviews=tuple(reviews),
+        )
+
+    def _summary_notes(self) -> Rows:
+        assumed = "changes each period" if self._curves.periods[0] > 1 else "holds for the whole mission"
+        return [*super()._summary_notes(), ("rate", assumed)]

@@ -20,7 +20,8 @@ from lifelines_ext.samples.lifetimes import Lifetimes
 
 # Raise this, and convert older states as they are read, whenever a stored name or meaning changes.
 # Format 1 kept no settings with the fit: they were the fitter's own.
-FORMAT = 2
+# Format 3 lets the causes of a series differ in family, and gives a negative binomial its `periods`.
+FORMAT = 3
 
 
 class Setting:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from lifelines_ext.estimators.result import Method
-from lifelines_ext.estimators.weibull_mle import weibull_scale_mle
 from lifelines_ext.fitters.parametric import ParametricFitter
 from lifelines_ext.fitters.state import Setting, not_alpha
 from lifelines_ext.fitters.summary import parameter
 from lifelines_ext.models.model import Model
+from lifelines_ext.models.modes import known_shape_model
 from lifelines_ext.models.weibull import WEIBULL
 from lifelines_ext.samples import settings
 
@@ -75,7 +74,6 @@ class WeibullMLEFitter(ParametricFitter):
     def _model(self) -> Model:
         if self.rho is None:
             return self._mle_model()
-        label, method = f"Weibull MLE (shape {self.rho:g})", Method(weibull_scale_mle, (self.rho,))
-        return self._mle_model(
-            label=label, method=method, limits="known shape", parameters=WEIBULL.parameters[:1]
+        return known_shape_model(
+            self.rho, interval=self.interval, n_resamples=self.n_resamples, seed=self.random_state
         )

@@ -107,6 +107,7 @@ class LikelihoodLimits(Limits):
         wanted = np.append(
             centre + spread * np.outer([-1, 1], _SCAN[:6]), np.linspace(0, 1, 9 * (upper == 1))
         )
+        wanted = np.append(wanted, getattr(self.likelihood, "other_peaks", []))
         for further in (centre + spread * np.outer([-1, 1], _SCAN[6:]), np.array([[lower], [upper]]), None):
             wanted = np.setdiff1d(np.clip(wanted, lower, upper), scan)
             if not len(wanted):

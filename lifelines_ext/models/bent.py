@@ -15,6 +15,7 @@ from lifelines_ext.estimators.weibull_mixture import MixtureLikelihood, weibull_
 from lifelines_ext.estimators.weibull_threshold import ThresholdLikelihood, weibull_threshold
 from lifelines_ext.exceptions import Note
 from lifelines_ext.models.family import Family
+from lifelines_ext.models.model import Estimated
 from lifelines_ext.models.weibull import WEIBULL
 from lifelines_ext.samples.batch import Batch
 
@@ -39,6 +40,12 @@ def note_spacings(batch: Batch, estimate: Estimate[Any]) -> list[Note]:
         "end as the threshold nears the first failure, as is usual with few failures or a shape below 1."
     )
     return [Note(message)] * bool(estimate.details["by_spacings"][0])
+
+
+def is_by_spacings(fit: Estimated) -> bool:
+    """A member of an average or a series keeps only its curve, and is fitted again to find this out."""
+    details = fit.estimate.details or fit.model.method(fit.batch).details
+    return bool(details["by_spacings"][0])
 
 
 def note_one_population(batch: Batch, estimate: Estimate[Any]) -> list[Note]:

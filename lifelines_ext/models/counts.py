@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.distributions.curves import Curves
 from lifelines_ext.distributions.parameters import REAL, Parameter
-from lifelines_ext.estimators.negative_binomial import negative_binomial_mle, negative_binomial_terms
+from lifelines_ext.estimators.negative_binomial import (
+    negative_binomial_mle,
+    negative_binomial_terms,
+    periods_in,
+)
 from lifelines_ext.estimators.poisson import poisson_likelihood, poisson_mle
 from lifelines_ext.estimators.poisson_trend import fitted_means, poisson_trend
 from lifelines_ext.estimators.result import Estimate, Method
@@ -67,6 +73,29 @@ def _overdispersed_from_scipy(name: str, shapes: list[float], scale: float) -> d
 def _from_scipy(name: str, shapes: list[float], scale: float) -> dict[str, float]:
     """The rate is that of one mission."""
     return {"rate_": shapes[0], "trend_": 0.0} if name == "poisson" else {}
+
+
+def note_long_mission(batch: CountBatch, estimate: Estimate[Any]) -> list[Note]:
+    """Warn where the spares depend much on whether the rate is drawn once a mission or once a period."""
+    periods = periods_in(estimate.curves.mission[0], batch)
+    held, varying = (
+        replace(estimate.curves, periods=each).percentile(np.array([0.05]))[0, 0]
+        for each in (np.ones(1), periods)
+    )
+    if held <= 1.1 * varying + 1:
+        return []
+    return [
+        Note(
+            f"The mission spans {periods[0]:.3g} periods and one rate is taken to hold for them all, so 95% "
+            f"of missions need {held:,.0f} spares, where with a new rate each period they need "
+            f"{varying:,.0f}. Choose with NegativeBinomialFitter(independent_periods=False) for the first, "
+            "or True for the second."
+        )
+    ]
+
+
+def spans_periods(mission: float, batch: CountBatch) -> bool:
+    return bool((periods_in(mission, batch) > 1).any())
 
 
 RATE = Parameter("rate_", "rate")

@@ -30,11 +30,13 @@ from lifelines_ext.inference.rate_limits import (
     likelihood_rate_limits,
     without_dispersion,
 )
+from lifelines_ext.inference.series_limits import series_limits
 from lifelines_ext.inference.step_limits import BetaProductLimits, StepLimits
 from lifelines_ext.inference.turnbull_limits import TurnbullLimits
 from lifelines_ext.models.average import NEGLIGIBLE, member_estimates
+from lifelines_ext.models.bent import is_by_spacings
 from lifelines_ext.models.model import Estimated
-from lifelines_ext.models.modes import mode_fits, series_limits
+from lifelines_ext.models.modes import independent_parts
 from lifelines_ext.models.weibull import WEIBULL
 from lifelines_ext.samples.condensed import condense
 from lifelines_ext.samples.counts import CountBatch
@@ -104,7 +106,7 @@ def _spacings_ratio(fit: Estimated) -> LikelihoodLimits:
 
 
 def _threshold_information(fit: Estimated) -> Array:
-    if not fit.estimate.details["by_spacings"][0]:
+    if not is_by_spacings(fit):
         return _information(fit)
     return WaldLimits(ThresholdLikelihood(spacings(fit.batch)), fit.curves).covariance(fit.model.parameters)
 
@@ -135,8 +137,10 @@ class _OnePopulation(LikelihoodLimits):
 
 
 def _series(fit: Estimated) -> Limits:
-    limits = [rule_for(mode).limits(mode) for mode in mode_fits(fit)]
-    return limits[0] if len(limits) == 1 else series_limits([each.draws for each in limits])
+    parts = independent_parts(fit)
+    if len(parts) == 1:
+        return rule_for(parts[0]).limits(parts[0])
+    return series_limits([(rule_for(part).limits(part).draws, part.batch) for part in parts])
 
 
 def _averaged(fit: Estimated) -> Limits:
@@ -165,7 +169,7 @@ def _has_exact_times(fit: Estimated) -> bool:
 
 def _overdispersed(fit: Estimated) -> Limits:
     return CountLikelihoodLimits(
-        NegativeBinomialLikelihood(fit.batch, fit.curves.mission[0]),
+        NegativeBinomialLikelihood(fit.batch, fit.curves.mission[0], fit.curves.periods[0] > 1),
         fit.curves,
         1 + 1.5 / fit.batch.weight.sum(),
     )

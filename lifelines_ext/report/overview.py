@@ -74,6 +74,8 @@ def log_rank(samples: Sequence[Lifetimes]) -> tuple[float, str]:
         return np.nan, "The data are too large for the log-rank test. Go by the limits."
     groups = np.repeat(np.arange(len(samples)), [len(sample.time) for sample in samples])
     p_value = log_rank_p_value(time, observed, weights, groups)
+    if np.isnan(p_value):
+        return p_value, "No two groups were at risk at any failure, so the log-rank test cannot compare them."
     figure = f"log-rank test, p {'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}"
     if p_value < LEVEL:
         return p_value, f"The groups differ: chance alone would seldom set them this far apart ({figure})."

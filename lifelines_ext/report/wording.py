@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from lifelines_ext.models.counts import POISSON_TREND
+from lifelines_ext.models.counts import NEGATIVE_BINOMIAL, POISSON_TREND
 from lifelines_ext.models.weibull import WEIBULL
 from lifelines_ext.report.findings import DECISIVE, LARGE, LEVEL, MOST_TESTED, Entry, Findings, Verdict
 from lifelines_ext.samples.data import Data
@@ -137,6 +137,8 @@ def cautions(
             "The fit test casts some doubt on the model. See how the points lie on the probability plot."
         )
     if data.counts is not None:
+        if family and family.family is NEGATIVE_BINOMIAL:
+            notes += [note.message for note in family.fit.review()]
         if not verdict.fits:
             notes.append(
                 "The counts are not Poisson, so the limits may be far too narrow. Look for the cause with "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,6 +11,10 @@ import pandas as pd
 
 from lifelines_ext._types import Array
 from lifelines_ext.samples import columns
+
+
+def _has_pyarrow() -> bool:
+    return importlib.util.find_spec("pyarrow") is not None
 
 
 def as_pandas(df: Any) -> pd.DataFrame:
@@ -21,12 +26,22 @@ def as_pandas(df: Any) -> pd.DataFrame:
     frame = narwhals.from_native(df, pass_through=True)
     if not isinstance(frame, narwhals.DataFrame):
         raise ValueError(f"`df` must be a pandas, polars or pyarrow DataFrame; got {type(df).__name__}.")
-    converted: dict[str, Any] = {}
-    for name, kind in frame.schema.items():
-        converted[name] = frame[name].to_numpy()
-        if kind == narwhals.Enum:
-            converted[name] = pd.Categorical(converted[name], frame[name].cat.get_categories().to_list())
-    return pd.DataFrame(converted)
+    if _has_pyarrow():
+        return frame.to_pandas()
+    return pd.DataFrame({name: _without_pyarrow(frame[name]) for name in frame.columns})
+
+
+def _without_pyarrow(column: Any) -> Any:
+    """A column as `to_pandas` would give it. polars needs pyarrow for that, and does not install it."""
+    import narwhals
+
+    if column.dtype == narwhals.Enum:
+        return pd.Categorical(column.to_list(), column.to_native().dtype.categories.to_list(), ordered=True)
+    if column.dtype in (narwhals.Struct, narwhals.List, narwhals.Array):
+        return pd.Series(column.to_list(), dtype=object)
+    if zone := getattr(column.dtype, "time_zone", None):
+        return pd.DatetimeIndex(column.to_numpy(), tz="UTC").tz_convert(zone)
+    return column.to_numpy()
 
 
 def require_columns(df: pd.DataFrame, names: Iterable[Any]) -> None:

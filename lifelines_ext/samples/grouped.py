@@ -11,6 +11,7 @@ from lifelines_ext._types import Array
 from lifelines_ext.samples.batch import Batch, chunks
 from lifelines_ext.samples.counts import CountBatch, Counts
 from lifelines_ext.samples.lifetimes import Lifetimes
+from lifelines_ext.samples.ties import merge_close_columns
 
 # A batch holds groups whose sizes lie within this factor of one another.
 _SIZE_RATIO = 1.5
@@ -78,4 +79,5 @@ class Groups:
                 np.ones(rows.shape) if sample.exposure is None else sample.exposure[rows],
             )
         entry = None if sample.entry is None else sample.entry[rows]
+        time, entry = merge_close_columns(time, entry)
         return Batch.from_columns(time, weight * observed, weight * ~observed, entry)

@@ -10,14 +10,13 @@ import pandas as pd
 from lifelines_ext._types import Array, Column
 from lifelines_ext.samples import columns
 from lifelines_ext.samples.batch import Batch, sort_units
+from lifelines_ext.samples.ties import SAME_TIME, is_later, merge_close_columns, merge_close_times
 
 ZERO_TIME_ADVICE = (
     "This method takes logarithms of the failure times. Such a unit failed before the first inspection: "
     "give that time to fit_left_censoring or fit_interval_censoring of WeibullMLEFitter or GLFRFitter."
 )
 
-# Bounds this close, relative to their size, differ by rounding alone.
-_SAME_TIME = 1e-12
 # An interval this narrow, relative to the data's spread, has the probability of its width times the density.
 _NARROW = 1e-5
 
@@ -109,7 +108,7 @@ class Lifetimes:
             survivors = weights - failures
         fresh = np.empty(len(time), dtype=bool)
         fresh[0] = True
-        np.not_equal(time[1:], time[:-1], out=fresh[1:])
+        fresh[1:] = is_later(time[1:], time[:-1])
         if np.count_nonzero(fresh) < len(time):
             starts = fresh.nonzero()[0]
             time = time[starts]
@@ -145,7 +144,7 @@ class Lifetimes:
         """lifelines' event table, but without its rounding of fractional weights."""
         weights = self.case_weights
         entry = np.zeros(1) if self.entry is None else self.entry
-        times, slot = np.unique(np.concatenate([self.time, entry]), return_inverse=True)
+        times, slot = np.unique(merge_close_times(np.concatenate([self.time, entry])), return_inverse=True)
         exits, entrances = slot[: len(self.time)], slot[len(self.time) :]
         observed = np.bincount(exits, weights * self.observed, len(times))
         censored = np.bincount(exits, weights * ~self.observed, len(times))
@@ -160,6 +159,7 @@ class Lifetimes:
 def _pool(
     time: Array, failed: Array, weights: Array, entry: Array | None, upper: Array | None = None
 ) -> Batch:
+    time, entry, upper = merge_close_columns(time, entry, upper)
     keys = np.array([key for key in (upper, entry, ~failed, time) if key is not None])
     order = np.lexsort(keys)
     keys = keys[:, order]
@@ -172,7 +172,10 @@ def _pool(
 def _checked_entry(entry: Column, exit_time: Array, failed: Array, present: Array | bool) -> Array:
     values = columns.nonnegative("entry", entry, len(exit_time))
     advice = "Entry is the age at which observation began, on the same clock as the durations."
-    columns.refuse_where(values > exit_time, "entry", entry, values, "is {}, after the unit's exit", advice)
+    columns.refuse_where(
+        is_later(values, exit_time), "entry", entry, values, "is {}, after the unit's exit", advice
+    )
+    values = np.where(is_later(exit_time, values), values, exit_time)
     never_at_risk = failed & present & (values == exit_time) & (values > 0)
     problem = "is {}, the very time of the failure, so the unit was never at risk"
     columns.refuse_where(
@@ -240,7 +243,7 @@ def check_interval_rows(
     lower = columns.nonnegative("lower_bound", lower_bound)
     if_missing = "For a unit that is still working, give np.inf, as with fillna(np.inf)."
     upper = columns.nonnegative("upper_bound", upper_bound, len(lower), True, if_missing)
-    upper = np.where(np.abs(upper - lower) <= _SAME_TIME * lower, lower, upper)
+    upper = np.where(np.abs(upper - lower) <= SAME_TIME * lower, lower, upper)
     problem = "is {}, below `lower_bound`"
     columns.refuse_where(upper < lower, "upper_bound", upper_bound, upper, problem, "Are the two swapped?")
     sample = Lifetimes(lower, lower == upper, upper=upper, censoring="interval")

@@ -19,6 +19,13 @@ def choice(name: str, value: Any, options: Collection[Any]) -> Any:
     return value
 
 
+def flag(name: str, value: Any) -> bool:
+    """Return True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"`{name}` must be True or False; got {value!r}.")
+    return bool(value)
+
+
 def positive(name: str, value: Any, allow_zero: bool = False) -> float:
     """Return a finite number above 0."""
     if not (_is_number(value) and math.isfinite(value) and (value > 0 or (allow_zero and value == 0))):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
 from lifelines_ext._types import Array
 
@@ -45,7 +46,10 @@ class Truth:
 
     @property
     def is_discrete(self) -> bool:
-        return hasattr(self.distribution, "pmf") and bool(self.distribution.pmf(self.ppf(0.5)) > 0)
+        if self.is_frozen:
+            return isinstance(self.distribution.dist, stats.rv_discrete)
+        # scipy does not export this base class, and gives its continuous distributions a `pmf` too.
+        return any(base.__name__ == "DiscreteDistribution" for base in type(self.distribution).__mro__)
 
     def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Array:
         if self.is_frozen:

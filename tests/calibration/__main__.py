@@ -112,6 +112,15 @@ def known_family():
     print(f"\nlifelines' WeibullFitter, 8 of 25, at R = 0.99: {theirs[0]:.0%}")
 
 
+def causes():
+    heading("causes", *SIDES)
+    for count in (1, 2, 5, 10, 20):
+        row(
+            count,
+            *by_side([checks.cause_sides(count, each, 1000, JOBS)[0] for each in designs.ManyCauses.SHAPES]),
+        )
+
+
 def no_family():
     heading("limits and designs", "samples", *SIDES)
     cases = [(designs.uniform_censoring(checks.TRUTH, n, r), USUAL) for n, r in [(10, 5), (25, 15)]]
@@ -195,6 +204,6 @@ def errors():
 
 
 if __name__ == "__main__":
-    for table in (unknown_model, verdicts, known_family, no_family, forecasts, fit_tests, errors):
+    for table in (unknown_model, verdicts, known_family, causes, no_family, forecasts, fit_tests, errors):
         if table.__name__ in (sys.argv[1:] or [table.__name__]):
             table()

@@ -209,3 +209,16 @@ def forecast_sides(fitter, design, replications, jobs=1):
 
     mean = repeat(trial, replications, jobs)[0]
     return mean[0], mean[1], np.expm1(mean[2]), mean[3]
+
+
+def cause_sides(count, shapes, replications, jobs=1):
+    truth = designs.ManyCauses(count, shapes)
+    times = truth.isf(truth.LEVELS)
+
+    def trial(rng):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Too few failures to estimate a shape")
+            _, lower, upper = lx.FailureModesFitter().fit(**truth.draw(rng)).reliability(times).to_numpy().T
+        return [lower <= truth.LEVELS, upper >= truth.LEVELS]
+
+    return repeat(trial, replications, jobs)

@@ -173,3 +173,22 @@ def with_50_failures():
         lx.WeibullMixtureFitter: (mixture, type_two(mixture, 55, 50), [0.95, 0.75, 0.4]),
         lx.FailureModesFitter: (Causes(), Causes().draw, [0.99, 0.9, 0.5]),
     }
+
+
+class ManyCauses:
+    """Equally frequent Weibull causes. Of 150 units, 60 are expected to fail before the test stops at 1."""
+
+    SHAPES = {"constant rates": (1, 1), "all wear": (2.5, 2.5), "shapes from 0.6 to 4": (0.6, 4)}
+    LEVELS = [0.99, 0.9, 0.6]
+
+    def __init__(self, count, shapes):
+        self.shapes, self.each = np.geomspace(*self.SHAPES[shapes], count), -np.log(0.6) / count
+
+    def isf(self, levels):
+        times = np.geomspace(1e-8, 2, 20_001)
+        return np.interp(-np.log(levels), self.each * (times ** self.shapes[:, None]).sum(axis=0), times)
+
+    def draw(self, rng):
+        lives = (rng.exponential(size=(150, len(self.shapes))) / self.each) ** (1 / self.shapes)
+        first = lives.min(axis=1)
+        return {"durations": first.clip(max=1), "event_observed": first < 1, "modes": lives.argmin(axis=1)}

@@ -114,3 +114,9 @@ def test_models_for_data_that_bend_cover(kind):
 def test_forecasts_cover(design):
     lower, upper, *_ = checks.forecast_sides(lx.WeibullMLEFitter(), design, 400)
     assert_at_least(np.array(lower + upper - 1), 0.93, 400)
+
+
+@pytest.mark.slow
+def test_twenty_causes_are_covered_on_each_side():
+    held = checks.cause_sides(20, "shapes from 0.6 to 4", 150)[0]
+    assert (held > 0.965 - 3 * np.sqrt(0.965 * 0.035 / 150)).all()

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import lifelines_ext as lx
 from tests.helpers import PublicNamesOnly
 
 
@@ -64,4 +65,5 @@ def test_format_2_keeps_the_curves_of_the_fitters_that_came_with_it():
     for fitter, table in stored:
         now = fitter.reliability([2, 5, 8]).to_numpy()
         assert_allclose(now[:, 0], table[:, 0], rtol=1e-12)
-        assert_allclose(now, table, atol=0.01)
+        # That release's limits for several causes leaned low, and have been corrected.
+        assert_allclose(now, table, atol=0.05 if isinstance(fitter, lx.FailureModesFitter) else 0.01)

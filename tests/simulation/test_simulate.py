@@ -205,3 +205,19 @@ def test_new_style_distributions_and_mixtures_serve_as_truths():
 def test_a_normal_cut_off_at_zero_is_a_truth():
     for mean, spread in itertools.product(np.linspace(1, 9, 12), (0.3, 0.7, 2.9)):
         assert lx.Scenario(stats.truncnorm(-mean / spread, np.inf, mean, spread), 5).default_times().min() > 0
+
+
+@pytest.mark.skipif(not hasattr(stats, "truncate"), reason="needs SciPy's newer distributions")
+@pytest.mark.parametrize(
+    ("make", "same"),
+    [
+        (lambda: stats.exp(stats.Normal()), stats.lognorm(1)),
+        (lambda: stats.truncate(stats.Normal(mu=1, sigma=1), lb=0), stats.truncnorm(-1, np.inf, 1)),
+        (lambda: abs(stats.Normal()), stats.halfnorm()),
+    ],
+)
+def test_transformed_distributions_serve_as_truths(make, same):
+    scenario = lx.Scenario(make(), 20, lx.RandomCensoring(make()))
+    study = lx.simulate({"MLE": lx.WeibullMLEFitter()}, scenario, times=[0.5, 1], replications=20)
+    assert study.pointwise["truth"].tolist() == pytest.approx(same.sf([0.5, 1]))
+    assert study.summary["imse"].item() < 0.05

@@ -1,11 +1,13 @@
 """Dates as people write them, as days. Where day and month could be swapped, the user is asked."""
 
 import datetime
+import functools
 import math
 import re
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from lifelines_ext._types import Array
 from lifelines_ext.cli.reading.grid import Cell, SheetColumn, as_text, quoted
@@ -35,8 +37,9 @@ _MONTHS = {
     )
     for start in starts.split()
 }
+# Where a clock time begins and ends. pandas reads it.
 _CLOCK = re.compile(
-    r"(?:T|,? )(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.?m\.?)? ?(?:z|utc|([+-])(\d\d):?(\d\d))?$",
+    r"(?:T|,? )(\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]\.?m\.?)? ?(?:z|utc|[+-]\d\d(?::?\d\d)?)?)$",
     re.IGNORECASE,
 )
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/.]) ?(\d\d?) ?\2 ?(\d{1,4})\.?")
@@ -55,37 +58,45 @@ def _days(day: str, month: str | int, year: str) -> float:
         return math.nan
 
 
-def _time_of_day(clock: re.Match[str]) -> float:
-    hour = int(clock[1]) % 12 + 12 * (clock[4].lower() == "p") if clock[4] else int(clock[1])
-    zone = int(f"{clock[5]}1") * (60 * int(clock[6]) + int(clock[7])) if clock[5] else 0
-    return (60 * hour + int(clock[2]) + float(clock[3] or 0) / 60 - zone) / 1440 if hour <= 24 else math.nan
+@functools.lru_cache(maxsize=100_000)
+def _time_of_day(clock: str) -> float:
+    """The part of a day since midnight, in UTC if a zone is given; NaN for a time such as 10:99."""
+    # pandas does not take 24:00 for the end of the day.
+    clock, whole_days = re.subn(r"^24(?=:00(?!:(?!00)))", "00", clock)
+    clock = re.sub(r"([AP])\.?M\.?", r"\1M", clock.upper())  # nor does it take p.m. for PM
+    try:
+        moment = pd.Timestamp(f"1970-01-01 {clock}")
+    except ValueError:
+        return math.nan
+    return whole_days + moment.timestamp() / 86_400
 
 
-def _written(text: str, order: str) -> float:
-    """A date with separators or a month's name. A four-digit year in front settles the order."""
-    clock = _CLOCK.search(text)
-    text, hours = (text[: clock.start()], _time_of_day(clock)) if clock else (text, 0.0)
+def _written(text: str, order: str, is_stated: bool = False) -> float:
+    """A date with separators or a month's name. A four-digit year in front settles the order.
+
+    Beside a month's name the day comes before a two-digit year, unless the user has stated otherwise.
+    """
+    hours = 0.0
+    if clock := _CLOCK.search(text):
+        text, hours = text[: clock.start()], _time_of_day(clock[1])
     if numeric := _NUMERIC.fullmatch(text):
         parts = dict(zip("ymd" if len(numeric[1]) == 4 else order, numeric.group(1, 3, 4), strict=True))
         return _days(parts["d"], parts["m"], parts["y"]) + hours
-    words = [
-        w
-        for w in re.findall(r"\d+|[a-z]+", key(_WEEKDAY.sub("", text)))
-        if w not in ("st", "nd", "rd", "th", "de", "of")
-    ]
-    numbers = sorted(filter(str.isdecimal, words), key=lambda number: len(number) > 2)
+    words = re.findall(r"\d+|[a-z]+", key(_WEEKDAY.sub("", text)))
+    words = [word for word in words if word not in ("st", "nd", "rd", "th", "de", "of")]
+    numbers = [word for word in words if word.isdecimal()]
     months = [_MONTHS.get(word[:4]) or _MONTHS.get(word[:3]) for word in words if not word.isdecimal()]
-    return (
-        _days(numbers[0], months[0], numbers[1]) + hours
-        if len(numbers) == 2 and len(months) == 1 and months[0]
-        else math.nan
-    )
+    if len(numbers) != 2 or len(months) != 1 or not months[0]:
+        return math.nan
+    is_year_first = len(numbers[0]) > 2 or (is_stated and order == "ymd" and len(numbers[1]) <= 2)
+    day, year = numbers[::-1] if is_year_first else numbers
+    return _days(day, months[0], year) + hours
 
 
-def day_number(cell: Cell, order: str) -> float:
+def day_number(cell: Cell, order: str, is_stated: bool = False) -> float:
     """Days since the epoch, or NaN. A plain number may be yyyymmdd, or a spreadsheet's own count of days."""
     if not is_number(cell):
-        return _written(as_text(cell).removeprefix("'"), order)
+        return _written(as_text(cell).removeprefix("'"), order, is_stated)
     number = np.fmin(value_of(cell, "."), value_of(cell, ","))
     if 19e6 < number < 22e6 and number % 1 == 0:
         return _days(f"{number % 100:.0f}", int(number // 100 % 100), f"{number // 10000:.0f}")
@@ -114,7 +125,8 @@ def dates_in(columns: Sequence[SheetColumn], order: str | None, notes: list[str]
     cells = np.concatenate([column.distinct for column in columns])
     filled = np.array([key(as_text(cell)) not in {"", *MISSING} for cell in cells])
     readings = {
-        each: np.array([day_number(cell, each) for cell in cells]) for each in ([order] if order else ORDERS)
+        each: np.array([day_number(cell, each, bool(order)) for cell in cells])
+        for each in ([order] if order else ORDERS)
     }
     unread = {each: filled & np.isnan(days) for each, days in readings.items()}
     best = min(readings, key=lambda each: unread[each].sum())
@@ -136,7 +148,7 @@ def dates_in(columns: Sequence[SheetColumn], order: str | None, notes: list[str]
             cells[odd.argmax()], problem
         )
     if shown := next((cell for cell in cells[filled] if not re.match(r"\d{4}-", as_text(cell))), None):
-        notes.append(f"Dates: {quoted(shown)} was read as {_spelled(day_number(shown, best))}.")
+        notes.append(f"Dates: {quoted(shown)} was read as {_spelled(day_number(shown, best, bool(order)))}.")
     parts = np.split(readings[best], np.cumsum([len(column.distinct) for column in columns]))
     return [days[column.codes] for days, column in zip(parts, columns, strict=False)]
 
@@ -146,9 +158,14 @@ def _spelled(days: float) -> str:
     return f"{date.day} {date:%B %Y}"
 
 
-def as_of_day(text: str) -> float:
-    days = {day_number(text, order) for order in ORDERS}
-    days = {day for day in days if not math.isnan(day)}
-    if len(days) != 1:
+def as_of_day(text: str, order: str | None) -> float:
+    readings = {day_number(text, each, bool(order)) for each in ([order] if order else ORDERS)}
+    days = {day for day in readings if not math.isnan(day)}
+    if len(days) > 1:
+        raise ValueError(
+            f"--as-of {quoted(text)} can be read in more than one way. Write it like 2024-03-31, or give "
+            "--date-order."
+        )
+    if not days:
         raise ValueError(f"--as-of must be a date such as 2024-03-31; got {quoted(text)}.")
     return days.pop()

@@ -11,15 +11,16 @@ import pandas as pd
 
 from lifelines_ext._types import Array
 from lifelines_ext.cli.reading.dates import as_of_day, dates_in
-from lifelines_ext.cli.reading.grid import UNSAVED, SheetColumn, as_text
+from lifelines_ext.cli.reading.grid import UNSAVED, SheetColumn, as_text, quoted
 from lifelines_ext.cli.reading.inspections import bounds_of
 from lifelines_ext.cli.reading.layout import find_columns
 from lifelines_ext.cli.reading.logs import gaps_of, repeat_caution, trend_caution
 from lifelines_ext.cli.reading.numerals import numbers_in
 from lifelines_ext.cli.reading.roles import assign_roles, listed
 from lifelines_ext.cli.reading.source import read_grid
-from lifelines_ext.cli.reading.statuses import failures_in, holds_statuses, kinds_in, survivors_word
+from lifelines_ext.cli.reading.statuses import failures_in, holds_statuses, kinds_in
 from lifelines_ext.cli.reading.vocabulary import KNOWN_WORDS
+from lifelines_ext.samples.causes import marks_survivor
 from lifelines_ext.samples.columns import CellError
 from lifelines_ext.samples.counts import check_count_rows
 from lifelines_ext.samples.lifetimes import Lifetimes, check_interval_rows, check_rows
@@ -87,8 +88,12 @@ def _status(
         if options.failed:
             raise ValueError("--failed needs a status column. Name it with --event.")
         if "mode" in roles:
-            survived = np.array(list(map(survivors_word, roles["mode"].distinct)))[roles["mode"].codes]
-            return np.where(survived, "right", "exact"), "A row with a mode is a failure"
+            labels = roles["mode"].distinct
+            survived = marks_survivor(labels.tolist())
+            words = "A row with a mode is a failure"
+            if marks := [quoted(label) for label in labels[survived] if label != ""]:
+                words += f", but {' or '.join(marks)} marks a survivor; if that is a cause, give --event"
+            return np.where(survived[roles["mode"].codes], "right", "exact"), words
         if is_open is not None:
             by_end = np.where(is_open, "right", "exact")
             return by_end, "No status column, so every row with an end is a failure"
@@ -115,8 +120,10 @@ def _dates(
         [roles[name] for name in ("start", "end") if name in roles], options.date_order, notes
     )
     start, is_open = given[0] if given else end * np.nan, np.isnan(end)
-    as_of = np.inf if options.as_of is None else as_of_day(options.as_of)
-    end = np.where(is_open, as_of, end)
+    as_of = np.inf if options.as_of is None else as_of_day(options.as_of, options.date_order)
+    # --as-of names a whole day, so a unit that started during that day is not yet late.
+    started_that_day = np.floor(start) == as_of
+    end = np.where(is_open, np.where(started_that_day, start, as_of), end)
     for name, rows, problem in [
         (
             "start",
@@ -209,7 +216,7 @@ def read_observations(options: argparse.Namespace) -> Observations:
         if values.keys() & {"weights", "entry", "upper"}:
             raise ValueError("--unit takes one row an event, with no weights, entry or inspections.")
         machine = _labels(roles["unit"])[0] * len(labels) + group
-        as_of = np.nan if options.as_of is None else as_of_day(options.as_of)
+        as_of = np.nan if options.as_of is None else as_of_day(options.as_of, options.date_order)
         rows, *gaps = gaps_of(machine, start, end, sample.observed, as_of, roles["unit"], notes)
         sample, machine = Lifetimes(gaps[0], gaps[1]), machine[rows]
         notes.append(

@@ -3,22 +3,8 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 
-# Arabic letters that are typed for one another, the Persian forms, and the stretching stroke.
-_ARABIC_SPELLINGS = str.maketrans("ةىیک", "هييك", "ـ")
-
-
-def key(name: str) -> str:
-    """A name as lower-case words, without accents, vowel marks or punctuation."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name)
-    letters = [c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c)]
-    return " ".join(re.findall(r"[^\W_]+", "".join(letters).casefold().translate(_ARABIC_SPELLINGS)))
-
-
-def keys(listed: str) -> frozenset[str]:
-    """The names in a list that spaces separate. An underscore joins the words of one name."""
-    return frozenset(map(key, listed.split()))
+from lifelines_ext.samples.words import SURVIVAL_WORDS, SURVIVED, key, keys
 
 
 class Names:
@@ -38,10 +24,6 @@ _UNITS = (
     "hours hrs days weeks months years minutes seconds cycles km miles stunden tage heures jours horas dias "
     "ساعات ايام اشهر دورات"
 )
-_SURVIVAL = (
-    "censored suspended suspension survived survivor running working alive surviving operating zensiert "
-    "censuré censurado مبتور مراقب يعمل تعمل"
-)
 _FAILURE = (
     "failed failure fail event observed dead death died broken uncensored ausfall ausgefallen panne "
     "défaillance fallo falla عطل فشل عاطل معطل متعطل"
@@ -57,7 +39,7 @@ EXPOSURE = Names(f"{_UNITS} exposure duration runtime uptime mileage", "time ser
 COUNT = Names("failures faults breakdowns incidents events count counts defects اعطال", "failure n k عدد")
 STATUS = Names("status zustand état statut estado حالة", "state outcome result delta e f_s f_or_s")
 FAILURE_FLAG = Names(_FAILURE, "failures events")
-SURVIVAL_FLAG = Names(_SURVIVAL, "cnsr ok in_service passed")
+SURVIVAL_FLAG = Names(SURVIVAL_WORDS, "cnsr ok in_service passed")
 # Tools disagree on whether 1 in such a column is a failure.
 DOUBTFUL_FLAG = Names("cens censor censoring")
 WEIGHTS = Names(whole="weights quantity qty count counts freq number_in_state number_of_units anzahl العدد")
@@ -100,10 +82,6 @@ ROLES = (
 YES = keys("true t yes y ja oui sí sim wahr vrai verdadero истина да نعم صواب صح")
 NO = keys("false no n nein non não falsch faux falso ложь нет لا خطأ")
 FAILED = keys(f"{_FAILURE} f عاطلة معطلة")
-SURVIVED = keys(
-    f"{_SURVIVAL} s c susp suspend right_censored still_running still_working in_service ok not_failed "
-    "pass passed"
-)
 # How a row of inspection data is censored.
 KINDS = {
     word: kind
