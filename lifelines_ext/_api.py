@@ -4,30 +4,39 @@ import lifelines_ext.datasets as datasets
 from lifelines_ext._version import __version__
 from lifelines_ext.comparison.compare import compare
 from lifelines_ext.comparison.result import Comparison
-from lifelines_ext.distributions.glfr import glfr
+from lifelines_ext.core.fitters.goodness import goodness_of_fit
+from lifelines_ext.core.samples.designs import RandomCensoring, TypeI, TypeII
+from lifelines_ext.counts.fitters.negative_binomial import NegativeBinomialFitter
+from lifelines_ext.counts.fitters.poisson import PoissonFitter, PoissonShrinkageFitter, PoissonTrendFitter
 from lifelines_ext.exceptions import BiasedEstimatorWarning, OverdispersionWarning
-from lifelines_ext.fitters.average import ModelAverageFitter
-from lifelines_ext.fitters.bent import WeibullDefectiveFitter, WeibullMixtureFitter, WeibullThresholdFitter
-from lifelines_ext.fitters.exponential import ExponentialReliabilityFitter
-from lifelines_ext.fitters.glfr import GLFRFitter
-from lifelines_ext.fitters.goodness import goodness_of_fit
-from lifelines_ext.fitters.location_scale import LogLogisticMLEFitter, LogNormalMLEFitter
-from lifelines_ext.fitters.modes import FailureModesFitter
-from lifelines_ext.fitters.negative_binomial import NegativeBinomialFitter
-from lifelines_ext.fitters.poisson import PoissonFitter, PoissonShrinkageFitter, PoissonTrendFitter
-from lifelines_ext.fitters.poisson_regression import PoissonRegressionFitter
-from lifelines_ext.fitters.steps import ProductLimitFitter
-from lifelines_ext.fitters.weibull_classical import (
+from lifelines_ext.groups import fit_groups
+from lifelines_ext.lifetimes.average.fitters import ModelAverageFitter
+from lifelines_ext.lifetimes.compound.fitters import (
+    WeibullDefectiveFitter,
+    WeibullMixtureFitter,
+    WeibullThresholdFitter,
+)
+from lifelines_ext.lifetimes.gamma import GammaMLEFitter
+from lifelines_ext.lifetimes.glfr.curves import glfr
+from lifelines_ext.lifetimes.glfr.fitters import GLFRFitter
+from lifelines_ext.lifetimes.kaplan_meier.fitters.product_limit import ProductLimitFitter
+from lifelines_ext.lifetimes.kaplan_meier.fitters.weighted import (
+    ModifiedWeightedKaplanMeierFitter,
+    WeightedKaplanMeierFitter,
+)
+from lifelines_ext.lifetimes.location_scale.loglogistic import LogLogisticMLEFitter
+from lifelines_ext.lifetimes.location_scale.lognormal import LogNormalMLEFitter
+from lifelines_ext.lifetimes.modes.fitters import FailureModesFitter
+from lifelines_ext.lifetimes.weibull.fitters.classical import (
     WeibullLeastSquaresFitter,
     WeibullMomentFitter,
     WeibullRankRegressionFitter,
 )
-from lifelines_ext.fitters.weibull_mixed import WeibullMixedFitter
-from lifelines_ext.fitters.weibull_mle import WeibullMLEFitter
-from lifelines_ext.fitters.weibull_predictive import WeibullPredictiveFitter
-from lifelines_ext.fitters.weighted import ModifiedWeightedKaplanMeierFitter, WeightedKaplanMeierFitter
-from lifelines_ext.groups import fit_groups
-from lifelines_ext.samples.designs import RandomCensoring, TypeI, TypeII
+from lifelines_ext.lifetimes.weibull.fitters.exponential import ExponentialReliabilityFitter
+from lifelines_ext.lifetimes.weibull.fitters.mixed import WeibullMixedFitter
+from lifelines_ext.lifetimes.weibull.fitters.mle import WeibullMLEFitter
+from lifelines_ext.lifetimes.weibull.fitters.predictive import WeibullPredictiveFitter
+from lifelines_ext.regression.poisson.fitters import PoissonRegressionFitter
 from lifelines_ext.simulation.results import Simulation
 from lifelines_ext.simulation.runner import simulate
 from lifelines_ext.simulation.scenario import Scenario
@@ -39,6 +48,7 @@ __all__ = [
     "ExponentialReliabilityFitter",
     "FailureModesFitter",
     "GLFRFitter",
+    "GammaMLEFitter",
     "LogLogisticMLEFitter",
     "LogNormalMLEFitter",
     "ModelAverageFitter",

@@ -12,17 +12,17 @@ import numpy as np
 import pandas as pd
 
 from lifelines_ext._types import Array, Column
-from lifelines_ext.distributions.parameters import parameter_values
-from lifelines_ext.estimators.result import Estimate, Status
+from lifelines_ext.core.estimate import Estimate, Status
+from lifelines_ext.core.fit import Fit
+from lifelines_ext.core.fitters.access import FIT_ERRORS, declared_model, model_of, survival_at, unfitted_copy
+from lifelines_ext.core.model import Model
+from lifelines_ext.core.parameters import parameter_values
+from lifelines_ext.core.samples import columns
+from lifelines_ext.core.samples.frames import as_pandas, group_numbers, require_columns
+from lifelines_ext.core.samples.grouped import Groups
+from lifelines_ext.core.samples.lifetimes import NOTHING_OBSERVED
 from lifelines_ext.exceptions import collected_notes, first_sentence, warn
-from lifelines_ext.fitters.access import FIT_ERRORS, declared_model, model_of, survival_at, unfitted_copy
-from lifelines_ext.models.fit import Fit
-from lifelines_ext.models.model import Model
-from lifelines_ext.samples import columns
-from lifelines_ext.samples.counts import Counts, check_count_rows
-from lifelines_ext.samples.frames import as_pandas, group_numbers, require_columns
-from lifelines_ext.samples.grouped import Groups
-from lifelines_ext.samples.lifetimes import NOTHING_OBSERVED, Lifetimes, check_interval_rows, check_rows
+from lifelines_ext.lifetimes.kaplan_meier.fitters.product_limit import as_ours
 
 
 def fit_groups(
@@ -72,7 +72,7 @@ def fit_groups(
     >>> fits.loc["M1", ["n", "lambda_", "R(24)"]].astype(float).round(2).tolist()
     [29.0, 128.01, 0.83]
     """
-    fitter = unfitted_copy("fitter", fitter)
+    fitter = unfitted_copy("fitter", as_ours(fitter))
     if (model := declared_model(fitter)) is None:
         raise ValueError(
             f"`fitter` must be one of this package's own; got {fitter!r}. Use groupby().apply() for others."
@@ -89,7 +89,8 @@ def fit_groups(
     df = as_pandas(df)
     require_columns(df, names.values())
     numbers, index = group_numbers(df, by)
-    groups = Groups(_checked(model, df, names), numbers, len(index))
+    sample = model.check_rows(**{argument: df[name] for argument, name in names.items()})
+    groups = Groups(sample, numbers, len(index))
     table = _Table(
         model,
         groups,
@@ -108,21 +109,6 @@ def fit_groups(
             f"{count:,} of {len(index):,} groups gave a {category.__name__}; see the `note` column.", category
         )
     return table.frame(index, whole=weights_col is None)
-
-
-def _checked(model: Model, df: pd.DataFrame, names: dict[str, Any]) -> Lifetimes:
-    takes_counts = model.mission is not None
-    if (unusable := "entry" if takes_counts else "exposure") in names:
-        raise ValueError(f"`{unusable}_col` does not apply to {model.label}.")
-    if "upper_bound" in names and not model.takes_intervals:
-        raise ValueError(f"`upper_col` does not apply to {model.label}, which needs exact failure times.")
-    if df.empty:  # a partition of a Dask frame may be
-        return (Counts if takes_counts else Lifetimes)(np.empty(0), np.empty(0, dtype=bool))
-    given = {argument: df[name] for argument, name in names.items()}
-    check: Any = (
-        check_interval_rows if "upper_bound" in names else check_count_rows if takes_counts else check_rows
-    )
-    return check(given.pop("durations"), **given)
 
 
 class _Table:
@@ -196,16 +182,10 @@ class _Table:
         self.warned.update({note.category for note in notes})
 
     def frame(self, index: pd.Index, whole: bool) -> pd.DataFrame:
-        groups, sample = self.groups, self.groups.sample
-        counts = {
-            "n": groups.total(np.ones(1)),
-            "failures": groups.total(
-                sample.time if isinstance(sample, Counts) else sample.bounds()[1] < np.inf
-            ),
-        }
-        table = {name: values.astype("int64" if whole else float) for name, values in counts.items()}
-        if isinstance(sample, Counts):
-            table["exposure"] = groups.total(sample.exposures).astype(float)
+        tallies = self.groups.sample.tallies()
+        table = {name: self.groups.total(values).astype(float) for name, values in tallies.items()}
+        if whole:
+            table |= {name: table[name].astype("int64") for name in ("n", "failures")}
         for column, name in enumerate(self.parameters + [f"R({time:.15g})" for time in self.times]):
             table |= {
                 name + side: values[:, column]

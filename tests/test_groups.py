@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import lifelines_ext as lx
-from lifelines_ext.estimators.result import Method
-from lifelines_ext.fitters.access import model_of
+from lifelines_ext.core.estimate import Method
+from lifelines_ext.core.fitters.access import model_of
 from tests.helpers import data_for, every_fitter, fit, takes_counts
 
 TIMES = [2, 6.5]

@@ -20,11 +20,12 @@ from lifelines_ext.cli.reading.grid import quoted
 from lifelines_ext.cli.reading.observations import Observations, read_observations
 from lifelines_ext.comparison.compare import compare
 from lifelines_ext.comparison.result import Comparison
-from lifelines_ext.files import write_whole
-from lifelines_ext.report.overview import common_time, glance, log_rank, overview
+from lifelines_ext.core.files import write_whole
+from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.counts.samples import Counts
+from lifelines_ext.report.overview import common_time, glance, overview
 from lifelines_ext.report.page import report_page
-from lifelines_ext.samples.counts import Counts
-from lifelines_ext.samples.lifetimes import Lifetimes
+from lifelines_ext.report.views import view_for
 
 
 def _typical_mission(data: Observations) -> float | None:
@@ -107,7 +108,7 @@ def analyse(options: argparse.Namespace) -> None:
             (label, rows, data.cautions[label], data.modes.get(label)) for label, rows in data.groups.items()
         ]
         time = None if len(groups) == 1 else (options.at or [common_time(samples)])[0]
-        test = tuple if time is None else functools.partial(log_rank, samples)
+        test = tuple if time is None else functools.partial(view_for(options.counts).test_groups, samples)
         found, tested = in_order(functools.partial(_group, options, time), groups, options.jobs, test)
     except ValueError as error:
         raise ValueError(f"{source}: {error}") from error

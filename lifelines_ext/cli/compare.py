@@ -86,7 +86,7 @@ def add_command(commands: Any) -> None:
 
 def _check_options(options: argparse.Namespace) -> None:
     """Before the file is read, so that a slip of the pen does not waste the analysis."""
-    from lifelines_ext.samples import settings
+    from lifelines_ext.core.samples import settings
 
     lifetimes_only = (
         "forecast",

@@ -14,10 +14,10 @@ import pandas as pd
 from lifelines_ext._version import __version__
 from lifelines_ext.cli.reading.observations import Observations
 from lifelines_ext.comparison.result import Comparison
-from lifelines_ext.fitters.access import survival_at
+from lifelines_ext.core.fitters.access import survival_at
+from lifelines_ext.report.lifetimes.wording import advice
 from lifelines_ext.report.overview import Overview
 from lifelines_ext.report.text import WIDTH, overview_text, paragraph
-from lifelines_ext.report.wording import advice
 
 Results = Mapping[str | None, Comparison]
 

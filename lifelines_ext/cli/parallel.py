@@ -57,17 +57,29 @@ def _serve(pipe: Any) -> None:
 
 @contextlib.contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """A worker started meanwhile inherits the hold, so Ctrl-C cannot break into its imports."""
-    if not hasattr(signal, "pthread_sigmask"):
+    """Put off Ctrl-C and SIGTERM, so that no worker is left half started.
+
+    A worker inherits the block on Ctrl-C, which therefore cannot break into its imports.
+    """
+    if not hasattr(signal, "pthread_sigmask") or threading.current_thread() is not threading.main_thread():
         yield
         return
     if not _FORKS:
-        resource_tracker.ensure_running()  # starting it later would lift the hold
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        resource_tracker.ensure_running()  # starting it later would lift the block
+    arrived: list[int] = []
+    handlers = {
+        each: signal.signal(each, lambda number, _: arrived.append(number))
+        for each in (signal.SIGINT, signal.SIGTERM)
+    }
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
     finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        for each, handler in handlers.items():
+            signal.signal(each, handler)
+    if arrived:
+        signal.raise_signal(arrived[0])
 
 
 @contextlib.contextmanager

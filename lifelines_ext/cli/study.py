@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from lifelines_ext.files import write_whole
+from lifelines_ext.core.files import write_whole
 
 # Named here too, so that the help needs no heavy import.
 STUDIES = ("weibull-type2", "weibull-complete", "glfr", "poisson")

@@ -5,65 +5,39 @@ The samples come from that family, so they say nothing about any other, and no o
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.distributions.curves import quiet
-from lifelines_ext.inference.bootstrap import resample_stream, resamples
-from lifelines_ext.inference.monte_carlo import Average
-from lifelines_ext.models.counts import NEGATIVE_BINOMIAL
+from lifelines_ext.comparison.entries import ComparedData, Trials
+from lifelines_ext.core.monte_carlo import Average
+from lifelines_ext.core.quiet import quiet
 from lifelines_ext.report.findings import LARGE, Entry
-from lifelines_ext.samples.batch import chunks
-from lifelines_ext.samples.counts import CountBatch
-from lifelines_ext.samples.data import Data
-from lifelines_ext.samples.plans import can_be_repeated, plan_of
 
-# "Clearly better": this much less error, by this many standard errors, and hardly more failed fits.
-_GAIN, _ERRORS, _EXTRA_FAILURES = 0.1, 3.0, 0.02
-
-
-def can_be_simulated(data: Data) -> bool:
-    if data.size > LARGE or not data.failures or data.is_inspected:
-        return False
-    return can_be_repeated(data.batch) if data.counts is None else not data.batch.is_censored[0]
+# A rival replaces the MLE only if it has this much less error, by this many standard errors, and fails to
+# fit at most this much more often.
+_GAIN = 0.1
+_STANDARD_ERRORS = 3.0
+_EXTRA_FAILURES = 0.02
+_SAMPLES = 1500
 
 
-def _count_samples(world: Any, sample: CountBatch, count: int, seed: int) -> Iterator[CountBatch]:
-    """Every constant-rate estimate depends on the total alone, so a sample is one period."""
-    exposure, rng = sample.total_exposure[None], resample_stream(seed)
-    for rows in chunks(count, 1):
-        totals = rng.poisson(world.rate * exposure, (rows.stop - rows.start, 1)).astype(float)
-        yield CountBatch(totals, exposure > 0, np.ones((1, 1)), exposure)
-
-
-def _squared_errors(
-    members: list[Entry], mle: Entry, data: Data, times: Array | None, seed: int
-) -> Iterator[Array]:
-    """Block by block, each member's integrated squared error on simulated samples; NaN for a failed fit.
+def _squared_errors(members: list[Entry], population: Any, trials: Trials) -> Iterator[Array]:
+    """Block by block, each member's integrated squared error, as (members, samples); NaN for a failed fit.
 
     The caller may shorten `members` between blocks.
     """
-    world, count = mle.fit.curves, 1500 // mle.family.resample_cost
-    # Another seed than the mixed fitter's, whose weight is tuned to its own resamples.
-    if data.counts is None:
-        plan = plan_of(data.batch, LARGE)
-        grid: Array = plan.grid(world)
-        samples: Iterator[Any] = resamples(plan, world, count, seed + 1, 150 // mle.family.resample_cost)
-    else:
-        first, last = world.percentile(np.array([0.99, 0.01]))[0]
-        grid = np.unique(np.rint(np.linspace(first, last, 50)))
-        samples = _count_samples(world, data.batch, count, seed + 1)
-    grid = grid if times is None else times[:: -(-len(times) // 100)]
-    for batch in samples:
+    truth = population.survival(trials.grid)
+    for batch in trials.samples:
+        errors = []
         with quiet():
-            estimates, truth = [entry.fit.refit_method(batch) for entry in members], world.survival(grid)
-            errors = [
-                np.where(e.ok, np.square(e.curves.survival(grid) - truth).mean(axis=1), np.nan)
-                for e in estimates
-            ]
+            for entry in members:
+                estimate = entry.fit.refit_method(batch)
+                error = np.square(estimate.curves.survival(trials.grid) - truth).mean(axis=1)
+                errors.append(np.where(estimate.ok, error, np.nan))
         yield np.array(errors)
 
 
@@ -93,17 +67,23 @@ def _contest(
 
 
 def choose_estimator(
-    entries: list[Entry], mle: Entry, data: Data, times: Array | None, seed: int, quotable: bool
+    entries: list[Entry], mle: Entry, data: ComparedData, times: Array | None, seed: int, quotable: bool
 ) -> Entry:
     """Fill in the family's IMSEs, and return its MLE unless another method is clearly better.
 
     With `quotable`, only a method that has parameters can win.
     """
     members = [entry for entry in entries if entry.family is mle.family and entry.is_eligible]
-    if not can_be_simulated(data) or mle.family is NEGATIVE_BINOMIAL or mle.family.meaning:
+    trials = None
+    if mle.family.holds_contest and data.failures and data.size <= LARGE:
+        # Another seed than the mixed fitter's, whose weight is tuned to its own resamples.
+        trials = data.trials(mle.fit.curves, _SAMPLES // mle.family.resample_cost, seed + 1)
+    if trials is None:
         return mle if mle in members else members[0]
+    if times is not None:
+        trials = trials._replace(grid=times[:: math.ceil(len(times) / 100)])
     rivals = [entry for entry in members if entry is not mle and (entry.model.parameters or not quotable)]
-    errors = _contest(members, mle, rivals, lambda running: _squared_errors(running, mle, data, times, seed))
+    errors = _contest(members, mle, rivals, lambda running: _squared_errors(running, mle.fit.curves, trials))
     for entry, own in errors.items():
         average = Average.of(own)
         # One that dropped out keeps its ratio to the MLE on the samples that it saw.
@@ -120,6 +100,6 @@ def choose_estimator(
     for entry in (entry for entry in ranked if entry in rivals):
         gain = _gain(errors[mle], errors[entry])
         reliable = np.isnan(errors[entry]).mean() <= np.isnan(errors[mle]).mean() + _EXTRA_FAILURES
-        if reliable and gain.mean > max(_GAIN * mle.imse, _ERRORS * gain.error):
+        if reliable and gain.mean > max(_GAIN * mle.imse, _STANDARD_ERRORS * gain.error):
             return entry
     return mle

@@ -3,55 +3,76 @@
 from __future__ import annotations
 
 import warnings
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-from lifelines.fitters import ParametricUnivariateFitter
+import pandas as pd
 
 from lifelines_ext._types import Array
-from lifelines_ext.distributions.curves import quiet
-from lifelines_ext.exceptions import BiasedEstimatorWarning, Note, first_sentence
-from lifelines_ext.fitters.access import (
+from lifelines_ext.core.family import Family
+from lifelines_ext.core.fit import Fit
+from lifelines_ext.core.fitters.access import (
     FIT_ERRORS,
-    declared_model,
-    is_ours,
     model_of,
     parameter_names,
     presenting,
     survival_at,
+    unfitted_copy,
 )
-from lifelines_ext.fitters.counts import CountFitter
-from lifelines_ext.models.counts import POISSON_TREND
-from lifelines_ext.models.fit import Fit
-from lifelines_ext.models.model import Model
-from lifelines_ext.report.findings import LARGE, Entry
-from lifelines_ext.samples.data import Data
+from lifelines_ext.core.quiet import quiet
+from lifelines_ext.core.samples import settings
+from lifelines_ext.core.samples.data import Data
+from lifelines_ext.exceptions import BiasedEstimatorWarning, Note, first_sentence
+from lifelines_ext.lifetimes.average.fitters import members_of
+from lifelines_ext.lifetimes.kaplan_meier.fitters.product_limit import ProductLimitFitter, as_ours
+from lifelines_ext.lifetimes.kaplan_meier.models import TURNBULL
+from lifelines_ext.report.findings import KAPLAN_MEIER, Entry
 
 _MOST_CHECKPOINTS = 5000
 
 
-def _reason_to_skip(model: Model | None, data: Data) -> str | None:
-    if data.is_inspected and not (model and model.takes_intervals):
-        return "Needs exact failure times."
-    if model and model.mission is not None:
-        if data.counts is None:
-            return 'It takes counts: pass kind="counts".'
-        if model.mission != data.mission:
-            return f"Its mission is not {data.mission:g}."
-        if model.family is POISSON_TREND and (data.counts.case_weights != 1).any():
-            return "Weighted rows have no order in time."
-    elif data.lifetimes is None:
-        return "It needs every period's exposure to equal the mission."
-    elif data.counts is not None and model and not model.is_step:
-        return "It takes lifetimes, not counts."
-    if model and model.mixture and model.mixture.weight is None and data.size > LARGE:
-        return "Skipped: with this many failures its bootstrap gains nothing on the MLE."
-    return None
+class Request(NamedTuple):
+    """The checked arguments of `compare` that apply to any kind of data.
+
+    `fitters` None asks for the usual.
+    """
+
+    fitters: Mapping[Any, Any] | Sequence[Any] | None
+    times: Array | None
+    seed: int
+    alpha: float | None
 
 
-def _fit_foreign(fitter: Any, label: str, data: Data) -> list[Note]:
+class Trials(NamedTuple):
+    """Samples simulated like the data, and the times at which estimates from them are scored."""
+
+    samples: Iterator[Any]
+    grid: Array
+
+
+class ComparedData(Data):
+    """What the steps that all comparisons share ask of their kind of data."""
+
+    def reason_to_skip(self, fitter: Any) -> str | None:
+        """Why a method cannot be tried on these data, if it cannot."""
+        raise NotImplementedError
+
+    def rows_for(self, fitter: Any) -> tuple[Any, Any]:
+        """The sample and the batch that a method is fitted to."""
+        return self.sample, self.batch
+
+    def mle_fitter(self, family: Family) -> Any:
+        """For the families that have other estimators too, and so may be listed without their MLE."""
+        raise NotImplementedError
+
+    def trials(self, population: Any, count: int, seed: int) -> Trials | None:
+        """So many samples from a fitted curve, or None if the data do not show their design."""
+        raise NotImplementedError
+
+
+def _fit_foreign(fitter: Any, label: str, sample: Any) -> list[Note]:
     """Code that is not ours can only warn."""
-    sample = data.sample if isinstance(fitter, CountFitter) else data.lifetimes
     given = {name: getattr(sample, name, None) for name in ("entry", "weights", "exposure")}
     with quiet(), warnings.catch_warnings(record=True, action="always") as caught:
         method, second = (
@@ -63,24 +84,25 @@ def _fit_foreign(fitter: Any, label: str, data: Data) -> list[Note]:
     return [Note(str(warning.message), warning.category) for warning in caught]
 
 
-def fit_entry(name: Any, fitter: Any, data: Data) -> Entry:
+def _aicc(log_likelihood: float, parameters: int, n: float) -> float:
+    """Akaike's criterion with its small-sample term: -2 log L + 2 k n / (n - k - 1)."""
+    if n <= parameters + 1:
+        return np.inf
+    return -2 * log_likelihood + 2 * parameters * n / (n - parameters - 1)
+
+
+def fit_entry(name: Any, fitter: Any, data: ComparedData) -> Entry:
     """Fit one method. Its errors and warnings become notes, and stop nothing."""
     entry = Entry(name, model_of(fitter))
-    takes_anything = (
-        isinstance(fitter, ParametricUnivariateFitter) and not is_ours(fitter) and data.is_inspected
-    )
-    if not takes_anything and (reason := _reason_to_skip(declared_model(fitter), data)):
+    if reason := data.reason_to_skip(fitter):
         entry.notes.append(reason)
         return entry
+    sample, batch = data.rows_for(fitter)
     try:
         if entry.model is None:
-            notes = _fit_foreign(fitter, str(name), data)
+            notes = _fit_foreign(fitter, str(name), sample)
         else:
-            of_counts = entry.model.mission is not None
-            fit = Fit.of(
-                entry.model,
-                *((data.sample, data.batch) if of_counts else (data.lifetimes, data.lifetime_batch)),
-            )
+            fit = Fit.of(entry.model, sample, batch)
             notes, entry.fit = fit.review(), fit
             fitter = presenting(fitter, fit, str(name))
     except FIT_ERRORS as error:
@@ -94,11 +116,8 @@ def fit_entry(name: Any, fitter: Any, data: Data) -> Entry:
         entry.notes.append("Not one of this package's methods, so shown but not judged.")
     elif not entry.fit.is_consistent:
         entry.notes.append("Biased low by design; never recommended.")
-    elif entry.family is POISSON_TREND:
-        entry.notes.append("For the next period, taking the rows as in time order.")
     if size := len(entry.model.parameters if entry.model else parameter_names(fitter)):
-        value = entry.fit.log_likelihood if entry.fit else fitter.log_likelihood_
-        entry.aicc = -2 * value + 2 * size * data.n / (data.n - size - 1) if data.n > size + 1 else np.inf
+        entry.aicc = _aicc(entry.fit.log_likelihood if entry.fit else fitter.log_likelihood_, size, data.n)
     return entry
 
 
@@ -116,3 +135,82 @@ def conditional_survival(entry: Entry, times: Array, data: Data) -> Array:
     ages = np.append(data.lifetime_batch.first_entry, times)
     survival = entry.fit.curves.survival(ages)[0] if entry.fit else survival_at(entry.fitter, ages)
     return survival[1:] / (survival[0] if ages[0] else 1.0)
+
+
+def _by_name(
+    fitters: Mapping[Any, Any] | Sequence[Any], alpha: float | None, reference: str
+) -> dict[Any, Any]:
+    """Copies of the fitters, with Kaplan-Meier or Turnbull first."""
+    if not isinstance(fitters, Mapping | Sequence):
+        raise ValueError(f"`fitters` must be a dict or a list of fitters; got {fitters!r}.")
+    named: dict[Any, Any] = {reference: ProductLimitFitter(interval="beta")}
+    for key, given in fitters.items() if isinstance(fitters, Mapping) else enumerate(fitters):
+        fitter = unfitted_copy(key, as_ours(given))
+        label = getattr(model_of(fitter), "label", type(fitter).__name__)
+        name = key if isinstance(fitters, Mapping) else fitter.label or label
+        if name in (KAPLAN_MEIER, reference) and label == KAPLAN_MEIER:
+            named[reference].alpha = fitter.alpha
+        elif named.setdefault(name, fitter) is not fitter:
+            raise ValueError(f"Two `fitters` are named {name!r}. Pass a dict with a name for each.")
+    for fitter in list(named.values()):
+        for member in members_of(fitter):
+            named.setdefault(*member)
+    if alpha is not None:
+        for fitter in named.values():
+            fitter.alpha = settings.fraction("alpha", alpha)
+    return named
+
+
+def fit_entries(
+    fitters: Mapping[Any, Any] | Sequence[Any], alpha: float | None, data: ComparedData
+) -> list[Entry]:
+    """An entry for each method. The first is the curve that assumes no model."""
+    named = _by_name(fitters, alpha, TURNBULL if data.is_inspected else KAPLAN_MEIER)
+    return [fit_entry(name, fitter, data) for name, fitter in named.items()]
+
+
+def family_mles(entries: list[Entry], data: ComparedData) -> dict[Family, Entry]:
+    """The maximum-likelihood fit of each family that has an eligible method."""
+    mles, eligible = {}, [entry for entry in entries if entry.is_eligible]
+    for family in dict.fromkeys(entry.family for entry in eligible):
+        listed = [entry for entry in eligible if entry.family is family and entry.model.is_mle]
+        mle = (
+            min(listed, key=lambda entry: entry.aicc)
+            if listed
+            else fit_entry(f"{family.name} MLE", data.mle_fitter(family), data)
+        )
+        if mle.fit is not None:
+            mles[family] = mle
+    if not mles and entries[0].fitter is None:
+        raise ValueError(
+            "No method could be fitted. " + " ".join(f"{e.name}: {' '.join(e.notes)}" for e in entries)
+        )
+    return mles
+
+
+def method_summary(entries: list[Entry], data: Data) -> pd.DataFrame:
+    """The table of methods, with each one's largest distance from the curve that assumes no model."""
+    if entries[0].fitter is not None:
+        points = np.concatenate(checkpoints(data))
+        observed = entries[0].fit.curves.survival(points)[0]
+        for entry in entries:
+            if entry.fitter is not None:
+                entry.distance = float(np.abs(conditional_survival(entry, points, data) - observed).max())
+    rows = [
+        {
+            "family": entry.family.name if entry.family else "",
+            "parameters": entry.parameters,
+            "AICc": entry.aicc,
+            "p_value": entry.p_value,
+            "km_distance": entry.distance,
+            "imse": entry.imse,
+            "imse_se": entry.imse_se,
+            "note": " ".join(entry.notes),
+        }
+        for entry in entries
+    ]
+    return pd.DataFrame(rows, pd.Index([entry.name for entry in entries], name="method", tupleize_cols=False))
+
+
+def fitted_by_name(entries: list[Entry]) -> dict[Any, Any]:
+    return {entry.name: entry.fitter for entry in entries if entry.fitter is not None}

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from lifelines_ext._pickling import reduce_by_public_name
-from lifelines_ext.files import write_whole
+from lifelines_ext.core.files import write_whole
 from lifelines_ext.report.figures import plot_comparison
 from lifelines_ext.report.findings import Findings
 from lifelines_ext.report.page import notebook_fragment, report_page
 from lifelines_ext.report.text import as_text
+from lifelines_ext.report.views import view_of
 
 
 class Comparison(Findings):
@@ -76,7 +77,7 @@ class Comparison(Findings):
         -------
         matplotlib.axes.Axes
         """
-        return plot_comparison(self, ax, methods)
+        return plot_comparison(self, view_of(self), ax, methods)
 
     def to_html(self, path: str | os.PathLike[str] | None = None, title: str | None = None) -> str | None:
         """Make a report: one page with the verdict, the figures, every method and the data.

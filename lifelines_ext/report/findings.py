@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lifelines_ext.models.counts import POISSON_TREND
-
 KAPLAN_MEIER = "Kaplan-Meier"
 # A fit test casts doubt below the first p-value, and can rule a family out below the second.
 LEVEL = 0.05
@@ -35,6 +33,7 @@ class Entry:
     distance: float = np.nan
     imse: float = np.nan
     imse_se: float = np.nan
+    answers_another_question: bool = False
 
     @property
     def family(self) -> Any:
@@ -43,7 +42,7 @@ class Entry:
     @property
     def is_eligible(self) -> bool:
         """Whether it estimates the same thing as its family's MLE, and gets there with enough data."""
-        return bool(self.fit and self.family and self.fit.is_consistent and self.family is not POISSON_TREND)
+        return bool(self.fit and self.family and self.fit.is_consistent and not self.answers_another_question)
 
     @property
     def parameters(self) -> str:

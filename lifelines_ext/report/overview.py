@@ -7,18 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifelines_ext.fitters.access import fit_of, survival_at
-from lifelines_ext.inference.log_rank import log_rank_p_value
-from lifelines_ext.plotting.axes import legend_for, line_style, literal
+from lifelines_ext.core.fitters.access import survival_at
+from lifelines_ext.core.plotting import legend_for, line_style, literal
+from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.report.figures import Picture, as_address
-from lifelines_ext.report.findings import LEVEL, Findings
-from lifelines_ext.report.tables import Table, life_cells, probability
-from lifelines_ext.samples.counts import Counts
-from lifelines_ext.samples.lifetimes import Lifetimes
+from lifelines_ext.report.findings import Findings
+from lifelines_ext.report.tables import Table
+from lifelines_ext.report.views import view_of
 
 _MOST_LINES, _MOST_BANDS = 12, 4
-# The log-rank test holds a table of every group at every time.
-_MOST_CELLS = 10_000_000
 
 
 class Overview(NamedTuple):
@@ -34,55 +31,10 @@ def common_time(samples: Sequence[Lifetimes]) -> float:
     return float(f"{np.median(middles):.1g}")
 
 
-def _with_limits(cells: Sequence[str]) -> str:
-    return "{} ({} to {})".format(*cells)
-
-
 def glance(comparison: Findings, time: float) -> dict[str, str]:
     """A group's cells in the table."""
-    fit, is_counts = fit_of(comparison.recommended), comparison.mission is not None
-    failures = fit.sample.case_weights @ fit.sample.time if is_counts else fit.batch.n_failures[0]
-    cells = {
-        "Model": comparison.summary.loc[comparison.recommended_name, "family"] or "none",
-        "Periods" if is_counts else "Units": f"{fit.sample.case_weights.sum():,.12g}",
-        "Failures": f"{failures:,.12g}",
-    }
-    if is_counts:
-        stock = comparison.b_lives["estimate"] if comparison.spares is None else comparison.spares
-        return cells | {"Spares for 95%": f"{stock[95]:,.0f}"}
-    known = comparison.reliability
-    row = known.loc[time] if time in known.index else comparison.answer.reliability(time).iloc[0]
-    return cells | {
-        f"R({time:,.12g})": _with_limits([probability(value) for value in row]),
-        "B10": _with_limits(life_cells(list(comparison.b_lives.loc[10]), comparison)),
-    }
-
-
-def log_rank(samples: Sequence[Lifetimes]) -> tuple[float, str]:
-    """Its p-value, or NaN where it does not apply; and what that means."""
-    if isinstance(samples[0], Counts):
-        return np.nan, "The log-rank test needs lifetimes. To test the rates, use PoissonRegressionFitter."
-    if any(batch.upper is not None or batch.entry is not None for batch in map(Lifetimes.to_batch, samples)):
-        return np.nan, "The log-rank test is not run with late entry or inspections. Go by the limits."
-    time, observed, weights = (
-        np.concatenate([getattr(sample, name) for sample in samples])
-        for name in ("time", "observed", "case_weights")
-    )
-    if not observed.any() or (weights % 1).any():
-        return np.nan, "The log-rank test needs failures, and whole weights. Go by the limits."
-    if len(np.unique(time)) * len(samples) > _MOST_CELLS:
-        return np.nan, "The data are too large for the log-rank test. Go by the limits."
-    groups = np.repeat(np.arange(len(samples)), [len(sample.time) for sample in samples])
-    p_value = log_rank_p_value(time, observed, weights, groups)
-    if np.isnan(p_value):
-        return p_value, "No two groups were at risk at any failure, so the log-rank test cannot compare them."
-    figure = f"log-rank test, p {'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}"
-    if p_value < LEVEL:
-        return p_value, f"The groups differ: chance alone would seldom set them this far apart ({figure})."
-    return p_value, (
-        f"The data do not show that the groups differ ({figure}). A small difference, or curves that cross, "
-        "could be missed."
-    )
+    family = comparison.summary.loc[comparison.recommended_name, "family"]
+    return {"Model": family or "none"} | view_of(comparison).glance(comparison, time)
 
 
 def overview(
@@ -90,21 +42,19 @@ def overview(
 ) -> Overview:
     rows = [[label, *cells.values()] for label, cells in zip(comparisons, glances, strict=True)]
     first = next(iter(comparisons.values()))
-    title = "The groups at a glance" + f", with {100 * (1 - first.answer.alpha):g}% limits" * (
-        first.mission is None
-    )
+    title = view_of(first).glance_title(first)
     if cautioned := sum(bool(comparison.cautions) for comparison in comparisons.values()):
         words += f" See the cautions below on {cautioned} of the {len(rows)} groups."
     return Overview(Table(title, ["Group", *glances[0]], rows), p_value, words)
 
 
 def _draw_together(ax: Any, comparisons: Mapping[Any, Findings]) -> None:
-    is_counts = next(iter(comparisons.values())).mission is not None
-    times = np.linspace(0, max(each.answer.timeline[-1] for each in comparisons.values()), 150)
+    view = view_of(next(iter(comparisons.values())))
+    last = max(each.answer.timeline[-1] for each in comparisons.values())
     for number, (label, comparison) in enumerate(comparisons.items()):
         answer, style = comparison.answer, line_style(number)
         is_smooth = hasattr(answer, "forecast")
-        ages = times if is_smooth else np.unique(times.round()) if is_counts else answer.timeline
+        ages = view.plot_times(last, None if is_smooth else answer.timeline)
         ax.plot(
             ages,
             survival_at(answer, ages),
@@ -123,13 +73,12 @@ def _draw_together(ax: Any, comparisons: Mapping[Any, Findings]) -> None:
                 alpha=0.12,
                 linewidth=0,
             )
-    ax.set_xlabel("Failures in a mission, k" if is_counts else "Time")
-    ax.set_ylabel("Chance of more than k" if is_counts else "Reliability")
+    ax.set(xlabel=view.axis_labels[0], ylabel=view.axis_labels[1])
     legend_for(ax, len(comparisons))
 
 
 def joint_picture(comparisons: Mapping[Any, Findings]) -> Picture:
     shown = dict(list(comparisons.items())[:_MOST_LINES])
-    caption = "Each group's answer" + ", with its limits" * (len(shown) <= _MOST_BANDS)
+    caption = "Each group's answer, with its limits" if len(shown) <= _MOST_BANDS else "Each group's answer"
     caption += f"; the first {len(shown)} of {len(comparisons)}." if len(shown) < len(comparisons) else "."
     return Picture("The groups together", caption, as_address(lambda ax: _draw_together(ax, shown)))

@@ -10,8 +10,9 @@ from typing import Any
 from lifelines_ext._version import __version__
 from lifelines_ext.report import figures, tables
 from lifelines_ext.report.findings import Findings
+from lifelines_ext.report.lifetimes.wording import advice
 from lifelines_ext.report.overview import Overview, joint_picture
-from lifelines_ext.report.wording import advice, source_of_answer
+from lifelines_ext.report.views import view_of
 
 
 @functools.cache
@@ -30,7 +31,7 @@ def _templates() -> Any:
         figures=figures,
         joint_picture=joint_picture,
         advice=advice,
-        source_of_answer=source_of_answer,
+        view_of=view_of,
     )
     return environment
 

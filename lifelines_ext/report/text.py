@@ -7,8 +7,9 @@ import re
 import textwrap
 
 from lifelines_ext.report.findings import Findings
-from lifelines_ext.report.tables import GLOSSARY, Table, method_table, result_tables
-from lifelines_ext.report.wording import advice, source_of_answer
+from lifelines_ext.report.lifetimes.wording import advice
+from lifelines_ext.report.tables import GLOSSARY, Table, method_table
+from lifelines_ext.report.views import view_of
 
 WIDTH = 80
 _NAME_WIDTH = 23
@@ -40,7 +41,9 @@ def overview_text(table: Table) -> str:
     rows = []
     for label, *cells in table.rows:
         estimates, _, limits = zip(*(cell.partition(" (") for cell in cells), strict=True)
-        rows += [[label, *estimates], *[["", *(each.removesuffix(")") for each in limits)]] * any(limits)]
+        rows.append([label, *estimates])
+        if any(limits):
+            rows.append(["", *(each.removesuffix(")") for each in limits)])
     return aligned(table._replace(rows=rows))
 
 
@@ -64,6 +67,7 @@ def _methods(table: Table, recommended: str) -> str:
 
 def as_text(comparison: Findings) -> str:
     """The verdict first, then the answer, then the evidence."""
+    view = view_of(comparison)
     methods, notes = method_table(comparison)
     legend = [f"{term}: {meaning}" for term, meaning in GLOSSARY.items()]
     legend += [f"Note {number}: {note}" for number, note in enumerate(notes, 1)]
@@ -72,8 +76,8 @@ def as_text(comparison: Findings) -> str:
         paragraph(comparison.failure_rate),
         paragraph(f"Recommended: {comparison.recommended_name}") + "\n" + paragraph(comparison.grounds),
         *(paragraph(f"Caution: {caution}") for caution in comparison.cautions),
-        paragraph(source_of_answer(comparison)),
-        *map(aligned, result_tables(comparison)),
+        paragraph(view.source(comparison)),
+        *map(aligned, view.tables(comparison)),
         paragraph(advice(comparison)),
         _methods(methods, str(comparison.recommended_name)),
         "\n".join(paragraph(line, "  ") for line in legend),

@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.distributions.curves import quiet
-from lifelines_ext.estimators.result import Status
+from lifelines_ext.core.estimate import Status
+from lifelines_ext.core.fit import Fit
+from lifelines_ext.core.fitters.access import FIT_ERRORS, is_ours, model_of, survival_at
+from lifelines_ext.core.model import Model
+from lifelines_ext.core.quiet import quiet
+from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.counts.fitters.base import CountFitter
+from lifelines_ext.counts.samples import CountBatch
 from lifelines_ext.exceptions import collected_notes, first_sentence
-from lifelines_ext.fitters.access import FIT_ERRORS, declared_model, is_ours, model_of, survival_at
-from lifelines_ext.models.fit import Fit
-from lifelines_ext.models.model import Model
-from lifelines_ext.samples.counts import CountBatch, Counts
-from lifelines_ext.samples.lifetimes import Lifetimes
 
 
 @dataclasses.dataclass
@@ -35,12 +36,7 @@ class Outcome:
 
 def run_fitter(fitter: Any, batch: Any, times: Array, names: list[str], intervals: bool) -> Outcome:
     """Estimate R at `times`, and the parameters in `names`, for each sample."""
-    model, mission = model_of(fitter), getattr(declared_model(fitter), "mission", None)
-    if mission is not None:
-        # Each simulated count is that of one mission, so that the curve is comparable with the truth.
-        batch = dataclasses.replace(batch, exposure=batch.exposure * mission)
-    elif model and isinstance(batch, CountBatch):
-        batch = batch.as_lifetimes()
+    model = model_of(fitter)
     outcome = Outcome(
         np.full((len(batch), len(times)), np.nan),
         np.full((len(batch), len(names)), np.nan),
@@ -50,9 +46,9 @@ def run_fitter(fitter: Any, batch: Any, times: Array, names: list[str], interval
     # A complaint about one sample in thousands shows in the scores instead.
     with collected_notes():
         if model:
-            _run_batch(model, batch, times, names, fitter.alpha / 2, outcome)
+            _run_batch(model, model.from_simulated(batch), times, names, fitter.alpha / 2, outcome)
         else:
-            _run_loop(fitter, batch, times, names, mission, outcome)
+            _run_loop(fitter, batch, times, names, outcome)
     return outcome
 
 
@@ -72,7 +68,7 @@ def _run_batch(
     if outcome.limits is None:
         return
     for row in np.flatnonzero(estimate.ok).tolist():
-        sample = (Lifetimes if model.mission is None else Counts).from_batch(batch, row)
+        sample = model.sample_type.from_batch(batch, row)
         try:
             fit = Fit(model, sample, sample.to_batch(), estimate.take([row]))
             outcome.limits[::-1, row] = np.exp(-np.array(fit.band(times, tail)))
@@ -92,14 +88,13 @@ def _band_at(fitted: Any, times: Array) -> Array:
 
 
 @quiet()  # also undoes the np.seterr calls of lifelines' Kaplan-Meier
-def _run_loop(
-    fitter: Any, batch: Any, times: Array, names: list[str], mission: float | None, outcome: Outcome
-) -> None:
+def _run_loop(fitter: Any, batch: Any, times: Array, names: list[str], outcome: Outcome) -> None:
     for row in range(len(batch)):
         options: dict[str, Any] = {}
         if isinstance(batch, CountBatch):
             durations, events = batch.counts[row], batch.observed[row]
-            options |= {} if mission is None else {"exposure": mission}
+            if isinstance(fitter, CountFitter):
+                options["exposure"] = fitter.mission
         else:
             sample = Lifetimes.from_batch(batch, row)
             durations, events = (

@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from lifelines_ext._pickling import reduce_by_public_name
-from lifelines_ext.plotting.simulation import plot_by_estimator
-from lifelines_ext.samples import settings
+from lifelines_ext.core.samples import settings
+from lifelines_ext.simulation.plots import plot_by_estimator
 from lifelines_ext.simulation.tables import Rows
 
 _COLUMNS_IF_EMPTY = {
@@ -102,7 +102,7 @@ class Simulation:
         )
         averaged = by_size.size().max() > 1
         return plot_by_estimator(
-            table.reset_index(), "n", kind, "Mean over the scenarios of each size" * int(averaged), ax
+            table.reset_index(), "n", kind, "Mean over the scenarios of each size" if averaged else "", ax
         )
 
     def __repr__(self) -> str:

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from lifelines_ext._types import Array, Column
-from lifelines_ext.fitters.access import unfitted_copy
-from lifelines_ext.fitters.counts import CountFitter
-from lifelines_ext.samples import columns, settings
-from lifelines_ext.samples.batch import CHUNK_CELLS
+from lifelines_ext.core.fitters.access import unfitted_copy
+from lifelines_ext.core.samples import columns, settings
+from lifelines_ext.core.samples.batch import CHUNK_CELLS
+from lifelines_ext.counts.fitters.base import CountFitter
+from lifelines_ext.lifetimes.kaplan_meier.fitters.product_limit import as_ours
 from lifelines_ext.simulation.estimation import run_fitter
 from lifelines_ext.simulation.results import Simulation
 from lifelines_ext.simulation.scenario import Scenario
@@ -51,7 +52,7 @@ class Case:
                 raise ValueError(
                     f"`fitters[{name!r}]` takes counts, but the truth of {scenario.name!r} is continuous."
                 )
-        own = {name: unfitted_copy(name, fitter) for name, fitter in fitters.items()}
+        own = {name: unfitted_copy(name, as_ours(fitter)) for name, fitter in fitters.items()}
         grid = scenario.default_times() if times is None else columns.finite_points("times", times)
         settings.count("len(times)", len(grid), most=MOST_TIMES)
         return cls(

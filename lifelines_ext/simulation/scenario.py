@@ -11,11 +11,11 @@ import numpy as np
 
 from lifelines_ext._pickling import reduce_by_public_name
 from lifelines_ext._types import Array
-from lifelines_ext.samples import settings
-from lifelines_ext.samples.batch import Batch
-from lifelines_ext.samples.counts import CountBatch
-from lifelines_ext.samples.designs import Design, RandomCensoring, TypeI, TypeII, default_grid
-from lifelines_ext.samples.truths import Truth
+from lifelines_ext.core.samples import settings
+from lifelines_ext.core.samples.batch import Batch
+from lifelines_ext.core.samples.designs import Design, RandomCensoring, TypeI, TypeII, default_grid
+from lifelines_ext.core.samples.truths import Truth
+from lifelines_ext.counts.samples import CountBatch
 
 MOST_UNITS = 10_000_000
 

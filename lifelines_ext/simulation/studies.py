@@ -9,21 +9,24 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from lifelines_ext.distributions.glfr import glfr
-from lifelines_ext.fitters.glfr import GLFRFitter
-from lifelines_ext.fitters.poisson import PoissonFitter, PoissonShrinkageFitter, PoissonTrendFitter
-from lifelines_ext.fitters.steps import ProductLimitFitter
-from lifelines_ext.fitters.weibull_classical import (
+from lifelines_ext.core.samples import settings
+from lifelines_ext.core.samples.designs import TypeII
+from lifelines_ext.counts.fitters.poisson import PoissonFitter, PoissonShrinkageFitter, PoissonTrendFitter
+from lifelines_ext.lifetimes.glfr.curves import glfr
+from lifelines_ext.lifetimes.glfr.fitters import GLFRFitter
+from lifelines_ext.lifetimes.kaplan_meier.fitters.product_limit import ProductLimitFitter
+from lifelines_ext.lifetimes.kaplan_meier.fitters.weighted import (
+    ModifiedWeightedKaplanMeierFitter,
+    WeightedKaplanMeierFitter,
+)
+from lifelines_ext.lifetimes.weibull.fitters.classical import (
     WeibullLeastSquaresFitter,
     WeibullMomentFitter,
     WeibullRankRegressionFitter,
 )
-from lifelines_ext.fitters.weibull_mixed import WeibullMixedFitter
-from lifelines_ext.fitters.weibull_mle import WeibullMLEFitter
-from lifelines_ext.fitters.weibull_predictive import WeibullPredictiveFitter
-from lifelines_ext.fitters.weighted import ModifiedWeightedKaplanMeierFitter, WeightedKaplanMeierFitter
-from lifelines_ext.samples import settings
-from lifelines_ext.samples.designs import TypeII
+from lifelines_ext.lifetimes.weibull.fitters.mixed import WeibullMixedFitter
+from lifelines_ext.lifetimes.weibull.fitters.mle import WeibullMLEFitter
+from lifelines_ext.lifetimes.weibull.fitters.predictive import WeibullPredictiveFitter
 from lifelines_ext.simulation.results import Simulation
 from lifelines_ext.simulation.runner import Case, run_cases
 from lifelines_ext.simulation.scenario import Scenario

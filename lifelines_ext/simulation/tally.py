@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.distributions.curves import quiet
-from lifelines_ext.inference.monte_carlo import Average
+from lifelines_ext.core.monte_carlo import Average
+from lifelines_ext.core.quiet import quiet
 from lifelines_ext.simulation.estimation import Outcome
 
 # Squared errors are also kept in this many groups of replications, to resample the share of wins.

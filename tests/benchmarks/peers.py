@@ -13,15 +13,15 @@ from scipy import stats
 from survival import regression
 
 import lifelines_ext as lx
-from lifelines_ext.distributions.weibull import WeibullCurves
-from lifelines_ext.estimators.weibull_mle import weibull_mle
-from lifelines_ext.inference.mixing import shared_weight
-from lifelines_ext.samples.batch import chunks
+from lifelines_ext.core.samples.batch import chunks
+from lifelines_ext.lifetimes.smooth.mixing import shared_weight
+from lifelines_ext.lifetimes.weibull.curves import WeibullCurves
+from lifelines_ext.lifetimes.weibull.estimators.mle import weibull_mle
 from tests.benchmarks.measure import censored_sample, import_seconds, seconds, type_two_sample
 from tests.benchmarks.workflows import WORKFLOWS
 from tests.calibration.designs import BENT
-from tests.estimators.test_turnbull import inspected
 from tests.helpers import fit
+from tests.lifetimes.kaplan_meier.test_turnbull import inspected
 
 
 class PlainGLFR(ParametricUnivariateFitter):
@@ -42,6 +42,16 @@ def rust_call(durations, events, distribution="weibull"):
 
 def rust_parameters(result):
     return np.exp(result.coefficients[0]), 1 / result.scale[0]
+
+
+def gamma_fit():
+    time, failed = type_two_sample(25, 15)
+    data = stats.CensoredData.right_censored(time, ~failed)
+    assert_allclose(lx.GammaMLEFitter().fit(time, failed).k_, stats.gamma.fit(data, floc=0)[0], rtol=1e-3)
+    ours, theirs = seconds(
+        lambda: lx.GammaMLEFitter().fit(time, failed), lambda: stats.gamma.fit(data, floc=0)
+    )
+    yield "gamma MLE, n = 25, r = 15", ours, "SciPy's censored fit", theirs
 
 
 def small_sample():
@@ -232,6 +242,7 @@ COMPARISONS = [
     small_sample,
     against_rust,
     other_families,
+    gamma_fit,
     against_surpyval,
     inspections,
     bent_models,

@@ -20,6 +20,7 @@ FITTERS = {
     "GLFR mixed": lx.GLFRFitter(method="mixed", n_resamples=20),
     "log-normal": lx.LogNormalMLEFitter(),
     "log-logistic": lx.LogLogisticMLEFitter(),
+    "gamma": lx.GammaMLEFitter(),
     "model average": lx.ModelAverageFitter(),
     "Weibull threshold": lx.WeibullThresholdFitter(),
     "Weibull defective": lx.WeibullDefectiveFitter(),

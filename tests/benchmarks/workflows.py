@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 import lifelines_ext as lx
-from lifelines_ext.estimators.glfr import glfr_mle
-from lifelines_ext.inference.mixing import shared_weight
-from lifelines_ext.samples.batch import Batch
+from lifelines_ext.core.samples.batch import Batch
+from lifelines_ext.lifetimes.glfr.estimators import glfr_mle
+from lifelines_ext.lifetimes.smooth.mixing import shared_weight
 from tests.benchmarks.measure import censored_sample, seconds, type_two_sample
 
 UNIT = "one lifelines Weibull fit"

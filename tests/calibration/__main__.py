@@ -112,6 +112,22 @@ def known_family():
     print(f"\nlifelines' WeibullFitter, 8 of 25, at R = 0.99: {theirs[0]:.0%}")
 
 
+def gamma():
+    heading("fitter and designs", "samples", *SIDES)
+    truths = stats.gamma(0.7), stats.gamma(3)
+    for words, make in {
+        "10 and 30 complete": lambda truth, r: designs.type_two(truth, r, r),
+        "Type II, 10 and 30 failures": lambda truth, r: designs.type_two(truth, 3 * r, r),
+        "random censoring": lambda truth, r: designs.uniform_censoring(truth, 2 * r, r),
+        "inspections and late entry": lambda truth, r: designs.watched(truth, r, late=True, inspected=True),
+    }.items():
+        held = [
+            checks.sides(lx.GammaMLEFitter(), make(truth, r), truth, USUAL, 1000, JOBS)[0]
+            for truth, r in zip(truths * 2, (10, 10, 30, 30), strict=True)
+        ]
+        row(f"Gamma, {words}", "1,000", *by_side(held))
+
+
 def causes():
     heading("causes", *SIDES)
     for count in (1, 2, 5, 10, 20):
@@ -204,6 +220,16 @@ def errors():
 
 
 if __name__ == "__main__":
-    for table in (unknown_model, verdicts, known_family, causes, no_family, forecasts, fit_tests, errors):
+    for table in (
+        unknown_model,
+        verdicts,
+        known_family,
+        gamma,
+        causes,
+        no_family,
+        forecasts,
+        fit_tests,
+        errors,
+    ):
         if table.__name__ in (sys.argv[1:] or [table.__name__]):
             table()

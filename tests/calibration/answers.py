@@ -39,8 +39,8 @@ FAMILIES = [
 def _compare(**arguments):
     """Without the tests that only fill the table of methods."""
     with (
-        mock.patch("lifelines_ext.comparison.compare.lifetime_methods", lambda *_: FAMILIES),
-        mock.patch("lifelines_ext.comparison.families.Judge.test_the_rest", lambda *_: None),
+        mock.patch("lifelines_ext.comparison.lifetimes.verdict.lifetime_methods", lambda *_: FAMILIES),
+        mock.patch("lifelines_ext.comparison.judge.Judge.test_the_rest", lambda *_: None),
     ):
         return lx.compare(**arguments)
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import lifelines_ext as lx
-from lifelines_ext.inference.repair_trend import gap_trend
+from lifelines_ext.repairs.trend import gap_trend
 from tests.cli.test_reading import workbook
 
 INF = np.inf

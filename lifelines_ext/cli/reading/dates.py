@@ -12,7 +12,8 @@ import pandas as pd
 from lifelines_ext._types import Array
 from lifelines_ext.cli.reading.grid import Cell, SheetColumn, as_text, quoted
 from lifelines_ext.cli.reading.numerals import is_number, value_of
-from lifelines_ext.cli.reading.vocabulary import MISSING, key
+from lifelines_ext.cli.reading.vocabulary import MISSING
+from lifelines_ext.core.samples.words import key
 
 ORDERS = ("dmy", "mdy", "ymd")
 # By how their names begin in English, German, French and Spanish.

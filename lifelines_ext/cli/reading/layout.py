@@ -10,7 +10,8 @@ from lifelines_ext._types import Array
 from lifelines_ext.cli.reading.dates import is_figure
 from lifelines_ext.cli.reading.grid import Cell, Grid, SheetColumn, as_text
 from lifelines_ext.cli.reading.numerals import is_number
-from lifelines_ext.cli.reading.vocabulary import MISSING, ROLES, TOTALS, UNITS, key
+from lifelines_ext.cli.reading.vocabulary import MISSING, ROLES, TOTALS, UNITS
+from lifelines_ext.core.samples.words import key
 
 _TOP_ROWS = 300
 

@@ -11,7 +11,7 @@ from scipy import stats
 from lifelines_ext._types import Array
 from lifelines_ext.cli.reading.grid import SheetColumn, quoted
 from lifelines_ext.cli.reading.vocabulary import MACHINE
-from lifelines_ext.inference.repair_trend import gap_trend
+from lifelines_ext.repairs.trend import gap_trend
 
 
 class Gaps(NamedTuple):
@@ -67,10 +67,12 @@ def trend_caution(machine: Array, lengths: Array, failed: Array) -> list[str]:
     score, p_value = gap_trend(
         [lengths[rows][failed[rows]] for rows in _by_machine(machine, np.arange(len(machine)))]
     )
+    if p_value >= 0.05:
+        return []
     return [
         f"There is a trend: the gaps between a unit's failures grow {'shorter' if score < 0 else 'longer'} "
         f"(p = {p_value:.2g}). Repairs do not make it as good as new, which these figures assume."
-    ] * (p_value < 0.05)
+    ]
 
 
 def repeat_caution(unused: Sequence[SheetColumn], ages: Array) -> list[str]:

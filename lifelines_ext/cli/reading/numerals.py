@@ -10,7 +10,7 @@ import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.cli.reading.grid import Cell, SheetColumn, as_text
-from lifelines_ext.cli.reading.vocabulary import key, keys
+from lifelines_ext.core.samples.words import key, keys
 
 _ARABIC_DECIMAL = "\u066b"
 _GROUPING = " '\u2019\u066c"

@@ -20,10 +20,10 @@ from lifelines_ext.cli.reading.roles import assign_roles, listed
 from lifelines_ext.cli.reading.source import read_grid
 from lifelines_ext.cli.reading.statuses import failures_in, holds_statuses, kinds_in
 from lifelines_ext.cli.reading.vocabulary import KNOWN_WORDS
-from lifelines_ext.samples.causes import marks_survivor
-from lifelines_ext.samples.columns import CellError
-from lifelines_ext.samples.counts import check_count_rows
-from lifelines_ext.samples.lifetimes import Lifetimes, check_interval_rows, check_rows
+from lifelines_ext.core.samples.columns import CellError
+from lifelines_ext.core.samples.lifetimes import Lifetimes, check_interval_rows, check_rows
+from lifelines_ext.counts.samples import check_count_rows
+from lifelines_ext.lifetimes.modes.causes import marks_survivor
 
 MOST_GROUPS = 200
 
@@ -98,7 +98,7 @@ def _status(
             by_end = np.where(is_open, "right", "exact")
             return by_end, "No status column, so every row with an end is a failure"
         needs_one = "upper" not in roles and not options.counts
-        return None, "No status column, so every row is a failure" * needs_one
+        return None, "No status column, so every row is a failure" if needs_one else ""
     if (kinds := kinds_in(column)) and not options.counts:
         if options.failed:
             raise ValueError(
@@ -150,10 +150,11 @@ def _columns_taken(
     parts = {"duration": "count" if counts else "duration", "event": "status", "by": "group"}
     parts |= {"duration": "lower bound", "upper": "upper bound"} if "upper" in roles else {}
     taken = [
-        f"{parts.get(option, option).capitalize()}: {column}" + f" ({status})" * (option == "event")
+        f"{parts.get(option, option).capitalize()}: {column}" + (f" ({status})" if option == "event" else "")
         for option, column in roles.items()
     ]
-    taken += [status] * bool(status and "event" not in roles)
+    if status and "event" not in roles:
+        taken.append(status)
     if unused := [column for column in columns if column not in roles.values()]:
         taken.append(f"Columns not used: {listed(unused)}")
         if statuses := [column for column in unused if holds_statuses(column)]:

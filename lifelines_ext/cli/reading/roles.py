@@ -19,7 +19,8 @@ from lifelines_ext.cli.reading.statuses import (
     mentions_outcomes,
     survivors_word,
 )
-from lifelines_ext.cli.reading.vocabulary import Names, key
+from lifelines_ext.cli.reading.vocabulary import Names
+from lifelines_ext.core.samples.words import key
 
 Columns = Sequence[SheetColumn]
 _STATUS_NAMES = (

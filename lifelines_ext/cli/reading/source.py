@@ -12,8 +12,8 @@ import lifelines_ext.datasets as datasets
 from lifelines_ext.cli.reading import DATASETS, MOST_BYTES
 from lifelines_ext.cli.reading.delimited import read_delimited
 from lifelines_ext.cli.reading.grid import Grid, too_large
-from lifelines_ext.cli.reading.vocabulary import key
 from lifelines_ext.cli.reading.workbook import read_workbook
+from lifelines_ext.core.samples.words import key
 
 # UTF-32 comes first, because its mark begins with UTF-16's.
 _MARKS = {

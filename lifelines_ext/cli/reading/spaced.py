@@ -8,7 +8,8 @@ from collections.abc import Callable
 from lifelines_ext.cli.reading.dates import is_whole_date
 from lifelines_ext.cli.reading.grid import visible
 from lifelines_ext.cli.reading.numerals import is_number
-from lifelines_ext.cli.reading.vocabulary import ROLES, TOTALS, key
+from lifelines_ext.cli.reading.vocabulary import ROLES, TOTALS
+from lifelines_ext.core.samples.words import key
 
 _SAMPLE_LINES = 300
 # A word takes along a unit in brackets after it.

@@ -11,7 +11,7 @@ from lifelines_ext._types import Array
 from lifelines_ext.cli.reading import vocabulary
 from lifelines_ext.cli.reading.grid import Cell, SheetColumn, as_text, quoted
 from lifelines_ext.cli.reading.numerals import is_number, value_of
-from lifelines_ext.cli.reading.vocabulary import key
+from lifelines_ext.core.samples.words import key
 
 _ADVICE = "Name the value that means a failure with --failed"
 
@@ -140,7 +140,8 @@ def failures_in(column: SheetColumn, failed: Sequence[str] | None) -> tuple[Arra
     codes = [_code(cell) for cell in column.distinct]
     meanings = np.array(_by_convention(column, codes) if failed is None else _as_told(column, codes, failed))
     key_to_codes = [
-        f"{', '.join(as_text(cell) or 'blank' for cell in cells[:6])}{', ...' * (len(cells) > 6)} = {meaning}"
+        f"{', '.join(as_text(cell) or 'blank' for cell in cells[:6])}{', ...' if len(cells) > 6 else ''} = "
+        f"{meaning}"
         for cells, meaning in (
             (column.distinct[meanings], "failed"),
             (column.distinct[~meanings], "censored"),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from lifelines_ext.samples.words import SURVIVAL_WORDS, SURVIVED, key, keys
+from lifelines_ext.core.samples.words import SURVIVAL_WORDS, SURVIVED, key, keys
 
 
 class Names:

@@ -18,7 +18,7 @@ import pandas as pd
 from lifelines_ext.cli.reading import MOST_BYTES
 from lifelines_ext.cli.reading.dates import is_figure
 from lifelines_ext.cli.reading.grid import UNSAVED, Cell, Grid, check_size, quoted, too_large, visible
-from lifelines_ext.cli.reading.vocabulary import key
+from lifelines_ext.core.samples.words import key
 
 # What openpyxl lets through from a damaged file, or from a zip archive that is no workbook.
 _DAMAGE = (

@@ -1,0 +1,106 @@
+"""The first half of the verdict: which family of models, if any, suits the data."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from lifelines_ext.comparison.judge import Judge
+from lifelines_ext.core.family import Family
+from lifelines_ext.core.fit import Fit
+from lifelines_ext.core.fitters.access import presenting
+from lifelines_ext.core.samples.data import Data
+from lifelines_ext.core.samples.plans import rounding_step
+from lifelines_ext.lifetimes.average.estimators import model_average, parameter_penalty
+from lifelines_ext.lifetimes.average.fitters import ModelAverageFitter
+from lifelines_ext.lifetimes.average.models import average_model
+from lifelines_ext.lifetimes.weibull.models import EXPONENTIAL, WEIBULL
+from lifelines_ext.report.findings import DECISIVE, LEVEL, Entry, Verdict
+
+# "Clearly better supported": by this factor.
+_CLEARLY = 8.0
+# Weibull shapes within this factor of 1 are, in practice, a constant rate.
+PRACTICAL = 1.5
+
+
+def averaged(mles: dict[Family, Entry], data: Data) -> Any:
+    """The fitted average of the families. The exponential is a Weibull, and needs no weight beside it."""
+    members = [mle for family, mle in mles.items() if family is not EXPONENTIAL or WEIBULL not in mles]
+    fitter = ModelAverageFitter([mle.fitter for mle in members])
+    model = average_model([mle.model for mle in members])
+    fits = [(mle.fit.estimate, mle.fit.log_likelihood) for mle in members]
+    estimate = model_average(data.batch, model.method.settings[0], fits)
+    for mle, support in zip(members, estimate.details["support"][0], strict=True):
+        mle.support = float(support)
+    return presenting(fitter, Fit(model, data.sample, data.batch, estimate)) if estimate.ok[0] else None
+
+
+class LifetimeJudge(Judge):
+    def __init__(self, entries: list[Entry], data: Data, seed: int) -> None:
+        super().__init__(entries, data, seed)
+        # Inspections are slow to resample, and rounded times are resampled at their full size.
+        if data.is_inspected:
+            self.affordable = max(int(1e5 / max(data.size, 1)), 199)
+        elif rounding_step(data.batch):
+            self.affordable = max(int(1e6 / data.size), 199)
+
+    def passes(self, mle: Entry) -> bool:
+        p_value, is_worst = self.outcome(mle)
+        if np.isnan(p_value):
+            return self.follows_kaplan_meier(mle, through_steps=True)
+        # Where most units survive, Kaplan-Meier says nothing of most of the life: a false alarm costs more.
+        most_survive = 2 * self.data.failures < self.data.n
+        return p_value >= DECISIVE or (most_survive and not is_worst)
+
+
+def shape_limits(mles: dict[Family, Entry], tail: float) -> tuple[float, float]:
+    if WEIBULL not in mles or len(mles[WEIBULL].model.parameters) < 2:
+        return 0.0, np.inf
+    lower, upper = mles[WEIBULL].fit.parameter_limits(tail)
+    return lower[1], upper[1]
+
+
+def _is_about_constant(mles: dict[Family, Entry]) -> bool:
+    """Whether wear or early failure of a practical size would have shown, and none did."""
+    lower, upper = shape_limits(mles, LEVEL / 2)
+    return 1 / PRACTICAL < lower < 1 < upper < PRACTICAL
+
+
+def choose_family(mles: dict[Family, Entry], judge: Judge) -> Verdict:
+    """The Weibull, unless another is clearly better supported. A test can only rule a family out.
+
+    That never lets in one that the data support less."""
+    data, passes = judge.data, judge.passes
+    if not mles:
+        return Verdict(None, judged=False)
+    if data.failures <= 1 and EXPONENTIAL in mles:
+        return Verdict(mles[EXPONENTIAL], ground="assumed")
+    weighed = [mle for mle in mles.values() if not np.isnan(mle.support)] or list(mles.values())
+    best = max(weighed, key=lambda mle: mle.support)
+    ranked = [mle for mle in weighed if mle.family is WEIBULL and not mle.support * _CLEARLY < best.support]
+    chosen = next(filter(passes, [*ranked, best]), None)
+    if chosen is None or chosen.family is not WEIBULL:
+        return Verdict(chosen, ground="supported" if len(weighed) > 1 else "only")
+    if EXPONENTIAL in mles and data.failures >= 10 and _is_about_constant(mles) and passes(mles[EXPONENTIAL]):
+        return Verdict(mles[EXPONENTIAL], ground="constant")
+    return Verdict(chosen, ground="usual" if len(weighed) > 1 else "only")
+
+
+def _penalised(mle: Entry, data: Data) -> float:
+    """The log-likelihood, less an average's penalty for the parameters."""
+    return mle.fit.log_likelihood - len(mle.model.parameters) * parameter_penalty(data.failures)
+
+
+def choose_flexible(flexible: list[Entry], mles: dict[Family, Entry], judge: Judge) -> Verdict | None:
+    """The best supported of them, if it is clearly ahead of the usual families and passes its own test."""
+    fitted, data = [entry for entry in flexible if entry.fit], judge.data
+    usual = max(_penalised(mle, data) for mle in mles.values())
+    for entry in sorted(fitted, key=lambda entry: -_penalised(entry, data)):
+        if (
+            _penalised(entry, data) > usual + np.log(_CLEARLY)
+            and judge.passes(entry)
+            and not entry.p_value < LEVEL
+        ):
+            return Verdict(entry, ground="bend")
+    return None

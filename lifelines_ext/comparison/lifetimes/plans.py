@@ -1,0 +1,47 @@
+"""Add to a comparison what its answer means for maintenance."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lifelines_ext._types import Array
+from lifelines_ext.core.samples import settings
+from lifelines_ext.core.samples.data import Data
+from lifelines_ext.report.findings import Findings
+
+
+def check_costs(costs: Sequence[float]) -> tuple[float, float]:
+    if np.shape(costs) != (2,):
+        raise ValueError(
+            f"`costs` must be two numbers: a planned replacement's and a failure's; got {costs!r}."
+        )
+    planned, failure = (settings.positive("costs", cost) for cost in costs)
+    return planned, failure
+
+
+def add_plans(
+    comparison: Findings, data: Data, horizons: Array | None, costs: tuple[float, float] | None
+) -> None:
+    answer, cautions = comparison.answer, comparison.cautions
+    if horizons is None and costs is None:
+        return
+    if not hasattr(answer, "forecast"):
+        cautions.append("A forecast or a replacement age needs a model, and the answer rests on none.")
+        return
+    if horizons is not None:
+        comparison.forecast = answer.forecast(horizons)
+        ages = data.batch.time[data.batch.survivors > 0]
+        if not len(ages):
+            cautions.append("No unit in the data is still running, so none is forecast to fail.")
+        elif ages.max() + horizons.max() > data.last_seen:
+            cautions.append(
+                "The forecast takes every survivor as still in use, and some beyond the ages seen."
+            )
+    if costs is not None and not data.failures:
+        cautions.append("Nothing has failed, so there is no replacement age.")
+    elif costs is not None:
+        comparison.costs, comparison.replacement = costs, answer.replacement_age(*costs)
+        if data.last_seen < comparison.replacement["age"] < np.inf:
+            cautions.append("The replacement age lies beyond the data, where the model cannot be checked.")

@@ -1,0 +1,104 @@
+"""Compare the methods on one sample of lifetimes."""
+
+from __future__ import annotations
+
+from lifelines.exceptions import ConvergenceError
+
+from lifelines_ext._types import Column
+from lifelines_ext.comparison.contest import choose_estimator
+from lifelines_ext.comparison.entries import (
+    Request,
+    family_mles,
+    fit_entries,
+    fit_entry,
+    fitted_by_name,
+    method_summary,
+)
+from lifelines_ext.comparison.lifetimes.data import LifetimeData
+from lifelines_ext.comparison.lifetimes.families import (
+    LifetimeJudge,
+    averaged,
+    choose_family,
+    choose_flexible,
+)
+from lifelines_ext.comparison.lifetimes.methods import flexible_methods, lifetime_methods
+from lifelines_ext.comparison.lifetimes.times import default_times
+from lifelines_ext.comparison.lifetimes.trend import failure_rate_trend
+from lifelines_ext.comparison.result import Comparison
+from lifelines_ext.core.family import Family
+from lifelines_ext.exceptions import collected_notes, first_sentence
+from lifelines_ext.lifetimes.modes.fitters import FailureModesFitter
+from lifelines_ext.report.findings import LEVEL, Entry, Verdict
+from lifelines_ext.report.lifetimes.wording import (
+    describe_failure_rate,
+    describe_lifetimes,
+    lifetime_cautions,
+    lifetime_reason,
+)
+from lifelines_ext.report.wording import shortcuts
+
+
+def _choose_model(
+    entries: list[Entry], mles: dict[Family, Entry], data: LifetimeData, request: Request
+) -> Verdict:
+    """The family to quote. If the usual ones are in doubt, the models that bend join `entries`."""
+    judge = LifetimeJudge(entries, data, request.seed)
+    verdict = choose_family(mles, judge)
+    is_in_doubt = verdict.mle is None or verdict.mle.p_value < LEVEL
+    if is_in_doubt and mles and request.fitters is None:
+        methods = flexible_methods(entries[0].fitter.alpha)
+        flexible = [fit_entry(name, fitter, data) for name, fitter in methods.items()]
+        entries += flexible
+        verdict = choose_flexible(flexible, mles, judge) or verdict
+    judge.test_the_rest(mles.values())
+    verdict.trend = failure_rate_trend(verdict, mles, data)
+    return verdict
+
+
+def compare_lifetimes(data: LifetimeData, request: Request, use_average: bool) -> Comparison:
+    """Fit every method, weigh the families, choose one to quote, and then its best estimator."""
+    by_default = request.fitters is None
+    fitters = lifetime_methods(request.seed, request.times) if request.fitters is None else request.fitters
+    entries = fit_entries(fitters, request.alpha, data)
+    mles = family_mles(entries, data)
+    average = averaged(mles, data) if mles and data.failures > 1 else None
+    verdict = _choose_model(entries, mles, data, request)
+
+    chosen = entries[0]
+    if verdict.mle is not None:
+        chosen = choose_estimator(entries, verdict.mle, data, request.times, request.seed, by_default)
+    if not use_average or verdict.mle is None or verdict.ground == "bend":
+        average = None
+    answer = average or chosen.fitter
+    answer.alpha = chosen.fitter.alpha
+    with collected_notes() as notes:
+        reliability = answer.reliability(default_times(data) if request.times is None else request.times)
+        lives = answer.b_life([10, 50])
+
+    failure_rate = describe_failure_rate(verdict)
+    return Comparison(
+        summary=method_summary(entries, data),
+        fitters=fitted_by_name(entries),
+        recommended_name=chosen.name,
+        reason=f"{failure_rate} {lifetime_reason(chosen, verdict, data)}",
+        average=average,
+        failure_rate=failure_rate,
+        cautions=lifetime_cautions(entries, verdict, data, reliability, lives)
+        + [note.message for note in notes],
+        shortcuts=shortcuts(data),
+        reliability=reliability,
+        b_lives=lives,
+        description=describe_lifetimes(data),
+        mission=None,
+        random_state=request.seed,
+    )
+
+
+def add_causes(comparison: Comparison, *data: Column, **more: Column) -> None:
+    """Add a fit for each cause. The arguments are those of `FailureModesFitter.fit`."""
+    try:
+        with collected_notes() as notes:
+            comparison.modes = FailureModesFitter(alpha=comparison.answer.alpha).fit(*data, **more)
+        comparison.cautions += [note.message for note in notes]
+    except ConvergenceError as error:
+        comparison.cautions.append(f"The causes could not be told apart. {first_sentence(error)}")

@@ -1,0 +1,1 @@
+"""What the subjects share. It imports none of them."""

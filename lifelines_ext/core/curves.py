@@ -1,0 +1,127 @@
+"""What every estimate is: a batch of reliability curves."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from lifelines_ext._types import Array
+from lifelines_ext.core.quiet import quiet
+from lifelines_ext.core.solvers.roots import find_root
+
+
+@dataclass
+class Curves:
+    """One curve a row. Every field is an array whose first axis runs over the rows.
+
+    Methods take times of shape (times,) or (rows, times), and return (rows, times).
+    A subclass defines `cumulative_hazard` or `survival`. Its `kind` and field names are stored in pickles.
+    """
+
+    kinds: ClassVar[dict[str, type[Curves]]] = {}
+    kind: ClassVar[str]
+    # Whether the curve is a mean over the parameters' uncertainty, and so no one unit's true life.
+    is_predictive: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
+        if "kind" in vars(cls):
+            Curves.kinds[cls.kind] = cls
+
+    def __len__(self) -> int:
+        return len(next(iter(vars(self).values())))
+
+    def take(self, rows: Any) -> Self:
+        return type(self)(**{name: values[rows] for name, values in vars(self).items()})
+
+    @classmethod
+    def concatenate(cls, parts: Sequence[Self]) -> Self:
+        return cls(
+            **{name: np.concatenate([getattr(part, name) for part in parts]) for name in vars(parts[0])}
+        )
+
+    def parameters(self) -> dict[str, Array]:
+        """The parameters under their public names."""
+        return {}
+
+    def family_member(self) -> Curves:
+        """The member of the family that has these parameters. An unbiased estimate of R(t) is not one."""
+        return self
+
+    @quiet()
+    def cumulative_hazard(self, times: Array) -> Array:
+        return 0.0 - np.log(self.survival(times))
+
+    def survival(self, times: Array) -> Array:
+        return np.exp(-self.cumulative_hazard(times))
+
+    def cumulative_density(self, times: Array) -> Array:
+        return -np.expm1(-self.cumulative_hazard(times))
+
+    @quiet()
+    def mission_hazard(self, times: Array, given: float) -> Array:
+        """-log of the chance to last `times` more, having reached the age `given`."""
+        if given == 0:
+            return self.cumulative_hazard(times)
+        return np.maximum(
+            self.cumulative_hazard(given + times) - self.cumulative_hazard(np.array([given])), 0.0
+        )
+
+    def hazard(self, times: Array) -> Array:
+        raise NotImplementedError("A step curve has no hazard rate or density. Fit a parametric model.")
+
+    @quiet()
+    def density(self, times: Array) -> Array:
+        survival = self.survival(times)
+        return np.where(survival == 0, 0.0, self.hazard(times) * survival)
+
+    def life(self, cumulative_hazard: Array) -> Array:
+        """The first time at which the cumulative hazard reaches the given values."""
+        raise NotImplementedError
+
+    @quiet()
+    def percentile(self, survival: Array) -> Array:
+        """The first time at which the curve is at or below the given values."""
+        return self.life(0.0 - np.log(survival))
+
+    def mean(self) -> Array:
+        raise NotImplementedError
+
+
+@dataclass
+class CompoundCurves(Curves):
+    """Curves made from others. A subclass gives `cumulative_hazard` and `density`."""
+
+    @quiet()
+    def hazard(self, times: Array) -> Array:
+        return self.density(times) / self.survival(times)
+
+    @quiet()
+    def life(self, cumulative_hazard: Array) -> Array:
+        """A search in log time over the whole range of floats, as the tail can be too heavy to guess at."""
+        target = np.log(cumulative_hazard) + np.zeros((len(self), 1))
+
+        def miss(log_time: Array, cells: Array) -> tuple[Array, Array]:
+            times = np.exp(log_time[:, None] + [0, 1e-7])
+            if len(self) == 1:
+                here, ahead = np.log(self.cumulative_hazard(times.ravel())).reshape(-1, 2).T
+            else:
+                here, ahead = np.log(self.take(cells // target.shape[1]).cumulative_hazard(times)).T
+            return here - target.flat[cells], (ahead - here) / 1e-7
+
+        found = find_root(miss, 0 * target.ravel(), -746.0, 710.0).reshape(target.shape)
+        return np.exp(np.where(np.isinf(target), target, np.where(found > 709, np.inf, found)))
+
+
+def packed(curves: Curves, width: int) -> Array:
+    """The fields as (curves, width), so that families with different ones can share an array."""
+    fields = np.column_stack(list(vars(curves).values()))
+    return np.pad(fields, ((0, 0), (0, width - fields.shape[1])))
+
+
+def unpacked(kind: str, fields: Array) -> Curves:
+    family = Curves.kinds[kind]
+    return family(*fields.T[: len(dataclasses.fields(family))])

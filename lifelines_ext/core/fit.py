@@ -1,0 +1,158 @@
+"""One model fitted to one sample, and every figure that follows from that."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from lifelines.exceptions import ConvergenceError
+
+from lifelines_ext._types import Array
+from lifelines_ext.core.estimate import Estimate, Method, Status
+from lifelines_ext.core.likelihood import Likelihood
+from lifelines_ext.core.limits.base import Limits, Pair
+from lifelines_ext.core.limits.bootstrap import Bootstrap
+from lifelines_ext.core.limits.wald import WaldLimits
+from lifelines_ext.core.model import LimitMethod, Model
+from lifelines_ext.core.parameters import parameter_values
+from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.core.samples.plans import check_repeatable, plan_of
+from lifelines_ext.exceptions import Note
+
+
+@dataclass(eq=False)
+class Fit:
+    """What a fitter presents, and what the workflows work with. Limits are found on first use."""
+
+    model: Model
+    sample: Lifetimes
+    batch: Any
+    estimate: Estimate[Any]
+
+    @classmethod
+    def of(cls, model: Model, sample: Lifetimes, batch: Any = None) -> Fit:
+        """Fit a batch of one, or raise the reason why that cannot be done."""
+        batch = sample.to_batch() if batch is None else batch
+        estimate = model.method(batch)
+        if estimate.status[0]:
+            status = Status(estimate.status[0])
+            raise (ValueError if status.is_refusal else ConvergenceError)(status.message)
+        return cls(model, sample, batch, estimate)
+
+    def review(self) -> list[Note]:
+        """Refuse an `interval` that does not suit the data, and say what else the user should know."""
+        if self.model.interval != "auto":
+            self.limit_method()
+        concerned = (review for review in self.model.reviews if review.concerns(self.batch))
+        return [note for review in concerned for note in review.notes(self.batch, self.estimate)]
+
+    @property
+    def curves(self) -> Any:
+        return self.estimate.curves
+
+    @property
+    def label(self) -> str:
+        return self.model.label_for(self.batch)
+
+    @property
+    def has_failures(self) -> bool:
+        return bool(self.batch.n_failures[0])
+
+    @property
+    def is_consistent(self) -> bool:
+        return not self.model.is_biased(self.batch)
+
+    @property
+    def refit_method(self) -> Method:
+        return self.model.refit_method(self.estimate)
+
+    @property
+    def member(self) -> Any:
+        """The member of the family that has the fitted parameters."""
+        return self.curves.family_member()
+
+    @property
+    def population(self) -> Any:
+        """The curve that resamples are drawn from. An inconsistent fit is no picture of the data."""
+        return self.member if self.is_consistent else self.model.family.mle(self.batch).curves
+
+    def likelihood(self, bins: int = 32) -> Likelihood:
+        return self.model.likelihood(self.batch, bins)
+
+    @cached_property
+    def wald(self) -> WaldLimits:
+        return WaldLimits(self.likelihood(512), self.member)
+
+    @cached_property
+    def bootstrap(self) -> Bootstrap:
+        model = self.model
+        return Bootstrap(
+            self.refit_method, plan_of(self.batch), self.population, model.n_resamples, model.seed
+        )
+
+    def limit_method(self) -> LimitMethod:
+        """The model's first way to find limits that suits the data, or an error that says what is needed."""
+        interval = self.model.interval
+        for method in self.model.limits:
+            if interval in method.intervals and method.applies(self):
+                return method
+        if interval == "exact":
+            raise ValueError(
+                'interval="exact" needs right-censored data with whole weights and, unless the shape is '
+                'known, two distinct failure times and no late entry. Use interval="auto" or "likelihood".'
+            )
+        if self.has_failures:
+            check_repeatable(self.batch)
+        raise ValueError(f'With no failure, interval="{interval}" has no limits. Use interval="auto".')
+
+    @property
+    def values(self) -> Array:
+        """The estimated parameters."""
+        return parameter_values(self.curves, self.model.parameters)[0]
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        value = self.model.family.log_likelihood(self.member, self.batch)
+        if self.sample.upper is None:
+            return value
+        widths = self.sample.narrow_widths()
+        return value + float(self.sample.case_weights[widths > 0] @ np.log(widths[widths > 0]))
+
+    @cached_property
+    def limits(self) -> Limits:
+        return self.limit_method().limits(self)
+
+    @cached_property
+    def covariance(self) -> Array:
+        return self.limit_method().covariance(self)
+
+    def around(self, estimate: Array, limits: Pair) -> Pair:
+        """The limits, widened to include the estimate if the model calls for that."""
+        if self.model.widens or (self.model.family is not None and not self.is_consistent):
+            return np.fmin(limits[0], estimate[0]), np.fmax(limits[1], estimate[0])
+        return limits
+
+    def parameter_limits(self, tail: float) -> Pair:
+        return self.around(self.values[None], self.limits.parameters(self.model.parameters, tail))
+
+    def band(self, times: Array, tail: float) -> Pair:
+        """The limits of the cumulative hazard that the fitter's frames and plots show."""
+        return self.around(self.curves.cumulative_hazard(times), self.limits.band(times, tail))
+
+    def reliability(self, times: Array, tail: float, given: float = 0.0) -> Array:
+        """The estimate, the lower and the upper limit of R(given + t) / R(given), as three rows."""
+        if given and np.isinf(self.curves.cumulative_hazard(np.array([given]))).any():
+            if (later := self.model.rows_beyond(self.sample, given)) is None:
+                raise ValueError(f"`given` is {given:g}, an age that by this estimate no unit reaches.")
+            return Fit.of(self.model, later).reliability(times, tail, given)
+        hazard = self.curves.mission_hazard(times, given)
+        least, most = self.around(hazard, self.limits.mission_hazard(times, given, tail))
+        estimate = np.exp(-hazard) if given else self.curves.survival(times)
+        return np.array([estimate[0], np.exp(-most), np.exp(-least)])
+
+    def lives(self, survival: Array, tail: float) -> Array:
+        """The times at which R comes down to `survival`, and their limits, as three rows."""
+        estimate = self.curves.percentile(survival)
+        return np.array([estimate[0], *self.around(estimate, self.limits.percentile(survival, tail))])

@@ -1,0 +1,1 @@
+"""The interface of confidence limits, and the methods that suit any model."""

@@ -1,0 +1,1 @@
+"""Roots and maxima of many small problems at once."""

@@ -1,0 +1,1 @@
+"""Models of the number of failures in a period."""

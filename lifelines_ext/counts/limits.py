@@ -1,0 +1,152 @@
+"""Limits for the counts' models."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from lifelines_ext._types import Array
+from lifelines_ext.core.fit import Fit
+from lifelines_ext.core.general_limits import has_failures
+from lifelines_ext.core.limits.base import EnvelopeLimits, Limits, Pair
+from lifelines_ext.core.limits.chi_square import expected_failures
+from lifelines_ext.core.limits.likelihood_ratio import LikelihoodLimits
+from lifelines_ext.core.limits.wald import WaldLimits
+from lifelines_ext.core.model import AUTO, LimitMethod
+from lifelines_ext.core.solvers.roots import find_root
+from lifelines_ext.counts.curves import NegativeBinomialCurves, PoissonCurves, TrendCurves
+from lifelines_ext.counts.estimators.negative_binomial import NegativeBinomialLikelihood
+from lifelines_ext.counts.estimators.poisson import poisson_likelihood, total_distribution
+from lifelines_ext.counts.estimators.trend import fitted_means
+from lifelines_ext.counts.samples import CountBatch
+
+_SIDES = np.array([-1.0, 1.0])
+
+
+def _between(name: str, rates: Callable[[float], Array], mission: float) -> EnvelopeLimits:
+    return EnvelopeLimits(name, lambda tail: PoissonCurves(rates(tail), np.full(2, mission)))
+
+
+def exact_rate_limits(sample: CountBatch, mission: float) -> EnvelopeLimits:
+    """Garwood's limits, which hold with no failure too."""
+    failures, exposure = sample.n_failures[0], sample.total_exposure[0]
+    return _between(
+        "exact (chi-square)",
+        lambda tail: np.array(expected_failures(failures, tail, False)) / exposure,
+        mission,
+    )
+
+
+def likelihood_rate_limits(sample: CountBatch, rate: float, mission: float) -> EnvelopeLimits:
+    """For censored counts, whose total is unknown."""
+    maximum, _, curvature = poisson_likelihood(sample, rate * sample.exposure)
+
+    def rates(tail: float) -> Array:
+        z = -special.ndtri(tail)
+
+        def excess(distance: Array, rows: Array) -> tuple[Array, Array]:
+            value, slope, _ = poisson_likelihood(
+                sample, rate * np.exp(distance * _SIDES[rows])[:, None] * sample.exposure
+            )
+            return maximum - value - z * z / 2, -slope * _SIDES[rows]
+
+        return rate * np.exp(_SIDES * find_root(excess, np.repeat(z / np.sqrt(-curvature), 2), lower=0.0))
+
+    return _between("likelihood ratio", rates, mission)
+
+
+class TrendLimits(EnvelopeLimits):
+    """Wald limits of the next period's rate, on the log scale, and of the trend."""
+
+    def __init__(self, sample: CountBatch, curves: TrendCurves) -> None:
+        _, period, means = fitted_means(sample, curves)
+        centre = np.average(period[0], weights=means[0])
+        slope_variance = 1 / (means[0] @ (period[0] - centre) ** 2)
+        of_logs = slope_variance * np.outer([-centre, 1], [-centre, 1]) + np.diag([1 / means.sum(), 0])
+        self.covariance = of_logs * np.outer([curves.rate[0], 1], [curves.rate[0], 1])
+
+        def allowed(tail: float) -> TrendCurves:
+            of_rate, of_trend = -special.ndtri(tail) * np.outer(np.sqrt(np.diag(of_logs)), _SIDES)
+            return TrendCurves(
+                curves.rate * np.exp(of_rate), np.repeat(curves.mission, 2), curves.trend + of_trend
+            )
+
+        super().__init__("Wald, on the log scale", allowed)
+
+
+class CountLikelihoodLimits(LikelihoodLimits):
+    def percentile(self, survival: Array, tail: float) -> Pair:
+        lower, upper = np.rint(super().percentile(survival, tail))
+        return lower, upper
+
+
+def without_dispersion(poisson: Limits) -> EnvelopeLimits:
+    """With no failure nothing is known of the dispersion: the Poisson's limits, and none for that."""
+    assert isinstance(poisson, EnvelopeLimits)
+    rates: Callable[[float], Any] = poisson.allowed
+
+    def allowed(tail: float) -> NegativeBinomialCurves:
+        return NegativeBinomialCurves(rates(tail).rate, rates(tail).mission, np.array([np.inf, 0.0]))
+
+    return EnvelopeLimits("Poisson (chi-square), as nothing has failed", allowed)
+
+
+# Bartlett's factor for the negative binomial is 1 + this / periods. The form is the usual one. The constant
+# was set by simulation.
+_OVERDISPERSED_CORRECTION = 1.5
+
+
+def _overdispersed(fit: Fit) -> Limits:
+    likelihood = NegativeBinomialLikelihood(fit.batch, fit.curves.mission[0], fit.curves.periods[0] > 1)
+    return CountLikelihoodLimits(
+        likelihood, fit.curves, 1 + _OVERDISPERSED_CORRECTION / fit.batch.weight.sum()
+    )
+
+
+def _overdispersed_information(fit: Fit) -> Array:
+    return WaldLimits(NegativeBinomialLikelihood(fit.batch, 1.0), fit.curves).covariance(fit.model.parameters)
+
+
+def _has_exact_counts(fit: Fit) -> bool:
+    return not fit.batch.is_censored[0]
+
+
+def _exact_rate(fit: Fit) -> Limits:
+    return exact_rate_limits(fit.batch, fit.curves.mission[0])
+
+
+def _rate_information(fit: Fit) -> Array:
+    rate = fit.curves.rate[0]
+    curvature = poisson_likelihood(fit.batch, rate * fit.batch.exposure)[2][0]
+    return np.full((1, 1), -(rate**2) / curvature if rate else np.nan)
+
+
+def _shrunk_variance(fit: Fit) -> Array:
+    """Exact, by summing over the total count, so that it includes the estimation of the weight."""
+    exposure, rate = fit.batch.total_exposure[:, None], fit.curves.rate[0]
+    totals, chances = total_distribution(rate * exposure[0, 0])
+    rates = fit.model.method(CountBatch(totals[:, None], exposure > 0, np.ones((1, 1)), exposure)).curves.rate
+    return np.full((1, 1), chances @ (rates - chances @ rates) ** 2 if rate else np.nan)
+
+
+def _censored_rate(fit: Fit) -> Limits:
+    return likelihood_rate_limits(fit.batch, fit.curves.rate[0], fit.curves.mission[0])
+
+
+def _trend(fit: Fit) -> TrendLimits:
+    return TrendLimits(fit.batch, fit.curves)
+
+
+RATE_LIMITS = (
+    LimitMethod(AUTO, _exact_rate, _rate_information, _has_exact_counts),
+    LimitMethod(AUTO, _censored_rate, _rate_information),
+)
+SHRUNK_LIMITS = (LimitMethod(AUTO, _exact_rate, _shrunk_variance),)
+TREND_LIMITS = (LimitMethod(AUTO, _trend, lambda fit: _trend(fit).covariance),)
+OVERDISPERSED_LIMITS = (
+    LimitMethod(AUTO, _overdispersed, _overdispersed_information, has_failures),
+    LimitMethod(AUTO, lambda fit: without_dispersion(_exact_rate(fit)), lambda fit: np.full((2, 2), np.nan)),
+)

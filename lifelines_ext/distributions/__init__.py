@@ -1,1 +1,0 @@
-"""Curves and quantiles, for a batch of parameter values at once."""

@@ -1,1 +1,0 @@
-"""Every estimator, once, as a NumPy function from a batch of samples to a batch of curves."""

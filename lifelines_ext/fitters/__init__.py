@@ -1,1 +1,0 @@
-"""Thin lifelines classes: check the input, call an estimator, present the result."""

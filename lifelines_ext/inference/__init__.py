@@ -1,1 +1,0 @@
-"""Intervals, the bootstrap, mixing weights and fit statistics."""

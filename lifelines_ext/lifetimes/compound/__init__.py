@@ -1,0 +1,1 @@
+"""Lives built from Weibulls, for data that bend on Weibull paper."""

@@ -1,0 +1,1 @@
+"""The generalized linear failure rate distribution."""

@@ -1,0 +1,1 @@
+"""Step curves, which assume no distribution."""

@@ -1,0 +1,1 @@
+"""Pointwise limits of step curves."""

@@ -1,0 +1,156 @@
+"""Pointwise limits for a step curve: on the log(-log R) scale as in lifelines, or by beta products."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from lifelines_ext._types import Array
+from lifelines_ext.core.limits.base import Limits, Pair
+from lifelines_ext.core.quiet import quiet
+from lifelines_ext.core.samples.batch import Batch
+from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.lifetimes.kaplan_meier.curves import StepCurves
+
+VARIANCES = ("greenwood", "peto", "robust")
+
+
+def still_at_risk(sample: Batch, ages: Array) -> Array:
+    """The weight that is known to have been watched up to each age, and to have outlived it."""
+    time, weight = sample.time[0], sample.weight[0]
+    later, leaving = (
+        np.append(w[::-1].cumsum()[::-1], 0.0) for w in (sample.failures[0], sample.survivors[0])
+    )
+    at_risk = later[np.searchsorted(time, ages, side="right")] + leaving[np.searchsorted(time, ages)]
+    if sample.entry is not None:
+        order = np.argsort(sample.entry[0])
+        waiting = np.append(weight[order][::-1].cumsum()[::-1], 0.0)
+        at_risk = at_risk - waiting[np.searchsorted(sample.entry[0, order], np.maximum(ages, 5e-324))]
+    return np.where(at_risk > 1e-12 * weight.min(), at_risk, 0.0)
+
+
+def _beta_hazard(moments: Array, share: float) -> Array:
+    """-log of a quantile of the beta distribution with these log(E[X]) and log(E[X^2] / E[X]^2)."""
+    log_mean, log_excess = moments
+    mean, rest = np.exp(log_mean), -np.expm1(log_mean)
+    size = rest / (mean * np.expm1(log_excess)) - 1
+    hazard = -np.log1p(-special.betaincinv(rest * size, mean * size, 1 - share))
+    return np.where(log_mean == 0, 0.0, np.where(mean > 0, hazard, np.inf))
+
+
+@quiet()
+def beta_product(sample: Batch, times: Array, given: float, tail: float) -> Pair:
+    """Limits of -log R by Fay, Brittain and Proschan (2013), with a beta matched to two moments.
+
+    The upper limit of R is a quantile of the product of Beta(n - d + 1, d) over the failure times so far.
+    The lower has one more factor, Beta(m, 1), for the m still at risk.
+    """
+    time, at_risk, failures, _ = (column[0] for column in sample.risk_table())
+    used, ages = (failures > 0) & ((time > given) | (given == 0)), given + times
+
+    def moments(a: Array, b: Array | float) -> Array:
+        return np.array([-np.log1p(b / a), np.log1p(b / (a * (a + b + 1)))])
+
+    factors = moments(at_risk[used] - failures[used] + 1, failures[used])
+    product = np.pad(factors.cumsum(axis=1), ((0, 0), (1, 0)))[:, np.searchsorted(time[used], ages, "right")]
+    least = _beta_hazard(product, 1 - tail)
+    most = _beta_hazard(product + moments(still_at_risk(sample, ages), 1.0), tail)
+    return least, np.where((times == 0) & (least == 0), 0.0, most)
+
+
+class BetaProductLimits(Limits):
+    """They hold at any sample size, and on complete data are Clopper and Pearson's."""
+
+    name = "beta product"
+
+    def __init__(self, sample: Batch) -> None:
+        self.sample = sample
+
+    @property
+    def edges(self) -> Array:
+        """The times at which the limits can change."""
+        return np.append(0.0, self.sample.time[0])
+
+    def mission_hazard(self, times: Array, given: float, tail: float) -> Pair:
+        # Like the curve, the limits at a time hold until the next; but the last survivors count at theirs.
+        inside = (times > 0) & (given + times < self.sample.time[0, -1])
+        return beta_product(self.sample, np.where(inside, np.nextafter(times, np.inf), times), given, tail)
+
+    def percentile(self, survival: Array, tail: float) -> Pair:
+        """Where the two limits of R come down to the level (Brookmeyer and Crowley)."""
+        time = self.edges
+        least, most = self.mission_hazard(np.nextafter(time, np.inf), 0.0, tail)
+        lower, upper = (
+            StepCurves(time[None], np.exp(-edge)[None]).percentile(survival)[0] for edge in (most, least)
+        )
+        return lower, upper
+
+
+class StepLimits(BetaProductLimits):
+    """Greenwood's variance R^2 sum d / (n (n - d)), Peto's R^2 (1 - R) / n, or the robust one of `rows`."""
+
+    @quiet()
+    def __init__(self, sample: Batch, curves: StepCurves, variance: str, rows: Lifetimes) -> None:
+        time, at_risk, failures, _ = (column[0] for column in sample.risk_table())
+        failed = failures > 0
+        self.name, self.curves, self.variance, self.rows = variance.capitalize(), curves, variance, rows
+        self.time, self.at_risk = time[failed], np.append(np.inf, at_risk[failed])
+        at_risk, failures = self.at_risk, np.append(0.0, failures[failed])
+        self.share_of_one = np.where(at_risk > failures, 1 / (at_risk - failures), 0.0)
+        self.greenwood = np.cumsum(self.share_of_one * failures / at_risk, out=failures)
+        if variance == "robust":
+            # Sampling weights count for Kish's effective number of units.
+            factor = rows.case_weights.sum() / (rows.case_weights @ rows.case_weights)
+            sample = replace(sample, failures=sample.failures * factor, survivors=sample.survivors * factor)
+        super().__init__(sample)
+
+    def _step(self, ages: Array | float) -> Array:
+        return np.where(ages > 0, np.searchsorted(self.time, ages, side="right"), 0)
+
+    def _robust(self, given: float) -> Array:
+        """At each step, the sum over rows of (weight x the derivative of log R in that weight)^2."""
+        rows = self.rows.take(self.rows.time > given) if given else self.rows
+        first = self._step(np.maximum(np.zeros(len(rows.time)) if rows.entry is None else rows.entry, given))
+        last, squares = np.searchsorted(self.time, rows.time, side="right"), rows.case_weights**2
+        before = self.greenwood[first]
+        settled = self.greenwood[last] - before - rows.observed * self.share_of_one[last]
+
+        def so_far(step: Array, values: Array) -> Array:
+            return np.bincount(step, squares * values, len(self.greenwood)).cumsum()
+
+        # While a row is at risk, its derivative is the growth of Greenwood's sum since it entered.
+        count, total, total_square = (so_far(first, before**k) - so_far(last, before**k) for k in range(3))
+        at_risk = count * self.greenwood**2 - 2 * total * self.greenwood + total_square
+        return np.maximum(so_far(last, settled**2) + at_risk, 0.0)
+
+    def log_variance(self, times: Array, given: float = 0.0) -> Array:
+        """The variance of log R."""
+        step = np.searchsorted(self.time, given + times, side="right")
+        if self.variance == "peto":
+            return -np.expm1(-self.curves.mission_hazard(times, given)[0]) / self.at_risk[step]
+        if self.variance == "robust":
+            return self._robust(given)[step]
+        return self.greenwood[step] - self.greenwood[self._step(given)]
+
+    @quiet()
+    def band(self, times: Array, tail: float, given: float = 0.0) -> Pair:
+        """lifelines' limits, which have no width where the curve is 1 or 0."""
+        hazard = self.curves.mission_hazard(times, given)[0]
+        spread = np.where(hazard > 0, np.sqrt(self.log_variance(times, given)) / hazard, 0.0)
+        factor = np.exp(-special.ndtri(tail) * spread)
+        return hazard / factor, hazard * factor
+
+    @quiet()
+    def mission_hazard(self, times: Array, given: float, tail: float) -> Pair:
+        """The band; but where it would claim certainty, the beta-product limits."""
+        least, most = self.band(times, tail, given)
+        unknown = given + times > self.sample.time[0, -1]
+        if (certain := (most == 0) | (least == np.inf)).any():
+            exact = beta_product(self.sample, times[certain], given, tail)
+            before = self.band(self.time[self.time > given] - given, tail, given)[0]
+            floor = before.max(initial=0.0, where=before < np.inf)
+            most[certain] = np.where(most[certain] == 0, exact[1], np.inf)
+            least[certain] = np.where(least[certain] == 0, 0.0, np.maximum(exact[0], floor))
+        return least, np.where(unknown, np.inf, most)

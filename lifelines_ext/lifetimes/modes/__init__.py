@@ -1,0 +1,1 @@
+"""Failures with labelled causes."""

@@ -1,0 +1,1 @@
+"""What every smooth life distribution shares: fit tests, plots, forecasts and the base fitters."""

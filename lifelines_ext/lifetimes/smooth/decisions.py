@@ -1,0 +1,121 @@
+"""The methods with which a fitter of a smooth curve plans maintenance."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifelines_ext._types import Column
+from lifelines_ext.core.samples import columns, settings
+from lifelines_ext.lifetimes.smooth.decision_plots import draw_cost, draw_forecast
+from lifelines_ext.lifetimes.smooth.prediction import forecast_rows, survivors
+from lifelines_ext.lifetimes.smooth.replacement import ReplacementCost, replacement_cost
+
+
+def forecast(self: Any, horizon: Column, ages: Column = None, weights: Column = None) -> pd.DataFrame:
+    """How many of the units still running will fail, each counted from its own age and not replaced.
+
+    Parameters
+    ----------
+    horizon : float or array-like
+        The further operating time of each unit.
+    ages, weights : array-like, optional
+        The units' ages now, and how many there are of each. By default, the survivors in the data. Give
+        them to leave out units that were withdrawn, or to add new ones, of age 0.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By horizon: ``expected``, from the fitted curve; and ``lower`` and ``upper``, prediction limits at
+        the fitter's `alpha` that allow both for chance and for the error of the estimate.
+
+    Examples
+    --------
+    >>> from lifelines_ext import WeibullMLEFitter
+    >>> fitter = WeibullMLEFitter().fit([310, 480, 620, 790, 1000], [1, 1, 1, 1, 0], weights=[1, 1, 1, 1, 60])
+    >>> fitter.forecast(500)["expected"].round().item()
+    3.0
+    """
+    horizons = columns.finite_points("horizon", horizon)
+    if ages is None and weights is not None:
+        raise ValueError("`weights` counts the units at each of `ages`. Give those too.")
+    columns.check_aligned(ages=ages, weights=weights)
+    now, counts = survivors(self._fit) if ages is None else (columns.finite_points("ages", ages), None)
+    if counts is None:
+        given = [weights] * len(now) if np.isscalar(weights) else weights
+        counts = np.ones(len(now)) if weights is None else columns.nonnegative("weights", given, len(now))
+    rows = forecast_rows(self._fit, horizons, now, counts, self.alpha / 2)
+    return pd.DataFrame(rows.T, pd.Index(horizons, name="horizon"), ["expected", "lower", "upper"])
+
+
+def plot_forecast(
+    self: Any, horizon: float, ages: Column = None, weights: Column = None, ax: Any = None, **kwargs: Any
+) -> Any:
+    """Plot `forecast` from now up to `horizon`. `kwargs` go to matplotlib. Returns the axes.
+
+    Examples
+    --------
+    >>> from lifelines_ext import WeibullMLEFitter
+    >>> ax = WeibullMLEFitter().fit([310, 480, 620, 790]).plot_forecast(500, ages=[100], weights=[50])
+    """
+    horizons = np.linspace(0, settings.positive("horizon", horizon), 31)
+    rows = self.forecast(horizons, ages, weights).to_numpy().T
+    return draw_forecast(horizons, rows, ax, kwargs.pop("label", self.label), **kwargs)
+
+
+def _cost(fitter: Any, planned: float, failure: float) -> ReplacementCost:
+    costs = settings.positive("planned_cost", planned), settings.positive("failure_cost", failure)
+    if not fitter._fit.batch.n_failures[0]:
+        raise ValueError("Nothing has failed, so there is no estimate of the life to plan replacement by.")
+    return replacement_cost(fitter._fit, *costs)
+
+
+def replacement_age(self: Any, planned_cost: float, failure_cost: float) -> pd.Series:
+    """The age at which to replace a working unit, for the least cost in the long run.
+
+    A fitter with parameters takes its curve as true. The predictive and averaged fitters minimise the mean
+    cost over the curves that the data allow.
+
+    Parameters
+    ----------
+    planned_cost, failure_cost : float
+        The whole cost of replacing a unit before it fails, and after.
+
+    Returns
+    -------
+    pandas.Series
+        ``age``, infinite if replacing early does not pay; ``cost_rate``, per unit of time; and ``saving``, as
+        a share of the cost of running to failure. The Series' name gives the advice in words.
+
+    Examples
+    --------
+    >>> from lifelines_ext import WeibullMLEFitter
+    >>> WeibullMLEFitter().fit([310, 480, 620, 790]).replacement_age(1, 10).name
+    'Replace at age 254, which costs 70% less than running to failure.'
+    """
+    policy = _cost(self, planned_cost, failure_cost).best()
+    advice = "Replacing early does not pay: run the units to failure."
+    if policy.age < np.inf:
+        age = np.format_float_positional(policy.age, 3, fractional=False, trim="-")
+        share = f"{policy.saving:.0%}" if policy.saving >= 0.01 else "under 1%"
+        advice = f"Replace at age {age}, which costs {share} less than running to failure."
+    return pd.Series(policy._asdict(), name=advice)
+
+
+def plot_replacement_cost(
+    self: Any, planned_cost: float, failure_cost: float, ax: Any = None, **kwargs: Any
+) -> Any:
+    """Plot the long-run cost by the age of replacement. `kwargs` go to matplotlib. Returns the axes.
+
+    Examples
+    --------
+    >>> from lifelines_ext import WeibullMLEFitter
+    >>> ax = WeibullMLEFitter().fit([310, 480, 620, 790]).plot_replacement_cost(1, 10)
+    """
+    cost = _cost(self, planned_cost, failure_cost)
+    best, usual = cost.best(), min(self.percentile(0.1), 3 * self.timeline[-1])
+    ages = np.linspace(0, usual if best.age == np.inf else max(usual, 2 * best.age), 121)[1:]
+    rates = np.array([cost.rate(age) for age in ages])
+    return draw_cost(ages, rates, best, cost.run_to_failure, ax, kwargs.pop("label", self.label), **kwargs)

@@ -1,0 +1,1 @@
+"""The Weibull distribution, and the exponential within it."""

@@ -1,1 +1,0 @@
-"""Figures from arrays and frames. Each takes ``ax=None`` and returns the axes."""

@@ -1,0 +1,25 @@
+"""Columns of a design whose effects cannot be told apart."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import linalg
+
+from lifelines_ext._types import Array
+
+
+def column_sizes(matrix: Array) -> Array:
+    sizes = np.abs(matrix).max(axis=0)
+    return np.where(sizes > 0, sizes, 1.0)
+
+
+def null_space(matrix: Array) -> Array:
+    """The directions, as columns, in which the coefficients can move without changing any row."""
+    if not len(matrix):
+        return np.eye(matrix.shape[1])
+    return linalg.null_space(np.linalg.qr(matrix, mode="r"), rcond=1e-11)
+
+
+def collinear_columns(matrix: Array) -> Array:
+    """Mark the columns that take part in a linear dependence."""
+    return np.abs(null_space(matrix / column_sizes(matrix))).max(axis=1, initial=0.0) > 1e-7

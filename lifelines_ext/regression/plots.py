@@ -1,0 +1,35 @@
+"""A forest plot of regression coefficients."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from lifelines_ext.core.plotting import axes_or_current, literal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_coefficients(
+    table: pd.DataFrame, reference: float, axis_label: str, ax: Axes | None = None, **style: Any
+) -> Axes:
+    """Draw a row for each (estimate, lower, upper) of `table`. One that is not finite is said to be so."""
+    ax = axes_or_current(ax)
+    estimate, lower, upper = table.to_numpy().T
+    rows, finite = np.arange(len(table)), np.isfinite(table.to_numpy()).all(axis=1)
+    bars = np.array([estimate[finite] - lower[finite], upper[finite] - estimate[finite]])
+    defaults: dict[str, Any] = {"fmt": "s", "color": "black", "markerfacecolor": "white", "capsize": 3}
+    ax.errorbar(estimate[finite], rows[finite], xerr=bars, **(defaults | style))
+    ax.axvline(reference, color="0.5", linestyle="--", linewidth=1)
+    ax.set_yticks(
+        rows,
+        [
+            literal(name) + ("" if ok else " (not finite)")
+            for name, ok in zip(table.index, finite, strict=True)
+        ],
+    )
+    ax.set(xlabel=axis_label, ylim=(len(table) - 0.5, -0.5))
+    return ax

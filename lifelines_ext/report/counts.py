@@ -1,0 +1,80 @@
+"""The words and tables of a comparison of counts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lifelines_ext._types import Array
+from lifelines_ext.core.fitters.access import fit_of
+from lifelines_ext.core.samples.data import Data
+from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.counts.models import NEGATIVE_BINOMIAL
+from lifelines_ext.report.findings import LEVEL, Entry, Findings, Verdict
+from lifelines_ext.report.tables import Table, curve_table, life_cells, limit_names
+from lifelines_ext.report.view import View
+from lifelines_ext.report.wording import counted, fit_cautions, sample_cautions
+
+
+def describe_counts(data: Data) -> str:
+    exposure = f"a total exposure of {data.batch.total_exposure[0]:,.6g}"
+    return f"{counted(data.failures, 'failure')} in {counted(data.n, 'period')}, with {exposure}"
+
+
+def count_cautions(trends: list[Entry], verdict: Verdict, data: Data) -> list[str]:
+    """What the reader must know before acting on the answer. `trends` are the fits of a changing rate."""
+    notes = sample_cautions(verdict, data, "upper") + fit_cautions(verdict)
+    if verdict.mle and verdict.mle.family is NEGATIVE_BINOMIAL:
+        notes += [note.message for note in verdict.mle.fit.review()]
+    if not verdict.fits:
+        notes.append(
+            "The counts are not Poisson, so the limits may be far too narrow. Look for the cause with "
+            "PoissonRegressionFitter."
+        )
+    for entry in trends:
+        if entry.fitter.summary.loc["trend_", "p"] < LEVEL:
+            change = np.expm1(entry.fitter.trend_)
+            notes.append(
+                f"If the rows are in time order, the rate changes by {change:+.1%} a period; see "
+                f"{entry.name}."
+            )
+    return notes
+
+
+def _spares_table(comparison: Findings) -> Table:
+    limits, spares = limit_names(comparison), comparison.spares
+    cells = {percent: life_cells(row, comparison) for percent, *row in comparison.b_lives.itertuples()}
+    if spares is None:
+        rows = [[f"{percent:g}%", *row] for percent, row in cells.items()]
+        return Table("The spares that are enough", ["Missions", "Estimate", *limits], rows)
+    return Table(
+        "The spares that are enough: stock allows for the error of the rate",
+        ["Missions", "Stock", "If the rate were known", *limits],
+        [[f"{percent:g}%", f"{spares[percent]:,}", *row] for percent, row in cells.items()],
+    )
+
+
+class CountView(View):
+    curve_title = "Failures in a mission"
+    axis_labels = "Failures in a mission, k", "Chance of more than k"
+    data_words = "Failures", "exact"
+
+    def plot_times(self, last: float, steps: Array | None) -> Array:
+        return np.unique(np.rint(np.linspace(0, last, 1001)))
+
+    def tables(self, comparison: Findings) -> list[Table]:
+        title = f"The chance of more than k failures in an exposure of {comparison.mission:g}"
+        return [curve_table(comparison, title, "k"), _spares_table(comparison)]
+
+    def glance(self, comparison: Findings, time: float) -> dict[str, str]:
+        sample = fit_of(comparison.recommended).sample
+        stock = comparison.b_lives["estimate"] if comparison.spares is None else comparison.spares
+        return {
+            "Periods": f"{sample.case_weights.sum():,.12g}",
+            "Failures": f"{sample.case_weights @ sample.time:,.12g}",
+            "Spares for 95%": f"{stock[95]:,.0f}",
+        }
+
+    def test_groups(self, samples: Sequence[Lifetimes]) -> tuple[float, str]:
+        return np.nan, "The log-rank test needs lifetimes. To test the rates, use PoissonRegressionFitter."

@@ -1,0 +1,77 @@
+"""The tables of a comparison of lifetimes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lifelines_ext.core.fitters.access import fit_of
+from lifelines_ext.report.findings import Findings
+from lifelines_ext.report.tables import Table, amount, curve_table, life_cells, limit_names, probability
+
+
+def answer_tables(comparison: Findings) -> list[Table]:
+    """The answer's reliability and lives."""
+    lives = [
+        [f"{percent:g}% (B{percent:g})", *life_cells(row, comparison)]
+        for percent, *row in comparison.b_lives.itertuples()
+    ]
+    return [
+        curve_table(comparison, "Reliability: the chance of lasting beyond a time", "Time"),
+        Table(
+            "Life: the age by which a share has failed",
+            ["Failed", "Estimate", *limit_names(comparison)],
+            lives,
+        ),
+    ]
+
+
+def plan_tables(comparison: Findings) -> list[Table]:
+    """The forecast and the replacement age, where they were asked for."""
+    tables = []
+    if comparison.forecast is not None:
+        rows = [[f"{time:,.12g}", *map(amount, row)] for time, *row in comparison.forecast.itertuples()]
+        header = ["In the next", "Expected", *limit_names(comparison)]
+        tables.append(Table("Forecast: failures among the units still running", header, rows))
+    if comparison.costs is not None:
+        age, rate, saving = comparison.replacement
+        header = ["Replace at age", "Cost per unit of time", "Saving"]
+        row = [amount(age) if age < np.inf else "never", amount(rate), f"{saving:.1%}"]
+        title = "Replacement: planned costs {:,.12g}, a failure {:,.12g}".format(*comparison.costs)
+        tables.append(Table(title, header, [row]))
+    return tables
+
+
+def cause_tables(comparison: Findings) -> list[Table]:
+    """Each cause's own fit; then, at the last time, its share of the failures, and R without it."""
+    if comparison.modes is None:
+        return []
+    system, times, own = comparison.modes, comparison.reliability.index, comparison.modes.modes_
+    fits = [
+        [
+            str(name),
+            f"{fit_of(fitter).batch.n_failures[0]:,.12g}",
+            f"{fitter.rho_:.3g}",
+            *map(amount, fitter.b_life(10).iloc[0]),
+        ]
+        for name, fitter in own.items()
+    ]
+    tables = [
+        Table(
+            "Causes: a Weibull for each, were it the only one",
+            ["Cause", "Failed", "Shape", "B10", "Lower", "Upper"],
+            fits,
+        )
+    ]
+    last, rows = times[-1], []
+    incidence = system.cumulative_incidence_at_times(last).iloc[0]
+    for name in own if len(own) > 1 else ():
+        rows.append(
+            [
+                str(name),
+                probability(incidence[name]),
+                *map(probability, system.without(name).reliability(last).iloc[0]),
+            ]
+        )
+    rows.append(["(none)", "", *map(probability, system.reliability(last).iloc[0])])
+    title = f"At time {last:,.12g}, if the causes act independently"
+    return [*tables, Table(title, ["Cause", "Failed of it", "R without it", "Lower", "Upper"], rows)]

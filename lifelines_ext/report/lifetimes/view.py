@@ -1,0 +1,81 @@
+"""A report's view of lifetimes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lifelines_ext._types import Array
+from lifelines_ext.core.fitters.access import fit_of
+from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.lifetimes.kaplan_meier.log_rank import log_rank_p_value
+from lifelines_ext.report.figures import Picture
+from lifelines_ext.report.findings import LEVEL, Findings
+from lifelines_ext.report.lifetimes.figures import diagnostic_pictures, plan_pictures
+from lifelines_ext.report.lifetimes.tables import answer_tables, cause_tables, plan_tables
+from lifelines_ext.report.lifetimes.wording import source_of_answer
+from lifelines_ext.report.tables import Table, life_cells, probability, with_limits
+from lifelines_ext.report.view import View
+
+# The log-rank test holds a table of every group at every time.
+_MOST_CELLS = 10_000_000
+
+
+def log_rank(samples: Sequence[Lifetimes]) -> tuple[float, str]:
+    """Its p-value, or NaN where it does not apply; and what that means."""
+    if any(batch.upper is not None or batch.entry is not None for batch in map(Lifetimes.to_batch, samples)):
+        return np.nan, "The log-rank test is not run with late entry or inspections. Go by the limits."
+    time, observed, weights = (
+        np.concatenate([getattr(sample, name) for sample in samples])
+        for name in ("time", "observed", "case_weights")
+    )
+    if not observed.any() or (weights % 1).any():
+        return np.nan, "The log-rank test needs failures, and whole weights. Go by the limits."
+    if len(np.unique(time)) * len(samples) > _MOST_CELLS:
+        return np.nan, "The data are too large for the log-rank test. Go by the limits."
+    groups = np.repeat(np.arange(len(samples)), [len(sample.time) for sample in samples])
+    p_value = log_rank_p_value(time, observed, weights, groups)
+    if np.isnan(p_value):
+        return p_value, "No two groups were at risk at any failure, so the log-rank test cannot compare them."
+    figure = f"log-rank test, p {'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}"
+    if p_value < LEVEL:
+        return p_value, f"The groups differ: chance alone would seldom set them this far apart ({figure})."
+    return p_value, (
+        f"The data do not show that the groups differ ({figure}). A small difference, or curves that cross, "
+        "could be missed."
+    )
+
+
+class LifetimeView(View):
+    curve_title = "Reliability"
+    axis_labels = "Time", "Reliability"
+    data_words = "Time", "failed"
+
+    def plot_times(self, last: float, steps: Array | None) -> Array:
+        return last * np.linspace(0, 1, 100) ** 1.5 if steps is None else steps
+
+    def tables(self, comparison: Findings) -> list[Table]:
+        return answer_tables(comparison) + plan_tables(comparison) + cause_tables(comparison)
+
+    def source(self, comparison: Findings) -> str:
+        return source_of_answer(comparison)
+
+    def more_pictures(self, comparison: Findings) -> list[Picture]:
+        return diagnostic_pictures(comparison) + plan_pictures(comparison)
+
+    def glance(self, comparison: Findings, time: float) -> dict[str, str]:
+        fit, known = fit_of(comparison.recommended), comparison.reliability
+        row = known.loc[time] if time in known.index else comparison.answer.reliability(time).iloc[0]
+        return {
+            "Units": f"{fit.sample.case_weights.sum():,.12g}",
+            "Failures": f"{fit.batch.n_failures[0]:,.12g}",
+            f"R({time:,.12g})": with_limits([probability(value) for value in row]),
+            "B10": with_limits(life_cells(list(comparison.b_lives.loc[10]), comparison)),
+        }
+
+    def glance_title(self, comparison: Findings) -> str:
+        return f"The groups at a glance, with {100 * (1 - comparison.answer.alpha):g}% limits"
+
+    def test_groups(self, samples: Sequence[Lifetimes]) -> tuple[float, str]:
+        return log_rank(samples)

@@ -1,0 +1,16 @@
+"""The one place where a report asks what kind of data it has."""
+
+from __future__ import annotations
+
+from lifelines_ext.report.counts import CountView
+from lifelines_ext.report.findings import Findings
+from lifelines_ext.report.lifetimes.view import LifetimeView
+from lifelines_ext.report.view import View
+
+
+def view_for(is_counts: bool) -> View:
+    return CountView() if is_counts else LifetimeView()
+
+
+def view_of(comparison: Findings) -> View:
+    return view_for(is_counts=comparison.mission is not None)

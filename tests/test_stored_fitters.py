@@ -1,0 +1,69 @@
+"""What an earlier release saved still opens, with the answers that it gave then."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import lifelines_ext as lx
+from tests.helpers import PublicNamesOnly
+
+
+@pytest.fixture(scope="module")
+def stored():
+    with (Path(__file__).parent / "data" / "fitters_format_1.pickle").open("rb") as file:
+        return PublicNamesOnly(file).load()
+
+
+def test_univariate_fitters_keep_their_data_and_curves(stored):
+    assert len({type(fitter) for fitter, *_ in stored["univariate"]}) == 14
+    for fitter, label, durations, survival in stored["univariate"]:
+        assert (fitter.label, fitter.durations.tolist()) == (label, durations)
+        table = fitter.reliability([2, 5, 8])
+        np.testing.assert_allclose(table["estimate"], survival, rtol=1e-12)
+        assert (table["lower"] <= table["upper"]).all()
+
+
+def test_other_kinds_of_state_open_whole(stored):
+    fitter, scale, shape = stored["interval"]
+    assert (fitter.lambda_, fitter.rho_) == pytest.approx((scale, shape), rel=1e-12)
+    assert (fitter.alpha, fitter.label, fitter.upper_bound.tolist()) == (0.1, "inspected", [3, 5, 7, np.inf])
+    assert stored["regression"].summary.loc["site[T.b]", "exp(coef)"] == pytest.approx(20 / 5)
+    assert (stored["unfitted"].theta, stored["unfitted"].method) == (0.5, "ols")
+
+
+@pytest.fixture(scope="module")
+def more():
+    return pickle.loads((Path(__file__).parent / "data" / "comparisons_format_1.pickle").read_bytes())
+
+
+def test_comparisons_keep_their_answers_and_still_make_a_report(more):
+    for comparison, name, reliability, lives, reason in more["comparisons"]:
+        assert (comparison.recommended_name, comparison.reason) == (name, reason)
+        assert_allclose(comparison.recommended.reliability(comparison.reliability.index), reliability)
+        assert_allclose(comparison.b_lives, lives)
+        assert name in str(comparison) and name in pickle.loads(pickle.dumps(comparison)).to_html()
+
+
+def test_regressions_open_with_their_errors_even_where_a_new_fit_is_refused(more):
+    for fitter, coefficients, _ in more["regressions"]:
+        assert_allclose(fitter.params_, coefficients, atol=1e-9)
+    clustered, centred, degenerate = (fitter for fitter, *_ in more["regressions"])
+    assert_allclose(clustered.standard_errors_, more["regressions"][0][2])
+    assert degenerate.standard_errors_.isna().all()
+    with pytest.raises(ValueError, match="center"):
+        centred.predict_rate(pd.DataFrame({"age": [1.0]}))
+
+
+def test_format_2_keeps_the_curves_of_the_fitters_that_came_with_it():
+    with (Path(__file__).parent / "data" / "fitters_format_2.pickle").open("rb") as file:
+        stored = PublicNamesOnly(file).load()
+    assert len({type(fitter) for fitter, _ in stored}) == 9
+    for fitter, table in stored:
+        now = fitter.reliability([2, 5, 8]).to_numpy()
+        assert_allclose(now[:, 0], table[:, 0], rtol=1e-12)
+        # That release's limits for several causes leaned low, and have been corrected.
+        assert_allclose(now, table, atol=0.05 if isinstance(fitter, lx.FailureModesFitter) else 0.01)
