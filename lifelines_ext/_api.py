@@ -12,6 +12,7 @@ from lifelines_ext.exceptions import BiasedEstimatorWarning, OverdispersionWarni
 from lifelines_ext.groups import fit_groups
 from lifelines_ext.lifetimes.average.fitters import ModelAverageFitter
 from lifelines_ext.lifetimes.compound.fitters import (
+    WeibullCompetingFitter,
     WeibullDefectiveFitter,
     WeibullMixtureFitter,
     WeibullThresholdFitter,
@@ -24,6 +25,8 @@ from lifelines_ext.lifetimes.kaplan_meier.fitters.weighted import (
     ModifiedWeightedKaplanMeierFitter,
     WeightedKaplanMeierFitter,
 )
+from lifelines_ext.lifetimes.location_scale.background import WeibullBackgroundFitter
+from lifelines_ext.lifetimes.location_scale.frechet import FrechetMLEFitter
 from lifelines_ext.lifetimes.location_scale.loglogistic import LogLogisticMLEFitter
 from lifelines_ext.lifetimes.location_scale.lognormal import LogNormalMLEFitter
 from lifelines_ext.lifetimes.modes.fitters import FailureModesFitter
@@ -75,6 +78,9 @@ __all__ = [
     "WeibullRankRegressionFitter",
     "WeibullThresholdFitter",
     "WeightedKaplanMeierFitter",
+    "WeibullCompetingFitter",
+    "WeibullBackgroundFitter",
+    "FrechetMLEFitter",
     "__version__",
     "compare",
     "datasets",

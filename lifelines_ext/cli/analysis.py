@@ -22,6 +22,7 @@ from lifelines_ext.comparison.compare import compare
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.core.files import write_whole
 from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.core.samples.rounding import step_of
 from lifelines_ext.counts.samples import Counts
 from lifelines_ext.report.overview import common_time, glance, overview
 from lifelines_ext.report.page import report_page
@@ -81,6 +82,8 @@ def _compare(
             average=not options.no_average,
             forecast=None if options.forecast is None else list(dict.fromkeys(options.forecast)),
             costs=options.costs,
+            rounding=options.rounding,
+            step=options.step,
         )
     comparison.cautions[:0] = cautions
     return comparison
@@ -104,6 +107,11 @@ def analyse(options: argparse.Namespace) -> None:
         if options.stop_at_failure is not None:
             _stop_early(data, options.stop_at_failure)
         samples = list(data.groups.values())
+        if options.rounding and options.step is None:  # a small group may not show the step by itself
+            times, observed = (
+                np.concatenate([getattr(each, name) for each in samples]) for name in ("time", "observed")
+            )
+            options.step = step_of(Lifetimes(times, observed))
         groups = [
             (label, rows, data.cautions[label], data.modes.get(label)) for label, rows in data.groups.items()
         ]

@@ -61,6 +61,12 @@ def add_command(commands: Any) -> None:
         metavar=("PLANNED", "FAILURE"),
         help="of a replacement; finds the best age",
     )
+    add(
+        "--rounding",
+        choices=("up", "nearest", "down"),
+        help="how the ages were rounded; fits them as intervals",
+    )
+    add("--step", type=float, metavar="TIME", help="to what they were rounded (default: read from the ages)")
     add("--as-of", metavar="DATE", help="the day on which the units with no end were still running")
     add("--stop-at-failure", type=int, metavar="R", help="as if the test had stopped at failure R (Type II)")
     add("--confidence", type=float, default=95, metavar="PERCENT", help="of the limits (default: 95)")
@@ -99,6 +105,8 @@ def _check_options(options: argparse.Namespace) -> None:
         "as_of",
         "unit",
         "mode",
+        "rounding",
+        "step",
     )
     for name in lifetimes_only if options.counts else ("exposure", "mission", "prior_rate"):
         if getattr(options, name) is not None:
@@ -107,6 +115,8 @@ def _check_options(options: argparse.Namespace) -> None:
     for name in ("at", "forecast", "costs"):
         for value in getattr(options, name) or ():
             settings.positive(f"--{name}", value, allow_zero=name != "costs")
+    if options.step is not None and options.rounding is None:
+        raise ValueError("--step needs --rounding.")
     if options.jobs < 1 and options.jobs != -1:
         raise ValueError("--jobs must be 1 or more, or -1 for every core.")
     for name, value in (("--mission", options.mission), ("--prior-rate", options.prior_rate)):

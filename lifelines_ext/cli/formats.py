@@ -57,6 +57,9 @@ def _plans(comparison: Comparison, options: argparse.Namespace) -> dict[str, flo
     if options.costs is not None:
         row = [math.nan] * 3 if comparison.replacement is None else comparison.replacement
         cells |= zip(["replacement age", "cost rate", "saving"], row, strict=True)
+        cells |= zip(
+            ["saving lower", "saving upper"], comparison.saving_limits or [math.nan] * 2, strict=True
+        )
     return cells
 
 
@@ -128,7 +131,8 @@ def _modes(comparison: Comparison) -> list[dict[str, Any]]:
 def _replacement(comparison: Comparison) -> dict[str, Any] | None:
     if comparison.replacement is None:
         return None
-    return _with_nulls(comparison.replacement.to_dict()) | {"advice": advice(comparison)}
+    limits = dict(zip(["saving_lower", "saving_upper"], comparison.saving_limits or (), strict=False))
+    return _with_nulls(comparison.replacement.to_dict() | limits) | {"advice": advice(comparison)}
 
 
 def as_json(results: Results, source: str, data: Observations, overview: Overview | None) -> str:

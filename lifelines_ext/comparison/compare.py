@@ -16,8 +16,10 @@ from lifelines_ext.comparison.lifetimes.verdict import add_causes, compare_lifet
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.core.samples import columns, settings
 from lifelines_ext.core.samples.lifetimes import check_intervals, check_lifetimes
+from lifelines_ext.core.samples.rounding import check_rounding
 from lifelines_ext.counts.samples import check_counts
 from lifelines_ext.lifetimes.modes.causes import failed_by_cause
+from lifelines_ext.report.lifetimes.wording import describe_rounded
 
 _MODES_NEED_LIFETIMES = "`modes` needs exact or right-censored lifetimes, not counts or inspections."
 
@@ -41,6 +43,8 @@ def compare(
     average: bool = True,
     forecast: Column = None,
     costs: Sequence[float] | None = None,
+    rounding: str | None = None,
+    step: float | None = None,
 ) -> Comparison:
     """Set every method beside Kaplan-Meier, and recommend one.
 
@@ -80,6 +84,11 @@ def compare(
         Horizons for which to add the answer's `forecast` of the failures among the survivors.
     costs : two floats, optional
         Of a planned replacement and of a failure. Adds the answer's `replacement_age`.
+    rounding : {None, "up", "nearest", "down"}
+        How the failures' ages were rounded. Each is then fitted as the interval that it stands for: "up"
+        makes a failure in month 3 one between 2 and 3. A survivor is taken to have reached its recorded age.
+    step : float, optional
+        To what they were rounded. By default, the largest step of which all the ages are multiples.
 
     Returns
     -------
@@ -103,6 +112,7 @@ def compare(
             "`forecast` and `costs` need lifetimes. For counts, see the result's `spares`.", forecast, costs
         )
         _refuse_any(_MODES_NEED_LIFETIMES, modes)
+        _refuse_any("`rounding` and `step` do not apply to counts.", rounding, step)
         _refuse_any("`upper_bound` does not apply to counts.", upper_bound)
         _refuse_any("`entry` does not apply to counts. Give each period's time at risk as `exposure`.", entry)
         sample = check_counts(durations, event_observed, exposure, weights)
@@ -112,14 +122,23 @@ def compare(
     _refuse_any(message, exposure, mission, prior_rate)
     horizons = None if forecast is None else columns.finite_points("forecast", forecast)
     prices = None if costs is None else check_costs(costs)
+    if rounding is None:
+        _refuse_any("`step` goes with `rounding`, which says how the ages were rounded.", step)
     if upper_bound is not None:
         _refuse_any(_MODES_NEED_LIFETIMES, modes)
-        data = LifetimeData(check_intervals(durations, upper_bound, event_observed, entry, weights))
+        _refuse_any("`rounding` does not apply to inspections, whose bounds are intervals already.", rounding)
+        lives = check_intervals(durations, upper_bound, event_observed, entry, weights)
     else:
         if modes is not None and event_observed is None:
             event_observed = failed_by_cause(modes, durations)
-        data = LifetimeData(check_lifetimes(durations, event_observed, entry, weights))
+        lives = check_lifetimes(durations, event_observed, entry, weights)
+    if rounding is not None:
+        _refuse_any("`modes` needs exact ages, so it cannot go with `rounding`.", modes)
+        lives, step = check_rounding(lives, rounding, step)
+    data = LifetimeData(lives)
     comparison = compare_lifetimes(data, request, average)
+    if rounding is not None:
+        comparison.description = describe_rounded(data, rounding, step)
     add_plans(comparison, data, horizons, prices)
     if modes is not None:
         add_causes(comparison, durations, event_observed, entry=entry, weights=weights, modes=modes)

@@ -54,7 +54,7 @@ class Judge:
         with collected_notes():
             try:
                 test = bootstrap_test(
-                    mle.fit, FitTest("anderson_darling", count, self.seed, LARGE, may_stop_early=True)
+                    mle.fit, FitTest("anderson_darling", count, self.seed, LARGE, is_quick=True)
                 )
             except ValueError as error:
                 mle.notes.append(f"No fit test. {first_sentence(error)}")
@@ -79,5 +79,5 @@ class Judge:
     def test_the_rest(self, mles: Iterable[Entry]) -> None:
         """For the table only, so with fewer resamples, and not the families that are slow to fit."""
         for mle in mles:
-            if mle.family.resample_cost == 1 and self.affordable >= _FULL_TEST:
+            if mle.family.is_quoted and mle.family.resample_cost == 1 and self.affordable >= _FULL_TEST:
                 self.outcome(mle, _QUICK_TEST)

@@ -33,7 +33,7 @@ class Comparison(Findings):
         Whether the rate rises or falls with age, in a sentence. `reason` opens with it.
     average : ModelAverageFitter or None
         The families, weighed. None for counts, with ``average=False``, with one failure or none, and where
-        the usual families do not fit.
+        no model fits.
     modes : FailureModesFitter or None
         The fit by cause, if `modes` were given.
     answer : fitter
@@ -47,6 +47,8 @@ class Comparison(Findings):
         For counts: the stock to hold for that percentage of missions, with the error of the rate counted.
     forecast, replacement : pandas.DataFrame, pandas.Series or None
         The answer's `forecast` and `replacement_age`, if they were asked for.
+    saving_limits : two floats or None
+        The confidence limits of the replacement's saving.
     description : str
         The data in a line.
     mission : float or None

@@ -35,6 +35,8 @@ class Family:
         How many times fewer resamples it gets in `compare`, for being slow to fit.
     holds_contest
         Whether `compare` scores its estimators by simulation. If not, the MLE stands.
+    is_quoted
+        Whether `compare` tests it and may recommend it. If not, it is only weighed in the average.
     """
 
     name: str
@@ -46,6 +48,7 @@ class Family:
     from_scipy: FromScipy = _no_member
     resample_cost: int = 1
     holds_contest: bool = True
+    is_quoted: bool = True
 
     def log_likelihood(self, curves: Curves, batch: Any) -> float:
         """Of one curve, on one sample."""

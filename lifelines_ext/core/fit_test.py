@@ -29,13 +29,16 @@ _ENOUGH_FAR_BELOW = 200
 
 
 class FitTest(NamedTuple):
-    """`size` is that to which a large sample's resamples are thinned."""
+    """`size` is that to which a large sample's resamples are thinned.
+
+    A test that `is_quick` may stop early.
+    """
 
     statistic: str
     n_resamples: int
     seed: int
     size: int = RESAMPLE_SIZE
-    may_stop_early: bool = False
+    is_quick: bool = False
 
 
 def cell_count(observations: float) -> int:
@@ -65,7 +68,7 @@ def bootstrap_test(fit: Fit, test: FitTest) -> StatisticalResult:
     observed, null = float(next(parts)[0]), np.empty(0)
     for part in parts:
         null = np.append(null, part)
-        if test.may_stop_early and _is_settled(observed, null):
+        if test.is_quick and _is_settled(observed, null):
             break
     drawn, null = len(null), null[~np.isnan(null)]
     report_lost_resamples(len(null), drawn)

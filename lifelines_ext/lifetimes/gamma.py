@@ -12,10 +12,21 @@ from scipy import special
 from lifelines_ext._types import Array
 from lifelines_ext.core.curves import Curves
 from lifelines_ext.core.estimate import Estimate, Method, Status, flag, screen_failures
+from lifelines_ext.core.fit import Fit
 from lifelines_ext.core.fitters.state import Setting
 from lifelines_ext.core.fitters.summary import parameter
-from lifelines_ext.core.general_limits import CORRECTED_RATIO, PERCENTILE_BOOTSTRAP, PLAIN_RATIO, WALD
+from lifelines_ext.core.general_limits import (
+    CORRECTED_RATIO,
+    PERCENTILE_BOOTSTRAP,
+    PLAIN_RATIO,
+    WALD,
+    inverse_information,
+)
 from lifelines_ext.core.likelihood import QuickValues, climb
+from lifelines_ext.core.limits.base import Draws, Limits, WeightedLimits, normal_scores
+from lifelines_ext.core.limits.profile import Peak, Profile
+from lifelines_ext.core.location_scale.conditional_weight import Tilt
+from lifelines_ext.core.model import AUTO, LimitMethod
 from lifelines_ext.core.parameters import Parameter
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples import settings
@@ -24,7 +35,7 @@ from lifelines_ext.core.samples.condensed import condense
 from lifelines_ext.core.solvers.differences import by_differences
 from lifelines_ext.core.solvers.newton import Derivatives
 from lifelines_ext.core.solvers.special import stirling_error
-from lifelines_ext.lifetimes.smooth.averaging import LikelihoodAveraging
+from lifelines_ext.lifetimes.smooth.averaging import LikelihoodAveraging, takes_conditional_weight
 from lifelines_ext.lifetimes.smooth.models import LifetimeFamily
 from lifelines_ext.lifetimes.smooth.parametric import ParametricFitter
 from lifelines_ext.lifetimes.weibull.estimators.mle import weibull_mle
@@ -192,6 +203,39 @@ def gamma_mle(batch: Batch) -> Estimate[GammaCurves]:
     return Estimate(likelihood.curves(best.point), status)
 
 
+@quiet()
+def _weighted_limits(fit: Fit) -> Limits:
+    """Weigh the parameters by their likelihood, flat in log k and the log mean.
+
+    The gamma is nearly a log-location-scale family, and this is Lawless's weight for one, with the same tilt
+    under censoring by time. The grid has equal steps in log k, and normal scores of the level at each.
+    """
+    likelihood = GammaLikelihood(condense(fit.batch, 32))
+    profile = Profile(likelihood, Peak.of(likelihood, fit.curves))
+    maxima = profile.at(np.linspace(*profile.bracket(profile.peak.log_likelihood - 10)[1], 96))
+    errors = profile.covariance_roots(maxima)[:, 0]
+    scores, log_proposal = normal_scores(96 * 32, 1)
+    points = np.repeat(maxima.point, 32, axis=0)
+    points[:, 1] += (errors * scores.reshape(96, 32)).ravel()
+    # A step in the level is 1 / sqrt(k) of one in the log mean.
+    log_weight = likelihood.values(points) - log_proposal + np.log(errors).repeat(32) - points[:, 0] / 2
+    curves, tilt = likelihood.curves(points), Tilt.of(fit.batch)
+    if tilt.slope.any():
+        sample = condense(fit.batch, 4)
+        expected, further = (
+            curves.cumulative_hazard(sample.time[0] * factor) @ sample.weight[0] for factor in (1, 1.001)
+        )
+        log_weight += tilt.slope * np.log(np.log(further / expected)) + tilt.failures * np.log(expected)
+    weight = special.softmax(np.where(np.isfinite(log_weight), log_weight, -np.inf))
+    kept = weight > 1e-9
+    return WeightedLimits("weighted by the likelihood", Draws(curves.take(kept), weight[kept]))
+
+
+_WEIGHTED = LimitMethod(
+    AUTO, _weighted_limits, inverse_information, lambda fit: takes_conditional_weight(fit.batch)[0]
+)
+
+
 def _from_scipy(name: str, shapes: list[float], scale: float) -> dict[str, float]:
     if name == "expon":
         return {"lambda_": scale, "k_": 1.0}
@@ -203,7 +247,7 @@ GAMMA = LifetimeFamily(
     "The gamma model",
     (Parameter("lambda_", "scale", 1.0), Parameter("k_", "shape", 1.0)),
     Method(gamma_mle),
-    (CORRECTED_RATIO, PLAIN_RATIO, WALD, PERCENTILE_BOOTSTRAP),
+    (_WEIGHTED, CORRECTED_RATIO, PLAIN_RATIO, WALD, PERCENTILE_BOOTSTRAP),
     curves=GammaCurves.from_parameters,
     likelihood=GammaLikelihood,
     averaging=LikelihoodAveraging(),
@@ -220,7 +264,8 @@ class GammaMLEFitter(ParametricFitter):
     Parameters
     ----------
     interval : {"auto", "likelihood", "wald", "bootstrap"}
-        "auto" is the likelihood ratio, corrected for the sample size. The gamma has no exact limits.
+        "auto" weighs the parameters as the log-normal's conditional limits do, though for the gamma that is
+        not exact. With late entry or inspections it is the likelihood ratio, corrected for the sample size.
     alpha, label, n_resamples, random_state
         As for `WeibullMLEFitter`, by keyword.
 

@@ -14,6 +14,7 @@ from lifelines_ext.core.fitters.access import model_of, survival_at
 from lifelines_ext.core.samples import settings
 from lifelines_ext.report.curves import Curve, plot_curves
 from lifelines_ext.report.findings import Findings
+from lifelines_ext.report.tables import is_listed
 from lifelines_ext.report.view import View
 
 # Text stays text, for the browser to shape in any script. The salt makes the page repeatable.
@@ -91,7 +92,9 @@ def shown_methods(comparison: Findings) -> list[Any]:
     others = [
         n
         for n in by_fit
-        if n in fitters and (len(fitters) <= _MOST_CURVES or getattr(model_of(fitters[n]), "is_mle", False))
+        if n in fitters
+        and is_listed(comparison, n)
+        and (len(fitters) <= _MOST_CURVES or getattr(model_of(fitters[n]), "is_mle", False))
     ]
     names = dict.fromkeys([comparison.recommended_name, *others])
     return [name for name in names if name != comparison.reference_name][: _MOST_CURVES - 2]

@@ -66,8 +66,10 @@ class Verdict:
         the rate is shown to be about constant; too few failed to tell; or only a more flexible model fits.
     judged
         Whether any family could be fitted and judged.
-    trend : {"rises", "falls", "bathtub", "hump", "waves", "constant", "unknown"}
+    trend : {"rises", "falls", "bathtub", "hump", "waves", "constant", "unknown", "depends on rounding"}
         What the data show of the failure rate.
+    coarse_step
+        The step of the ages, if they are rounded so coarsely that it matters how.
     """
 
     mle: Entry | None
@@ -75,6 +77,8 @@ class Verdict:
     ground: str = "only"
     judged: bool = True
     trend: str = "unknown"
+    ends_in_steep_wear: bool = False
+    coarse_step: float | None = None
 
 
 @dataclass(repr=False, eq=False)
@@ -99,6 +103,7 @@ class Findings:
     forecast: Any = None
     replacement: Any = None
     costs: tuple[float, float] | None = None
+    saving_limits: tuple[float, float] | None = None
 
     @property
     def recommended(self) -> Any:

@@ -74,9 +74,16 @@ def _ranks(comparison: Findings) -> list[int]:
     return [rank(name) for name in comparison.summary.index]
 
 
+def is_listed(comparison: Findings, name: Any) -> bool:
+    """The families that are only weighed in the average would crowd the table."""
+    model = model_of(comparison.fitters.get(name))
+    return name == comparison.recommended_name or not (model and model.family) or model.family.is_quoted
+
+
 def method_table(comparison: Findings) -> tuple[Table, list[str]]:
     """A row for each method, ending in the number of its note; and the notes."""
     summary = comparison.summary.iloc[np.argsort(_ranks(comparison), kind="stable")]
+    summary = summary[[is_listed(comparison, name) for name in summary.index]]
     notes = list(dict.fromkeys(note for note in summary["note"] if note))
     best = summary["imse"].iloc[summary.index.get_loc(comparison.recommended_name)] or np.nan
 

@@ -1,5 +1,6 @@
 """Print the tables of docs/accuracy.md: ``python -m tests.calibration [table...]``."""
 
+import itertools
 import sys
 
 import numpy as np
@@ -69,6 +70,18 @@ def verdicts():
     print(f"\nTwo modes: a model in {has_model:.0%}; IMSE {answer / steps:.2f} of Kaplan-Meier's.")
 
 
+def decisions():
+    heading("true shape", "`rounding`", "false trend", "caution", "R(1) is covered")
+    for shape, rounding in itertools.product((0.8, 1), (None, "up")):
+        row(shape, f"`{rounding!r}`", *map(span, answers.rounded_rates(shape, rounding, 300, JOBS)))
+    heading("fitter", "advises replacing at a constant rate", "and at a shape of 3")
+    for fitter in (lx.ModelAverageFitter(), lx.WeibullMLEFitter()):
+        row(
+            f"`{type(fitter).__name__}`",
+            *(span(answers.advice_rate(fitter, shape, 300, JOBS)) for shape in (1, 3)),
+        )
+
+
 def known_family():
     heading("fitter and designs", "samples", *SIDES)
     for kind, truth in designs.TRUTHS.items():
@@ -122,7 +135,15 @@ def gamma():
         "inspections and late entry": lambda truth, r: designs.watched(truth, r, late=True, inspected=True),
     }.items():
         held = [
-            checks.sides(lx.GammaMLEFitter(), make(truth, r), truth, USUAL, 1000, JOBS)[0]
+            checks.sides(
+                lx.GammaMLEFitter(),
+                make(truth, r),
+                truth,
+                USUAL,
+                1000,
+                JOBS,
+                checks.stream_of(words, r, truth.args),
+            )[0]
             for truth, r in zip(truths * 2, (10, 10, 30, 30), strict=True)
         ]
         row(f"Gamma, {words}", "1,000", *by_side(held))
@@ -223,6 +244,7 @@ if __name__ == "__main__":
     for table in (
         unknown_model,
         verdicts,
+        decisions,
         known_family,
         gamma,
         causes,

@@ -4,9 +4,12 @@ import functools
 from unittest import mock
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 import lifelines_ext as lx
+from lifelines_ext.comparison.lifetimes.methods import lifetime_methods
+from lifelines_ext.core.fitters.access import model_of
 from tests.calibration import checks, designs
 
 TRUTHS = {
@@ -18,28 +21,48 @@ TRUTHS = {
     "gamma 3": stats.gamma(3),
     "bathtub GLFR": lx.glfr(0.1, 1, 0.3),
     "two modes": designs.TWO_MODES,
+    "wear and early failures": designs.FirstOf(stats.weibull_min(0.7, scale=8), stats.weibull_min(4)),
+    "wear and 8% weak units": designs.Populations(
+        0.08, stats.weibull_min(1.2, scale=0.1), stats.weibull_min(3)
+    ),
+    "Gompertz 0.05": stats.gompertz(0.05),
+    "normal": stats.truncnorm(-1 / 0.3, np.inf, 1, 0.3),
+    "Fréchet 2.5": stats.invweibull(2.5),
 }
+# Written down after every constant had been fixed, and run once.
+NEW_TRUTHS = {
+    "inverse Gaussian": stats.invgauss(0.5),
+    "Birnbaum-Saunders": stats.fatiguelife(0.6),
+    "exponentiated Weibull bathtub": stats.exponweib(0.2, 3),
+    "Gompertz 0.3": stats.gompertz(0.3),
+    "fatigue and random failures": designs.FirstOf(stats.lognorm(0.35), stats.expon(scale=6)),
+    "two batches, one lasting twice as long": designs.Populations(
+        0.4, stats.weibull_min(2.5), stats.weibull_min(2.5, scale=2)
+    ),
+}
+NEW_DESIGNS = ["25, 8", "20, 20", "40, random", "150, 150"]
 USUAL = [0.99, 0.9, 0.5]
 DESIGNS = {
     f"{n}, {r}": (functools.partial(designs.type_two, n=n, failures=r), USUAL)
-    for n, r in [(10, 5), (25, 8), (30, 30), (100, 30)]
+    for n, r in [(10, 5), (25, 8), (20, 20), (30, 30), (100, 30), (150, 150)]
 }
 DESIGNS["40, random"] = functools.partial(designs.uniform_censoring, n=40, failures=24), USUAL
 DESIGNS["warranty"] = designs.warranty, [0.999, 0.99, 0.9]
-# The papers' other estimators take no part in the answer, and would triple the time.
-FAMILIES = [
-    lx.ExponentialReliabilityFitter(),
-    lx.WeibullMLEFitter(),
-    lx.LogNormalMLEFitter(),
-    lx.LogLogisticMLEFitter(),
-    lx.GLFRFitter(),
-]
+
+
+def _likelihood_methods(*arguments):
+    return [fitter for fitter in lifetime_methods(*arguments) if model_of(fitter).is_mle]
 
 
 def _compare(**arguments):
-    """Without the tests that only fill the table of methods."""
+    """Without the work that only fills the table of methods.
+
+    It has no part in the answer, and would triple the time.
+    """
     with (
-        mock.patch("lifelines_ext.comparison.lifetimes.verdict.lifetime_methods", lambda *_: FAMILIES),
+        mock.patch("lifelines_ext.comparison.lifetimes.verdict.lifetime_methods", _likelihood_methods),
+        mock.patch("lifelines_ext.comparison.lifetimes.verdict.choose_estimator", lambda _, mle, *rest: mle),
+        mock.patch.object(lx.ModelAverageFitter, "b_life", lambda *_: pd.DataFrame({"estimate": []})),
         mock.patch("lifelines_ext.comparison.judge.Judge.test_the_rest", lambda *_: None),
     ):
         return lx.compare(**arguments)
@@ -56,7 +79,7 @@ def verdict_rates(truth, n, replications, jobs=1):
     return checks.repeat(trial, replications, jobs)[0]
 
 
-def study(truth, design, replications, jobs=1):
+def study(truth, design, replications, jobs=1, beside_weibull=True):
     """Means over the samples, by name. Ratios are to the Weibull MLE, and errors over the whole life."""
     make, levels = DESIGNS[design]
     draw, times, shares = make(truth), truth.isf(np.array(levels)), (np.arange(20) + 0.5) / 20
@@ -67,8 +90,8 @@ def study(truth, design, replications, jobs=1):
         _, lower, upper = comparison.reliability.to_numpy().T
         family = comparison.summary.loc[comparison.recommended_name, "family"]
         claims = "rises" in comparison.failure_rate or "falls" in comparison.failure_rate
-        paired = np.zeros(8)
-        if weibull := comparison.fitters.get("Weibull MLE"):
+        paired = np.zeros(8) if beside_weibull else np.ones(8)
+        if beside_weibull and (weibull := comparison.fitters.get("Weibull MLE")):
             errors = [
                 np.mean((f.cumulative_density_at_times(life) - shares) ** 2)
                 for f in (comparison.answer, weibull)
@@ -76,7 +99,7 @@ def study(truth, design, replications, jobs=1):
             paired = [*errors, *(upper - lower), *np.diff(weibull.reliability(times).iloc[:, 1:])[:, 0]]
         return [*(lower <= levels), *(upper >= levels), family == "Weibull", claims, *paired]
 
-    mean = checks.repeat(trial, replications, jobs)[0]
+    mean = checks.repeat(trial, replications, jobs, checks.stream_of(design, f"{times[1]:.3g}"))[0]
     return {
         "lower": mean[:3],
         "upper": mean[3:6],
@@ -84,5 +107,44 @@ def study(truth, design, replications, jobs=1):
         "Weibull": mean[6],
         "claims": mean[7],
         "error ratio": mean[8] / mean[9],
+        "widths": mean[10:13] / mean[13:16],
         "width ratio": np.mean(mean[10:13] / mean[13:16]),
     }
+
+
+def warranty_months(rng, shape):
+    """2,000 units of 1 to 12 months' service, about 55 of which fail, with ages rounded up to whole months."""
+    service = rng.integers(1, 13, 2000)
+    scale = (np.mean(np.arange(1, 13) ** shape) / (55 / 2000)) ** (1 / shape)
+    lives = scale * rng.weibull(shape, 2000)
+    return np.minimum(np.ceil(lives), service), lives <= service, np.exp(-(scale**-shape))
+
+
+def rounded_rates(shape, rounding, replications, jobs=1):
+    """How often the trend claimed is false, a caution names the option, and R(1) is covered."""
+
+    def trial(rng):
+        months, failed, truth = warranty_months(rng, shape)
+        comparison = _compare(
+            durations=months, event_observed=failed, times=[1], rounding=rounding, random_state=rng
+        )
+        words = comparison.failure_rate
+        is_false = "rises" in words or ("falls" in words if shape == 1 else "constant" in words)
+        _, lower, upper = comparison.reliability.iloc[0]
+        return [
+            is_false,
+            any("--rounding" in caution for caution in comparison.cautions),
+            lower <= truth <= upper,
+        ]
+
+    return checks.repeat(trial, replications, jobs)[0]
+
+
+def advice_rate(fitter, shape, replications, jobs=1):
+    """How often replacing early is advised, with 8 of 25 failed and costs of 1 and 20."""
+    draw = designs.type_two(stats.weibull_min(shape), 25, 8)
+    return checks.repeat(
+        lambda rng: [fitter.fit(**draw(rng)).replacement_age(1, 20).name.startswith("Replace at")],
+        replications,
+        jobs,
+    )[0][0]

@@ -1,6 +1,7 @@
 """Seeded experiments on coverage, test size and error. Each returns figures with Monte Carlo errors."""
 
 import warnings
+import zlib
 
 import joblib
 import lifelines
@@ -57,7 +58,12 @@ TEST_DESIGNS = {
 }
 
 
-def repeat(trial, replications, jobs):
+def stream_of(*cell):
+    """A seed for each cell of a table, so that the cells' Monte Carlo errors are independent."""
+    return zlib.crc32(repr(cell).encode())
+
+
+def repeat(trial, replications, jobs, stream=2026):
     """Means and standard errors of `trial(rng)`, and the number of samples that had no fit."""
 
     def block(numbers):
@@ -65,7 +71,7 @@ def repeat(trial, replications, jobs):
         for number in numbers:
             with warnings.catch_warnings(action="ignore", category=StatisticalWarning):
                 try:
-                    results.append(trial(np.random.default_rng([2026, number])))
+                    results.append(trial(np.random.default_rng([stream, number])))
                 except ConvergenceError:
                     continue
         return results
@@ -140,7 +146,7 @@ def lifelines_coverage(draw, replications, jobs=1):
         return coverage(lifelines.WeibullFitter(), draw, replications, jobs)
 
 
-def sides(fitter, draw, truth, levels, replications, jobs=1):
+def sides(fitter, draw, truth, levels, replications, jobs=1, stream=2026):
     """How often the lower, and the upper, limit of R holds at each level. The B-lives' are the same
     events."""
     times = truth.isf(levels)
@@ -149,7 +155,7 @@ def sides(fitter, draw, truth, levels, replications, jobs=1):
         _, lower, upper = designs.fitted(fitter, draw(rng)).reliability(times).to_numpy().T
         return [lower <= levels, upper >= levels]
 
-    return repeat(trial, replications, jobs)
+    return repeat(trial, replications, jobs, stream)
 
 
 def cluster_coverage(clusters, small_sample, replications, jobs=1):

@@ -125,7 +125,7 @@ class Populations:
 
     @functools.cached_property
     def _table(self):
-        times = np.linspace(0, 40, 200_001)
+        times = np.append(0, np.geomspace(1e-7, 40, 200_000))
         return self.cdf(times), times
 
     def ppf(self, shares):
@@ -133,6 +133,16 @@ class Populations:
 
     def isf(self, levels):
         return self.ppf(1 - np.asarray(levels))
+
+
+class FirstOf(Populations):
+    """Every unit has all the lives, and fails at the shortest."""
+
+    def __init__(self, *lives):
+        self.lives = lives
+
+    def cdf(self, times):
+        return -np.expm1(sum(life.logsf(times) for life in self.lives))
 
 
 TWO_MODES = Populations(0.3, stats.weibull_min(2, scale=1), stats.weibull_min(5, scale=10))
@@ -167,10 +177,12 @@ class Causes:
 def with_50_failures():
     """For each fitter of data that bend: its truth, a design, and the levels of R at which it is scored."""
     threshold, defective, mixture = BENT.values()
+    competing = FirstOf(*Causes.lives)
     return {
         lx.WeibullThresholdFitter: (threshold, type_two(threshold, 70, 50), [0.99, 0.9, 0.5]),
         lx.WeibullDefectiveFitter: (defective, cohorts_at(defective, [15.0], [175]), [0.99, 0.9, 0.72]),
         lx.WeibullMixtureFitter: (mixture, type_two(mixture, 55, 50), [0.95, 0.75, 0.4]),
+        lx.WeibullCompetingFitter: (competing, type_two(competing, 60, 50), [0.99, 0.9, 0.5]),
         lx.FailureModesFitter: (Causes(), Causes().draw, [0.99, 0.9, 0.5]),
     }
 

@@ -85,7 +85,7 @@ def test_the_mle_stands_unless_another_is_clearly_better():
 
 
 def test_cautions_name_extrapolation_and_few_failures(wool):
-    assert wool.cautions == [
+    assert wool.cautions[0].startswith("The ages are in steps of 1") and wool.cautions[1:] == [
         "The data end at time 7. For R(12), B50, the model extrapolates, which the data cannot check."
     ]
     assert "only 3 failures" in lx.compare([3, 5, 8, 13], [1, 1, 0, 1]).cautions[0]
@@ -188,9 +188,9 @@ EIGHT = [310, 480, 620, 790, 950, 1000, 1000, 1000], [1, 1, 1, 1, 1, 0, 0, 0]
 def test_few_failures_get_a_weibull_with_parameters_and_the_averages_limits():
     comparison = lx.compare(*EIGHT, times=[100])
     assert comparison.recommended.rho_ > 1 and comparison.reliability["upper"].item() > 0.996
-    assert comparison.reason.startswith("These data cannot tell") and "Log-normal " in source_of_answer(
-        comparison
-    )
+    assert comparison.reason.startswith(
+        "These data cannot tell"
+    ) and "log-normal and the like " in source_of_answer(comparison)
 
 
 def test_without_the_average_the_answer_is_the_recommended_methods_own():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from lifelines_ext.core.family import Family
 from lifelines_ext.core.fit import Fit
 from lifelines_ext.core.fitters.access import presenting
 from lifelines_ext.core.samples.data import Data
-from lifelines_ext.core.samples.plans import rounding_step
+from lifelines_ext.core.samples.rounding import rounding_step
 from lifelines_ext.lifetimes.average.estimators import model_average, parameter_penalty
 from lifelines_ext.lifetimes.average.fitters import ModelAverageFitter
 from lifelines_ext.lifetimes.average.models import average_model
@@ -54,35 +55,44 @@ class LifetimeJudge(Judge):
         return p_value >= DECISIVE or (most_survive and not is_worst)
 
 
-def shape_limits(mles: dict[Family, Entry], tail: float) -> tuple[float, float]:
-    if WEIBULL not in mles or len(mles[WEIBULL].model.parameters) < 2:
+def weibull_fit(mles: dict[Family, Entry]) -> Fit | None:
+    """The Weibull's, if its shape was estimated."""
+    has_shape = WEIBULL in mles and len(mles[WEIBULL].model.parameters) == 2
+    return mles[WEIBULL].fit if has_shape else None
+
+
+def shape_limits(weibull: Fit | None, tail: float) -> tuple[float, float]:
+    if weibull is None:
         return 0.0, np.inf
-    lower, upper = mles[WEIBULL].fit.parameter_limits(tail)
+    lower, upper = weibull.parameter_limits(tail)
     return lower[1], upper[1]
 
 
-def _is_about_constant(mles: dict[Family, Entry]) -> bool:
+def is_about_constant(weibull: Fit | None) -> bool:
     """Whether wear or early failure of a practical size would have shown, and none did."""
-    lower, upper = shape_limits(mles, LEVEL / 2)
+    lower, upper = shape_limits(weibull, LEVEL / 2)
     return 1 / PRACTICAL < lower < 1 < upper < PRACTICAL
 
 
-def choose_family(mles: dict[Family, Entry], judge: Judge) -> Verdict:
+def choose_family(mles: dict[Family, Entry], judge: Judge, readings: Sequence[Fit]) -> Verdict:
     """The Weibull, unless another is clearly better supported. A test can only rule a family out.
 
-    That never lets in one that the data support less."""
+    That never lets in one that the data support less. `readings` are Weibull fits under other roundings.
+    """
     data, passes = judge.data, judge.passes
     if not mles:
         return Verdict(None, judged=False)
     if data.failures <= 1 and EXPONENTIAL in mles:
         return Verdict(mles[EXPONENTIAL], ground="assumed")
-    weighed = [mle for mle in mles.values() if not np.isnan(mle.support)] or list(mles.values())
+    quoted = [mle for mle in mles.values() if mle.family.is_quoted] or list(mles.values())
+    weighed = [mle for mle in quoted if not np.isnan(mle.support)] or quoted
     best = max(weighed, key=lambda mle: mle.support)
     ranked = [mle for mle in weighed if mle.family is WEIBULL and not mle.support * _CLEARLY < best.support]
     chosen = next(filter(passes, [*ranked, best]), None)
     if chosen is None or chosen.family is not WEIBULL:
         return Verdict(chosen, ground="supported" if len(weighed) > 1 else "only")
-    if EXPONENTIAL in mles and data.failures >= 10 and _is_about_constant(mles) and passes(mles[EXPONENTIAL]):
+    could_be_constant = EXPONENTIAL in mles and data.failures >= 10 and is_about_constant(weibull_fit(mles))
+    if could_be_constant and all(map(is_about_constant, readings)) and passes(mles[EXPONENTIAL]):
         return Verdict(mles[EXPONENTIAL], ground="constant")
     return Verdict(chosen, ground="usual" if len(weighed) > 1 else "only")
 
@@ -92,15 +102,15 @@ def _penalised(mle: Entry, data: Data) -> float:
     return mle.fit.log_likelihood - len(mle.model.parameters) * parameter_penalty(data.failures)
 
 
-def choose_flexible(flexible: list[Entry], mles: dict[Family, Entry], judge: Judge) -> Verdict | None:
+def choose_flexible(flexible: list[Entry], mles: dict[Family, Entry], judge: Judge) -> Entry | None:
     """The best supported of them, if it is clearly ahead of the usual families and passes its own test."""
     fitted, data = [entry for entry in flexible if entry.fit], judge.data
-    usual = max(_penalised(mle, data) for mle in mles.values())
+    usual = max(_penalised(mle, data) for mle in mles.values() if mle.family.is_quoted)
     for entry in sorted(fitted, key=lambda entry: -_penalised(entry, data)):
         if (
             _penalised(entry, data) > usual + np.log(_CLEARLY)
             and judge.passes(entry)
             and not entry.p_value < LEVEL
         ):
-            return Verdict(entry, ground="bend")
+            return entry
     return None

@@ -5,12 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 from lifelines_ext._types import Array
+from lifelines_ext.lifetimes.average.fitters import tail_members
 from lifelines_ext.lifetimes.compound.fitters import (
+    WeibullCompetingFitter,
     WeibullDefectiveFitter,
     WeibullMixtureFitter,
     WeibullThresholdFitter,
 )
-from lifelines_ext.lifetimes.compound.models import DEFECTIVE, MIXTURE, THRESHOLD
+from lifelines_ext.lifetimes.compound.models import COMPETING, DEFECTIVE, MIXTURE, THRESHOLD
 from lifelines_ext.lifetimes.glfr.fitters import GLFRFitter
 from lifelines_ext.lifetimes.kaplan_meier.fitters.product_limit import ProductLimitFitter
 from lifelines_ext.lifetimes.kaplan_meier.fitters.weighted import (
@@ -46,6 +48,7 @@ def lifetime_methods(seed: int, times: Array | None) -> list[Any]:
         GLFRFitter(random_state=seed),
         GLFRFitter(method="ols", random_state=seed),
         GLFRFitter(method="mixed", n_resamples=100, random_state=seed),
+        *tail_members(),
         *(ProductLimitFitter(positions) for positions in ("hazen", "mean", "benard")),
         *(WeightedKaplanMeierFitter(weighting) for weighting in ("censoring", "rank")),
         *(ModifiedWeightedKaplanMeierFitter(weighting) for weighting in ("edf", "sine", "shafiq")),
@@ -57,5 +60,6 @@ def flexible_methods(alpha: float) -> dict[str, Any]:
     return {
         THRESHOLD.name: WeibullThresholdFitter(alpha=alpha),
         DEFECTIVE.name: WeibullDefectiveFitter(alpha=alpha),
+        COMPETING.name: WeibullCompetingFitter(alpha=alpha),
         MIXTURE.name: WeibullMixtureFitter(alpha=alpha),
     }

@@ -42,6 +42,8 @@ def add_plans(
     if costs is not None and not data.failures:
         cautions.append("Nothing has failed, so there is no replacement age.")
     elif costs is not None:
-        comparison.costs, comparison.replacement = costs, answer.replacement_age(*costs)
+        policy = answer.replacement_age(*costs, limits=True)
+        comparison.costs, comparison.replacement = costs, policy[["age", "cost_rate", "saving"]]
+        comparison.saving_limits = float(policy["saving_lower"]), float(policy["saving_upper"])
         if data.last_seen < comparison.replacement["age"] < np.inf:
             cautions.append("The replacement age lies beyond the data, where the model cannot be checked.")

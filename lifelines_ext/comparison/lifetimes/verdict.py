@@ -20,10 +20,12 @@ from lifelines_ext.comparison.lifetimes.families import (
     averaged,
     choose_family,
     choose_flexible,
+    weibull_fit,
 )
 from lifelines_ext.comparison.lifetimes.methods import flexible_methods, lifetime_methods
+from lifelines_ext.comparison.lifetimes.rounding import coarse_readings
 from lifelines_ext.comparison.lifetimes.times import default_times
-from lifelines_ext.comparison.lifetimes.trend import failure_rate_trend
+from lifelines_ext.comparison.lifetimes.trend import ends_in_steep_wear, failure_rate_trend
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.core.family import Family
 from lifelines_ext.exceptions import collected_notes, first_sentence
@@ -43,15 +45,20 @@ def _choose_model(
 ) -> Verdict:
     """The family to quote. If the usual ones are in doubt, the models that bend join `entries`."""
     judge = LifetimeJudge(entries, data, request.seed)
-    verdict = choose_family(mles, judge)
+    readings = coarse_readings(data)
+    other_fits = readings.fits if readings else []
+    verdict = choose_family(mles, judge, other_fits)
+    verdict.coarse_step = readings.step if readings else None
     is_in_doubt = verdict.mle is None or verdict.mle.p_value < LEVEL
     if is_in_doubt and mles and request.fitters is None:
         methods = flexible_methods(entries[0].fitter.alpha)
         flexible = [fit_entry(name, fitter, data) for name, fitter in methods.items()]
         entries += flexible
-        verdict = choose_flexible(flexible, mles, judge) or verdict
+        if bent := choose_flexible(flexible, mles, judge):
+            verdict.mle, verdict.ground = bent, "bend"
     judge.test_the_rest(mles.values())
-    verdict.trend = failure_rate_trend(verdict, mles, data)
+    verdict.trend = failure_rate_trend(verdict, weibull_fit(mles), data, other_fits)
+    verdict.ends_in_steep_wear = verdict.trend in ("rises", "waves") and ends_in_steep_wear(data)
     return verdict
 
 
@@ -62,12 +69,15 @@ def compare_lifetimes(data: LifetimeData, request: Request, use_average: bool) -
     entries = fit_entries(fitters, request.alpha, data)
     mles = family_mles(entries, data)
     average = averaged(mles, data) if mles and data.failures > 1 else None
+    listed = len(entries)
     verdict = _choose_model(entries, mles, data, request)
+    if bending := {entry.family: entry for entry in entries[listed:] if entry.fit}:
+        average = average and averaged(mles | bending, data)
 
     chosen = entries[0]
     if verdict.mle is not None:
         chosen = choose_estimator(entries, verdict.mle, data, request.times, request.seed, by_default)
-    if not use_average or verdict.mle is None or verdict.ground == "bend":
+    if not use_average or verdict.mle is None:
         average = None
     answer = average or chosen.fitter
     answer.alpha = chosen.fitter.alpha
@@ -83,7 +93,7 @@ def compare_lifetimes(data: LifetimeData, request: Request, use_average: bool) -
         reason=f"{failure_rate} {lifetime_reason(chosen, verdict, data)}",
         average=average,
         failure_rate=failure_rate,
-        cautions=lifetime_cautions(entries, verdict, data, reliability, lives)
+        cautions=lifetime_cautions(entries, verdict, data, reliability, lives, request.times is not None)
         + [note.message for note in notes],
         shortcuts=shortcuts(data),
         reliability=reliability,

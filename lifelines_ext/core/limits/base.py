@@ -12,6 +12,7 @@ from scipy import special, stats
 from lifelines_ext._types import Array
 from lifelines_ext.core.curves import Curves
 from lifelines_ext.core.parameters import Parameter, each_range, parameter_values
+from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.batch import chunks, row_dot
 
 Pair = tuple[Array, Array]
@@ -141,3 +142,18 @@ class DrawLimits(Limits):
             return values[rank - 1], values[-rank]
 
         return in_blocks(order_statistics, points, len(self.curves))
+
+
+class WeightedLimits(Limits):
+    """Quantiles over weighted curves."""
+
+    def __init__(self, name: str, draws: Draws) -> None:
+        self.name, self._draws = name, draws
+
+    @property
+    def draws(self) -> Draws:
+        return self._draws
+
+    @quiet()
+    def of(self, quantity: Quantity, points: Array, tail: float) -> Pair:
+        return weighted_limits([self.draws], quantity, points, tail)

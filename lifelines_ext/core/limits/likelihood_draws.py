@@ -12,8 +12,10 @@ import numpy as np
 from scipy import special
 
 from lifelines_ext._types import Array
+from lifelines_ext.core.curves import Curves
+from lifelines_ext.core.likelihood import Likelihood
 from lifelines_ext.core.limits.base import Draws, normal_scores
-from lifelines_ext.core.limits.profile import Profile
+from lifelines_ext.core.limits.profile import Peak, Profile
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.solvers.newton import Maximum
 
@@ -64,5 +66,18 @@ def likelihood_draws(profile: Profile, bartlett_factor: float) -> Draws:
     log_ratio = (likelihood.values(points) / bartlett_factor - log_proposal).reshape(slices, each)
     log_ratio = np.where(in_bounds & np.isfinite(log_ratio), log_ratio, -np.inf)
     weight = np.nan_to_num(special.softmax(log_ratio, axis=1) * slice_weight[:, None]).ravel()
+    kept = weight > 1e-8
+    return Draws(likelihood.curves(points[kept]), weight[kept] / weight[kept].sum())
+
+
+@quiet()
+def draws_near_peak(likelihood: Likelihood, mle: Curves, bartlett_factor: float, count: int) -> Draws:
+    """A rougher and far quicker way: points of Wald's normal distribution, reweighted by the likelihood."""
+    peak = Peak.of(likelihood, mle)
+    values, vectors = np.linalg.eigh(-peak.hessian / bartlett_factor)
+    scores, log_proposal = normal_scores(count, len(values))
+    points = peak.point + scores @ (vectors / np.sqrt(np.maximum(values, 0.25))) @ vectors.T
+    log_ratio = likelihood.values(points) / bartlett_factor - log_proposal
+    weight = special.softmax(np.where(np.isfinite(log_ratio), log_ratio, -np.inf))
     kept = weight > 1e-8
     return Draws(likelihood.curves(points[kept]), weight[kept] / weight[kept].sum())

@@ -58,6 +58,19 @@ class Tilt(NamedTuple):
         return cls(_SLOPE_POWER * strength, _FAILURES_POWER * strength)
 
 
+def log_tilt(likelihood: LocationScaleLikelihood, tilt: Tilt, shape: Array, level: Array) -> Array:
+    """The log of slope^a E^b, at points laid out as (samples, nodes).
+
+    E is the expected number of failures, the sum of H(time). The slope is d log E / d log time, which for a
+    Weibull is its shape.
+    """
+    batch, law = likelihood.batch, likelihood.law
+    z = level[..., None] + shape[..., None] * (np.log(batch.time) - likelihood.centre[:, None])[:, None]
+    expected = row_dot(-law.log_survival(z), batch.weight[:, None])
+    slope = shape * row_dot(law.standard_hazard(z), batch.weight[:, None]) / expected
+    return tilt.slope[:, None] * np.log(slope) + tilt.failures[:, None] * np.log(expected)
+
+
 def shape_nodes(low: Array, high: Array, count: int) -> tuple[Array, Array]:
     """The nodes across each sample's range of shapes, and their widths."""
     places, widths = legendre_rule(count)
@@ -141,18 +154,6 @@ class ConditionalWeight:
         peak = find_root(score, start.ravel(), tolerance=1e-4)
         return peak.reshape(shape.shape), np.minimum(curvature.reshape(shape.shape) ** -0.5, 3.0)
 
-    def _log_tilt(self, shape: Array, level: Array) -> Array:
-        """The log of slope^a E^b, at points laid out as (samples, nodes).
-
-        E is the expected number of failures, the sum of H(time). The slope is d log E / d log time, which for
-        a Weibull is its shape.
-        """
-        batch = self.likelihood.batch
-        z = level[..., None] + shape[..., None] * (np.log(batch.time) - self.log_unit[:, None])[:, None]
-        expected = row_dot(-self.law.log_survival(z), batch.weight[:, None])
-        slope = shape * row_dot(self.law.standard_hazard(z), batch.weight[:, None]) / expected
-        return self.tilt.slope[:, None] * np.log(slope) + self.tilt.failures[:, None] * np.log(expected)
-
     @quiet()
     def table(self, count: int, thinning: int = 1) -> tuple[Array, Array, Array, Array]:
         """Tabulate the weight.
@@ -171,7 +172,10 @@ class ConditionalWeight:
         log_weight = log_weight.reshape(level.shape) + np.log(area)
         if self.tilt.slope.any():
             # Across a slice the tilt's log is all but straight, so two points of it are enough.
-            below, above = (self._log_tilt(shape, centre + side * spread)[..., None] for side in (-1, 1))
+            below, above = (
+                log_tilt(self.likelihood, self.tilt, shape, centre + side * spread)[..., None]
+                for side in (-1, 1)
+            )
             log_weight += np.nan_to_num(
                 (above + below + (above - below) * LEVELS[::thinning]) / 2, nan=-np.inf
             )

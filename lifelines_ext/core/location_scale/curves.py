@@ -15,7 +15,7 @@ from lifelines_ext.core.quiet import quiet
 class LocationScaleCurves(Curves):
     """A family gives the static methods, which describe its standard variable Z, and names its parameters.
 
-    The density of Z must be log-concave.
+    The usual conditional limits need a log-concave density of Z.
     """
 
     log_scale: Array

@@ -143,18 +143,27 @@ class LocationScaleLikelihood(QuickValues):
         hessian = symmetric(shape * (by_shape + shape * shape_twice), shape * both, level_twice)
         return value, np.column_stack([shape * by_shape, by_level]), hessian
 
+    @quiet()
     def values(self, points: Array) -> Array:
-        if self.intervals is None:
-            return self.on_grid(np.exp(points[None, :, 0]), points[None, :, 1])[0]
-        parts = chunks(len(points), self.batch.time.size)
-        return np.concatenate([self.sums(np.exp(points[part, 0]), points[part, 1])[0] for part in parts])
+        return self.on_grid(np.exp(points[None, :, 0]), points[None, :, 1])[0]
 
     def on_grid(self, shape: Array, level: Array) -> Array:
-        """The log-likelihood alone, of right-censored samples, at points laid out as (samples, points)."""
+        """The log-likelihood alone, at points laid out as (samples, points)."""
+
+        def standard(x: Array, block: slice) -> Array:
+            return np.minimum(level[:, block, None] + shape[:, block, None] * x[:, None], _FAR)
+
         total = self.exact[:, None] * np.log(shape)
         for terms, x, weight in self.cells:
             function = self.law.log_density if terms is _density_terms else self.law.log_survival
             for block in chunks(shape.shape[1], x.size):
-                z = level[:, block, None] + shape[:, block, None] * x[:, None]
-                total[:, block] += row_dot(function(np.minimum(z, _FAR)), weight[:, None])
+                total[:, block] += row_dot(function(standard(x, block)), weight[:, None])
+        if self.intervals is not None:
+            start, end, started, weight = self.intervals
+            for block in chunks(shape.shape[1], start.size):
+                at_start = self.law.log_survival(standard(start, block)) * started[:, None]
+                fall = np.where(
+                    weight[:, None] > 0, at_start - self.law.log_survival(standard(end, block)), 1.0
+                )
+                total[:, block] += row_dot(at_start + np.log(-np.expm1(-fall)), weight[:, None])
         return total

@@ -65,7 +65,7 @@ class Inspections:
         stop = np.append(_later_stops(sample, upper[failed], for_failed), lower[survived])
         widths = (upper - lower)[failed]
         step = np.append(widths, widths[(for_survivors * len(failed)).astype(int)])
-        visits = _shared_visits(lower[upper > lower], upper[upper > lower])
+        visits = shared_visits(lower[upper > lower], upper[upper > lower])
         if visits is not None:  # nobody is inspected after the last visit
             stop = np.where((step > 0) & (stop == np.inf), np.maximum(visits[-1], last_seen), stop)
         return cls(Cohorts(entry[columns], stop, sizes, len(failed)), last_seen, step, visits)
@@ -120,7 +120,7 @@ def _later_stops(sample: Batch, found_at: Array, uniform: Array) -> Array:
     return ReverseKaplanMeier.of(as_found).stops(np.nextafter(found_at, 0), -np.log(uniform))
 
 
-def _shared_visits(lower: Array, upper: Array) -> Array | None:
+def shared_visits(lower: Array, upper: Array) -> Array | None:
     """The intervals' ends, if no interval holds another's end: then all units share one schedule."""
     visits = np.union1d(lower, upper)
     spans_one_step = np.searchsorted(visits, upper) - np.searchsorted(visits, lower) == 1

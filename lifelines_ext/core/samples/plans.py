@@ -11,6 +11,7 @@ from lifelines_ext._types import Array
 from lifelines_ext.core.samples.batch import Batch
 from lifelines_ext.core.samples.designs import Design, Life, TypeII, default_grid
 from lifelines_ext.core.samples.inspections import Inspections
+from lifelines_ext.core.samples.rounding import rounding_step
 from lifelines_ext.core.samples.schedules import (
     GOLDEN,
     Cohorts,
@@ -74,20 +75,6 @@ class Plan:
         return Batch.from_columns(
             np.where(moved, rounded, batch.time), batch.failures, batch.survivors, batch.entry
         ).pooled()
-
-
-def rounding_step(sample: Batch) -> float | None:
-    """The step that the failure times are multiples of, if rounding to it has made ties."""
-    failed = sample.failures[0] > 0
-    times = np.unique(sample.time[0, failed])
-    if len(times) < 2 or len(times) >= sample.failures.sum():
-        return None
-    smallest_gap = np.diff(times, prepend=0.0)[int(times[0] == 0) :].min()
-    for divisor in range(1, 11):
-        steps = times / (smallest_gap / divisor)
-        if steps[-1] < 1e6 and np.abs(steps - np.rint(steps)).max() < 1e-3:
-            return float(times[-1] / np.rint(steps[-1]))
-    return None
 
 
 def _cohorts(sample: Batch, thinning: float, most: int) -> Cohorts:

@@ -15,6 +15,8 @@ from lifelines_ext.core.samples import settings
 from lifelines_ext.lifetimes.average.estimators import member_fits
 from lifelines_ext.lifetimes.average.models import average_model
 from lifelines_ext.lifetimes.glfr.fitters import GLFRFitter
+from lifelines_ext.lifetimes.location_scale.background import LADDER, WeibullBackgroundFitter
+from lifelines_ext.lifetimes.location_scale.frechet import FrechetMLEFitter
 from lifelines_ext.lifetimes.location_scale.loglogistic import LogLogisticMLEFitter
 from lifelines_ext.lifetimes.location_scale.lognormal import LogNormalMLEFitter
 from lifelines_ext.lifetimes.smooth.continuous import ContinuousFitter
@@ -38,6 +40,15 @@ def _name(fitter: Any) -> Any:
     return fitter.label or fitter._model().label
 
 
+def _usual_members() -> tuple[Any, ...]:
+    return WeibullMLEFitter(), LogNormalMLEFitter(), LogLogisticMLEFitter(), GLFRFitter()
+
+
+def tail_members() -> list[Any]:
+    """The members that allow for more early failures than the usual families do, or for fewer."""
+    return [FrechetMLEFitter(), *(WeibullBackgroundFitter(background=s, ratio=kappa) for s, kappa in LADDER)]
+
+
 class ModelAverageFitter(ContinuousFitter, NonParametricUnivariateFitter):
     """Reliability, with limits that allow for not knowing the model.
 
@@ -49,7 +60,8 @@ class ModelAverageFitter(ContinuousFitter, NonParametricUnivariateFitter):
     Parameters
     ----------
     models : list of maximum-likelihood fitters, optional
-        By default the Weibull, log-normal, log-logistic and GLFR ones. They are copied, not fitted.
+        By default the Weibull, log-normal, log-logistic, GLFR and Fréchet ones, and six of
+        `WeibullBackgroundFitter`. They are copied, not fitted.
     alpha : float, default 0.05
         Limits have confidence 1 - alpha.
     label : str, optional
@@ -65,7 +77,7 @@ class ModelAverageFitter(ContinuousFitter, NonParametricUnivariateFitter):
     --------
     >>> from lifelines_ext import ModelAverageFitter
     >>> fitter = ModelAverageFitter().fit([310, 480, 620, 790, 950, 1000], [1, 1, 1, 1, 1, 0])
-    >>> fitter.model_weights_.index.tolist()
+    >>> fitter.model_weights_.index[:4].tolist()
     ['Weibull MLE', 'Log-normal MLE', 'Log-logistic MLE', 'GLFR MLE']
     >>> fitter.reliability(500)["estimate"].round(1).item()
     0.7
@@ -80,10 +92,16 @@ class ModelAverageFitter(ContinuousFitter, NonParametricUnivariateFitter):
 
     @property
     def _members(self) -> tuple[Any, ...]:
-        return self.models or (WeibullMLEFitter(), LogNormalMLEFitter(), LogLogisticMLEFitter(), GLFRFitter())
+        return self.models or (*_usual_members(), *tail_members())
 
     def _own_settings(self) -> dict[str, Any]:
         return self._settings | {"models": self.models and tuple(fitter._clone() for fitter in self.models)}
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        fit = stored["fit"]
+        if stored["format"] < 3 and fit is not None and fit["settings"]["models"] is None:
+            fit["settings"] = fit["settings"] | {"models": _usual_members()}  # the default at the time
+        super().__setstate__(stored)
 
     def _model(self) -> Model:
         return average_model([fitter._model() for fitter in self._members])
@@ -106,3 +124,13 @@ class ModelAverageFitter(ContinuousFitter, NonParametricUnivariateFitter):
 def members_of(fitter: Any) -> list[tuple[Any, Any]]:
     """The labels and copies of an average's models; none for another fitter."""
     return [(_name(m), m._clone()) for m in fitter._members] if isinstance(fitter, ModelAverageFitter) else []
+
+
+def weights_by_group(average: ModelAverageFitter) -> pd.Series:
+    """The weights added up under a few plain names, largest first."""
+    members = average._fit.model.method.settings[0]
+    names = [
+        member.family.group or str(label).removesuffix(" MLE")
+        for member, label in zip(members, average.model_weights_.index, strict=True)
+    ]
+    return average.model_weights_.groupby(names, sort=False).sum().sort_values(ascending=False, kind="stable")

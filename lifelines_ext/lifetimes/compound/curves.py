@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -90,6 +92,14 @@ class DefectiveCurves(Curves):
         return np.where(self.share == 1, self._weibull.mean(), np.inf)
 
 
+def _numbered_parameters(parts: Sequence[WeibullCurves]) -> dict[str, Array]:
+    return {
+        f"{name}{number}_": value
+        for number, part in enumerate(parts, 1)
+        for name, value in part.parameters().items()
+    }
+
+
 @dataclass
 class MixtureCurves(CompoundCurves):
     """`share` of the units have the first Weibull life, and the rest the second."""
@@ -107,12 +117,7 @@ class MixtureCurves(CompoundCurves):
         return WeibullCurves(self.log_scale_1, self.shape_1), WeibullCurves(self.log_scale_2, self.shape_2)
 
     def parameters(self) -> dict[str, Array]:
-        own = {
-            f"{name}{number}_": value
-            for number, part in enumerate(self._both, 1)
-            for name, value in part.parameters().items()
-        }
-        return {"share_": self.share} | own
+        return {"share_": self.share} | _numbered_parameters(self._both)
 
     @quiet()
     def cumulative_hazard(self, times: Array) -> Array:
@@ -129,3 +134,64 @@ class MixtureCurves(CompoundCurves):
     def mean(self) -> Array:
         first, second = self._both
         return self.share * first.mean() + (1 - self.share) * second.mean()
+
+
+@quiet()
+def two_weibull_log_life(
+    cumulative_hazard: Array, level_1: Any, shape_1: Any, level_2: Any, shape_2: Any
+) -> Array:
+    """The x at which exp(level_1 + shape_1 x) + exp(level_2 + shape_2 x) is the cumulative hazard.
+
+    The log of that sum is convex, so Newton's method descends to the root from the earlier of the two points
+    at which one term alone gets there.
+    """
+    target = np.log(cumulative_hazard)
+    x = start = np.minimum((target - level_1) / shape_1, (target - level_2) / shape_2)
+    for _ in range(40):
+        first, second = np.exp(level_1 + shape_1 * x - target), np.exp(level_2 + shape_2 * x - target)
+        miss = np.log(first + second)
+        x = x - miss * (first + second) / (shape_1 * first + shape_2 * second)
+        if not (np.abs(miss) > 1e-8).any():
+            break
+    return np.where(np.isfinite(start), x, start)
+
+
+@dataclass
+class CompetingCurves(Curves):
+    """Every unit has two Weibull lives, and fails at the shorter. Their hazards add up."""
+
+    kind = "weibull_competing"
+
+    log_scale_1: Array
+    shape_1: Array
+    log_scale_2: Array
+    shape_2: Array
+
+    @property
+    def _both(self) -> tuple[WeibullCurves, WeibullCurves]:
+        return WeibullCurves(self.log_scale_1, self.shape_1), WeibullCurves(self.log_scale_2, self.shape_2)
+
+    def parameters(self) -> dict[str, Array]:
+        return _numbered_parameters(self._both)
+
+    def cumulative_hazard(self, times: Array) -> Array:
+        first, second = self._both
+        return first.cumulative_hazard(times) + second.cumulative_hazard(times)
+
+    def hazard(self, times: Array) -> Array:
+        first, second = self._both
+        return first.hazard(times) + second.hazard(times)
+
+    @quiet()
+    def life(self, cumulative_hazard: Array) -> Array:
+        shape_1, shape_2 = self.shape_1[:, None], self.shape_2[:, None]
+        level_1, level_2 = -shape_1 * self.log_scale_1[:, None], -shape_2 * self.log_scale_2[:, None]
+        return np.exp(two_weibull_log_life(cumulative_hazard, level_1, shape_1, level_2, shape_2))
+
+    def mean(self) -> Array:
+        """The trapezoid rule in the log of the cumulative hazard.
+
+        A steep cause makes a corner, so the steps are short.
+        """
+        log_hazard, step = np.linspace(-20, 6, 521, retstep=True)
+        return self.life(np.exp(log_hazard)) @ (np.exp(log_hazard - np.exp(log_hazard)) * step)

@@ -11,9 +11,11 @@ from lifelines_ext.core.samples import settings
 from lifelines_ext.lifetimes.compound.estimators.threshold import weibull_threshold
 from lifelines_ext.lifetimes.compound.limits import is_by_spacings
 from lifelines_ext.lifetimes.compound.models import (
+    COMPETING,
     DEFECTIVE,
     MIXTURE,
     THRESHOLD,
+    note_one_cause,
     note_one_population,
     note_spacings,
 )
@@ -178,3 +180,46 @@ class WeibullMixtureFitter(ParametricFitter):
 
     def _model(self) -> Model:
         return mle_model(MIXTURE, label=MIXTURE.name, reviews=(Review(note_one_population),))
+
+
+class WeibullCompetingFitter(ParametricFitter):
+    """Two causes of failure that act on every unit, each with a Weibull life, where failures are not
+    labelled.
+
+    This is the usual bathtub: early or random failures, and then wear. If the causes are recorded, use
+    `FailureModesFitter`.
+
+    No starting values are needed. Each cause must account for three failures or more, and may not be a spike
+    on them. If no such fit exists, the result is one Weibull, with a warning. The limits are
+    profile-likelihood limits.
+
+    Parameters
+    ----------
+    alpha : float, default 0.05
+        Limits have confidence 1 - alpha.
+    label : str, optional
+
+    Attributes
+    ----------
+    lambda_1_, rho_1_, lambda_2_, rho_2_ : float
+        The scale and shape of each cause. The first has the smaller shape.
+
+    Examples
+    --------
+    >>> from lifelines_ext import WeibullCompetingFitter, datasets
+    >>> fitter = WeibullCompetingFitter().fit(datasets.load_aarset()["time"])
+    >>> round(fitter.rho_1_, 2), round(fitter.lambda_2_, 1), round(fitter.log_likelihood_, 3)
+    (0.7, 84.9, -206.096)
+    """
+
+    _family = COMPETING
+    lambda_1_ = parameter("lambda_1_", "The scale of the cause with the smaller shape.")
+    rho_1_ = parameter("rho_1_", "Its shape.")
+    lambda_2_ = parameter("lambda_2_", "The scale of the cause with the larger shape.")
+    rho_2_ = parameter("rho_2_", "Its shape.")
+
+    def __init__(self, *, alpha: float = 0.05, label: str | None = None) -> None:
+        self._configure(alpha, label)
+
+    def _model(self) -> Model:
+        return mle_model(COMPETING, label=COMPETING.name, reviews=(Review(note_one_cause),))

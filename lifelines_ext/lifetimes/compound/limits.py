@@ -1,4 +1,4 @@
-"""The limits of the threshold model and of the mixture, whose likelihoods have no bound."""
+"""The limits of the compound models whose likelihoods have no bound."""
 
 from __future__ import annotations
 
@@ -14,14 +14,14 @@ from lifelines_ext.core.limits.likelihood_ratio import LikelihoodLimits, bartlet
 from lifelines_ext.core.limits.pointwise import PointwiseLimits
 from lifelines_ext.core.limits.wald import WaldLimits
 from lifelines_ext.core.model import AUTO, LimitMethod
-from lifelines_ext.core.parameters import Parameter
+from lifelines_ext.core.parameters import Parameter, each_range
 from lifelines_ext.core.samples.condensed import condense
 from lifelines_ext.lifetimes.compound.estimators.threshold import (
     ThresholdLikelihood,
     spacings,
     threshold_by_spacings,
 )
-from lifelines_ext.lifetimes.weibull.curves import WeibullCurves
+from lifelines_ext.lifetimes.weibull.estimators.mle import weibull_mle
 from lifelines_ext.lifetimes.weibull.models import WEIBULL
 
 
@@ -60,28 +60,43 @@ def _has_two_populations(fit: Fit) -> bool:
 _MIXTURE_CORRECTION = 2
 
 
-def _mixture_limits(fit: Fit) -> Limits:
+def _on_one_peak(fit: Fit) -> Limits:
     likelihood = fit.likelihood()
     # On a flat ridge the search magnifies the last digits of its start, in which a grouped fit differs.
     peak = likelihood.curves(likelihood.locate(fit.curves).round(4))
-    return PointwiseLimits(likelihood, peak, 1 + _MIXTURE_CORRECTION * (bartlett_factor(fit.batch, 5) - 1))
+    return PointwiseLimits(
+        likelihood,
+        peak,
+        1 + _MIXTURE_CORRECTION * (bartlett_factor(fit.batch, len(fit.model.parameters)) - 1),
+    )
 
 
-class _OnePopulation(LikelihoodLimits):
-    """A mixture that came out as one Weibull: its limits for the curve, and none for the parameters."""
+class _OneWeibull(LikelihoodLimits):
+    """A model of two Weibulls that came out as one: its limits for the curve, and none for the parameters."""
 
     def __init__(self, fit: Fit) -> None:
-        weibull = WeibullCurves(fit.curves.log_scale_1, fit.curves.shape_1)
+        likelihood = WEIBULL.likelihood(condense(fit.batch, 32), False)
         super().__init__(
-            WEIBULL.likelihood(condense(fit.batch, 32), False), weibull, bartlett_factor(fit.batch, 5)
+            likelihood, weibull_mle(fit.batch).curves, bartlett_factor(fit.batch, len(fit.model.parameters))
         )
 
     def parameters(self, parameters: Sequence[Parameter], tail: float) -> Pair:
-        return np.zeros(5), np.append(1.0, np.full(4, np.inf))
+        lower, upper = each_range(
+            "from_positive", parameters, np.repeat([[0.0], [np.inf]], len(parameters), axis=1)
+        )
+        return lower, upper
 
 
+def _has_two_causes(fit: Fit) -> bool:
+    return bool(fit.curves.shape_1[0] < fit.curves.shape_2[0])
+
+
+COMPETING_LIMITS = (
+    LimitMethod(AUTO, _on_one_peak, inverse_information, _has_two_causes),
+    LimitMethod(AUTO, _OneWeibull, lambda fit: np.full((4, 4), np.nan)),
+)
 THRESHOLD_LIMITS = (LimitMethod(AUTO, _spacings_ratio, _threshold_information),)
 MIXTURE_LIMITS = (
-    LimitMethod(AUTO, _mixture_limits, inverse_information, _has_two_populations),
-    LimitMethod(AUTO, _OnePopulation, lambda fit: np.full((5, 5), np.nan)),
+    LimitMethod(AUTO, _on_one_peak, inverse_information, _has_two_populations),
+    LimitMethod(AUTO, _OneWeibull, lambda fit: np.full((5, 5), np.nan)),
 )

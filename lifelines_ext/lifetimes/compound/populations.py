@@ -203,3 +203,12 @@ def _log_scale_at(batch: Batch, shape: Array) -> Array:
     """The log of the best scale at each row's shape."""
     total = row_dot(batch.weight, (batch.time / batch.time[:, -1:]) ** shape[:, None])
     return np.log(batch.time[:, -1]) + np.log(total / batch.n_failures) / shape
+
+
+def is_spike(failures: Array, shape: Array, single_shape: Array) -> Array:
+    """Whether one of two Weibulls has merely closed in on the `failures` that it accounts for.
+
+    It has if they are fewer than three, or if with k of them it has over k^2 times the shape of one Weibull
+    through all the data. The rule is ours.
+    """
+    return ~((failures >= 3 - 1e-6) & (shape <= failures**2 * single_shape))

@@ -12,6 +12,7 @@ from lifelines_ext.core.fitters.summary import parameter
 from lifelines_ext.core.location_scale.curves import LocationScaleCurves
 from lifelines_ext.core.parameters import Parameter
 from lifelines_ext.core.quiet import quiet
+from lifelines_ext.lifetimes.location_scale.lognormal import LONG_TAILED
 from lifelines_ext.lifetimes.smooth.models import location_scale_family
 from lifelines_ext.lifetimes.smooth.parametric import ParametricFitter
 
@@ -64,6 +65,7 @@ LOG_LOGISTIC = location_scale_family(
     (Parameter("alpha_", "scale", 1.0), Parameter("beta_", "shape", 1.0)),
     from_scipy=_from_scipy,
     lifelines_name="LogLogisticFitter",
+    group=LONG_TAILED,
 )
 
 

@@ -15,6 +15,9 @@ from lifelines_ext.core.parameters import REAL, Parameter
 from lifelines_ext.lifetimes.smooth.models import fixed_odds, location_scale_family
 from lifelines_ext.lifetimes.smooth.parametric import ParametricFitter
 
+# A report's name for the families with few early failures and a long upper tail.
+LONG_TAILED = "log-normal and the like"
+
 
 class LogNormalCurves(LocationScaleCurves):
     kind = "lognormal"
@@ -58,6 +61,7 @@ LOG_NORMAL = location_scale_family(
     from_scipy=_from_scipy,
     lifelines_name="LogNormalFitter",
     log_odds=fixed_odds(3),
+    group=LONG_TAILED,
 )
 
 

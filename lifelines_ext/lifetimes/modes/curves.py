@@ -57,7 +57,7 @@ class SeriesCurves(CompoundCurves):
         """
         if len(causes := self.causes) == 1:
             return causes[0].mean()
-        log_hazard, step = np.linspace(-30, 20, 501, retstep=True)
+        log_hazard, step = np.linspace(-20, 20, 201, retstep=True)
         hazard = np.exp(log_hazard)
         near, far = hazard[log_hazard < 5], hazard[log_hazard >= 5]
         lives = self.life(near)

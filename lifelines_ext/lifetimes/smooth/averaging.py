@@ -17,7 +17,7 @@ from lifelines_ext.core.curves import packed
 from lifelines_ext.core.estimate import Estimate, screen_input
 from lifelines_ext.core.fit import Fit
 from lifelines_ext.core.limits.base import Draws
-from lifelines_ext.core.limits.likelihood_draws import MOST_DRAWS
+from lifelines_ext.core.limits.likelihood_draws import MOST_DRAWS, draws_near_peak
 from lifelines_ext.core.limits.likelihood_ratio import LikelihoodLimits, bartlett_factor
 from lifelines_ext.core.location_scale.conditional_weight import (
     LEVELS,
@@ -26,6 +26,7 @@ from lifelines_ext.core.location_scale.conditional_weight import (
     screen_conditional,
 )
 from lifelines_ext.core.location_scale.curves import LocationScaleCurves
+from lifelines_ext.core.location_scale.sampled_weight import sample_weight
 from lifelines_ext.core.model import Model
 from lifelines_ext.core.samples.batch import Batch, chunks
 
@@ -107,6 +108,35 @@ class ConditionalAveraging(Averaging):
         maximum = weight.likelihood.on_grid(mle.shape[:, None], level_at_mle[:, None])[:, 0]
         log_occam_factor = special.logsumexp(log_weight, axis=1) - maximum
         return Nodes(fields.reshape(len(batch), -1, 2), shares * (shares > 1e-12), log_occam_factor)
+
+
+class SampledAveraging(Averaging):
+    """For a log-location-scale law that is not log-concave: the same weight, by importance sampling."""
+
+    node_count = 384
+
+    def prior(self, curves: Any, sample: Batch) -> Array:
+        """A factor of at most 1 on each curve's weight."""
+        return np.ones(len(curves))
+
+    def nodes(self, batch: Batch, mle: Estimate[Any]) -> Nodes:
+        nodes = super().nodes(batch, mle)
+        for row in np.flatnonzero(takes_conditional_weight(batch) & mle.ok):
+            sample = batch.take([row])
+            (curves, weight), factor = sample_weight(
+                sample, mle.curves.take([row]), Tilt.of(sample), self.node_count
+            )
+            weight = weight * self.prior(curves, sample)
+            nodes.fields[row, : len(weight)] = packed(curves, 2)
+            nodes.weight[row, : len(weight)] = weight / weight.sum()
+            nodes.log_occam_factor[row] = factor + np.log(weight.sum())
+        return nodes
+
+    def draws(self, fit: Fit, nodes: Draws) -> Draws:
+        """Several such laws share a part of the average, so a rough picture of each is enough."""
+        if takes_conditional_weight(fit.batch)[0]:
+            return nodes
+        return draws_near_peak(fit.likelihood(24), fit.curves, bartlett_factor(fit.batch, 2), self.node_count)
 
 
 class LikelihoodAveraging(Averaging):

@@ -11,7 +11,12 @@ from lifelines_ext._types import Column
 from lifelines_ext.core.samples import columns, settings
 from lifelines_ext.lifetimes.smooth.decision_plots import draw_cost, draw_forecast
 from lifelines_ext.lifetimes.smooth.prediction import forecast_rows, survivors
-from lifelines_ext.lifetimes.smooth.replacement import ReplacementCost, replacement_cost
+from lifelines_ext.lifetimes.smooth.replacement import (
+    Policy,
+    ReplacementCost,
+    replacement_cost,
+    saving_limits,
+)
 
 
 def forecast(self: Any, horizon: Column, ages: Column = None, weights: Column = None) -> pd.DataFrame:
@@ -72,7 +77,29 @@ def _cost(fitter: Any, planned: float, failure: float) -> ReplacementCost:
     return replacement_cost(fitter._fit, *costs)
 
 
-def replacement_age(self: Any, planned_cost: float, failure_cost: float) -> pd.Series:
+def _percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.01 else "under 1%"
+
+
+def _advice(policy: Policy, lower: float, upper: float) -> str:
+    if policy.age == np.inf:
+        return "Replacing early does not pay: run the units to failure."
+    age = np.format_float_positional(policy.age, 3, fractional=False, trim="-")
+    if lower > 0:
+        return (
+            f"Replace at age {age}, which costs {_percent(policy.saving)} less than running to failure "
+            f"(between {_percent(lower)} and {_percent(upper)})."
+        )
+    loss = "far" if lower < -10 else _percent(-lower)
+    return (
+        f"The data do not show that replacing early pays. At the best age, {age}, it may cost "
+        f"{_percent(max(upper, policy.saving))} less than running to failure, or {loss} more."
+    )
+
+
+def replacement_age(
+    self: Any, planned_cost: float, failure_cost: float, *, limits: bool = False
+) -> pd.Series:
     """The age at which to replace a working unit, for the least cost in the long run.
 
     A fitter with parameters takes its curve as true. The predictive and averaged fitters minimise the mean
@@ -82,26 +109,31 @@ def replacement_age(self: Any, planned_cost: float, failure_cost: float) -> pd.S
     ----------
     planned_cost, failure_cost : float
         The whole cost of replacing a unit before it fails, and after.
+    limits : bool, default False
+        Add ``saving_lower`` and ``saving_upper``: confidence limits of the saving at that age. A negative
+        saving is a loss.
 
     Returns
     -------
     pandas.Series
         ``age``, infinite if replacing early does not pay; ``cost_rate``, per unit of time; and ``saving``, as
-        a share of the cost of running to failure. The Series' name gives the advice in words.
+        a share of the cost of running to failure. The Series' name gives the advice in words. It advises
+        replacing early only if the saving's lower limit is above 0.
 
     Examples
     --------
     >>> from lifelines_ext import WeibullMLEFitter
     >>> WeibullMLEFitter().fit([310, 480, 620, 790]).replacement_age(1, 10).name
-    'Replace at age 254, which costs 70% less than running to failure.'
+    'The data do not show that replacing early pays. At the best age, 254, it may cost 76% less than running
+    to failure, or 89% more.'
     """
-    policy = _cost(self, planned_cost, failure_cost).best()
-    advice = "Replacing early does not pay: run the units to failure."
-    if policy.age < np.inf:
-        age = np.format_float_positional(policy.age, 3, fractional=False, trim="-")
-        share = f"{policy.saving:.0%}" if policy.saving >= 0.01 else "under 1%"
-        advice = f"Replace at age {age}, which costs {share} less than running to failure."
-    return pd.Series(policy._asdict(), name=advice)
+    cost = _cost(self, planned_cost, failure_cost)
+    policy = cost.best()
+    lower, upper = saving_limits(self._fit, policy.age, cost.planned, cost.failure, self.alpha / 2)
+    values = policy._asdict()
+    if settings.flag("limits", limits):
+        values |= {"saving_lower": lower, "saving_upper": upper}
+    return pd.Series(values, name=_advice(policy, lower, upper))
 
 
 def plot_replacement_cost(

@@ -11,19 +11,21 @@ import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.core.curves import Curves
-from lifelines_ext.core.estimate import Estimate, Method
+from lifelines_ext.core.estimate import Estimate, Method, Status
 from lifelines_ext.core.family import Family
 from lifelines_ext.core.fit import Fit
 from lifelines_ext.core.fit_test import FitTest, cell_count, refuse_beyond_limit
-from lifelines_ext.core.likelihood import Likelihood, log_likelihood
+from lifelines_ext.core.likelihood import Likelihood, climb, log_likelihood
 from lifelines_ext.core.limits.bootstrap import resamples
 from lifelines_ext.core.location_scale.estimators import location_scale_mle
 from lifelines_ext.core.location_scale.likelihood import LocationScaleLikelihood
 from lifelines_ext.core.model import Model
 from lifelines_ext.core.parameters import Parameter
+from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.batch import Batch
 from lifelines_ext.core.samples.condensed import condense
-from lifelines_ext.core.samples.plans import plan_of, rounding_step
+from lifelines_ext.core.samples.plans import plan_of
+from lifelines_ext.core.samples.rounding import rounding_step
 from lifelines_ext.lifetimes.smooth.averaging import Averaging, ConditionalAveraging
 from lifelines_ext.lifetimes.smooth.fit_statistics import fit_statistic
 from lifelines_ext.lifetimes.smooth.limits import location_scale_limits
@@ -51,10 +53,14 @@ class LifetimeFamily(Family):
         The lifelines fitter with the same parameters, by which `qq_plot` and `cdf_plot` know it.
     averaging, log_odds
         How it takes part in an average, and from its fitted curves the log of its prior odds there.
+    group
+        The plain name under which a report adds up its weight with that of others; by default its own.
     meaning
         What its parameters say in plain words, as a format string.
     is_constrained
         Whether its estimator leaves out some members, which may be likelier than the estimate.
+    has_many_starts
+        Whether its search is so costly that a quick fit test refits with `refit_near` instead.
     """
 
     curves: Callable[..., Curves]
@@ -63,8 +69,20 @@ class LifetimeFamily(Family):
     lifelines_name: str | None = None
     averaging: Averaging = Averaging()
     log_odds: Callable[[Any], Array] = fixed_odds(1)
+    group: str = ""
     meaning: str = ""
     is_constrained: bool = False
+    has_many_starts: bool = False
+
+    @quiet()
+    def refit_near(self, population: Curves, batch: Batch) -> Estimate[Any]:
+        """The peak nearest to the curve that the samples came from."""
+        likelihood = self.likelihood(batch, False)
+        start = likelihood.locate(population.take(np.zeros(len(batch), dtype=int)))
+        best = climb(likelihood, start[None], tolerance=1e-4, steps=25)
+        return Estimate(
+            likelihood.curves(best.point), np.where(best.value > -np.inf, 0, int(Status.NOT_CONVERGED))
+        )
 
     def log_likelihood(self, curves: Curves, batch: Any) -> float:
         return float(log_likelihood(curves, batch)[0])
@@ -76,9 +94,12 @@ class LifetimeFamily(Family):
         if sample.upper is None and rounding_step(sample) is not None:
             refuse_beyond_limit(failures, "rounded failure times")
             size = max(size, int(failures))
-        plan, cells, method = plan_of(sample, size), cell_count(failures), fit.refit_method
+        plan, cells = plan_of(sample, size), cell_count(failures)
+        method: Callable[[Batch], Estimate[Any]] = fit.refit_method
+        if test.is_quick and self.has_many_starts:
+            method = functools.partial(self.refit_near, fit.population)
         yield fit_statistic(test.statistic, fit.curves, sample, cells)
-        first_chunk = 64 if test.may_stop_early else None
+        first_chunk = 64 if test.is_quick else None
         for batch in resamples(plan, fit.population, test.n_resamples, test.seed, first_chunk):
             estimate = method(batch)
             usable = estimate.ok & (batch.n_failures > 0)

@@ -69,11 +69,12 @@ class ParametricFitter(SummarisedFitter, ContinuousFitter, KnownModelParametricU
     def _class_name(self) -> str:
         """`qq_plot` and `cdf_plot` draw the distribution of this name, so it must be the fitted one."""
         is_member = self._result is None or self._fit.member is self._curves
-        return (is_member and self._family.lifelines_name) or type(self).__name__
+        family = (self._result.model if self._result else self._model()).family
+        return (is_member and family.lifelines_name) or type(self).__name__
 
     def _cumulative_hazard(self, params: Array, times: Array) -> Array:
         changed = zip(self._fitted_parameter_names, np.asarray(params, dtype=float)[:, None], strict=True)
-        curves = self._family.curves(**self._curves.parameters() | dict(changed))
+        curves = self._fit.model.family.curves(**self._curves.parameters() | dict(changed))
         return curves.cumulative_hazard(np.atleast_1d(times))[0]
 
     def _compute_variance_of_transform(

@@ -6,6 +6,8 @@ The long-run cost per unit of time is the cost of a cycle over its length:
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,7 +17,7 @@ from scipy import optimize
 from lifelines_ext._types import Array
 from lifelines_ext.core.curves import Curves
 from lifelines_ext.core.fit import Fit
-from lifelines_ext.core.limits.base import Draws
+from lifelines_ext.core.limits.base import Draws, weighted_limits
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.solvers.special import legendre_rule
 
@@ -75,3 +77,30 @@ def replacement_cost(fit: Fit, planned: float, failure: float) -> ReplacementCos
     """A predictive curve's infinite mean would make failures free, so its draws' costs are averaged."""
     parts = fit.limits.parts if fit.curves.is_predictive else [Draws(fit.curves, np.ones(1))]
     return ReplacementCost(fit.curves, parts, planned, failure)
+
+
+def _thinned(parts: Sequence[Draws], count: int) -> list[Draws]:
+    """About so many of the draws, by systematic resampling."""
+    thinned = []
+    for curves, weight in parts:
+        size = math.ceil(count * weight.sum())
+        places = (np.arange(size) + 0.5) / size * weight.sum()
+        chosen, repeats = np.unique(np.searchsorted(weight.cumsum()[:-1], places), return_counts=True)
+        thinned.append(Draws(curves.take(chosen), repeats * weight.sum() / size))
+    return thinned
+
+
+@quiet()
+def saving_limits(fit: Fit, age: float, planned: float, failure: float, tail: float) -> tuple[float, float]:
+    """Limits of what replacing at a given age saves: 1 - its cost rate / that of running to failure."""
+    if age == np.inf:
+        return 0.0, 0.0
+    edges = age * np.append(np.geomspace(1e-6, 0.5, 8), [0.7, 0.85, 1.0])
+
+    def relative_cost(curves: Curves, ages: Array) -> Array:
+        length = edges[0] + sum(_area(curves, *span) for span in itertools.pairwise(edges))
+        cost = planned + (failure - planned) * curves.cumulative_density(ages)[:, 0]
+        return (cost / length * curves.mean() / failure)[:, None]
+
+    least, most = weighted_limits(_thinned(fit.limits.parts, 2000), relative_cost, np.array([age]), tail)
+    return float(1 - most[0]), float(1 - least[0])

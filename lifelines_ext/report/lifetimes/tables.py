@@ -34,8 +34,11 @@ def plan_tables(comparison: Findings) -> list[Table]:
         tables.append(Table("Forecast: failures among the units still running", header, rows))
     if comparison.costs is not None:
         age, rate, saving = comparison.replacement
-        header = ["Replace at age", "Cost per unit of time", "Saving"]
+        header = ["Best age", "Cost per unit of time", "Saving"]
         row = [amount(age) if age < np.inf else "never", amount(rate), f"{saving:.1%}"]
+        if comparison.saving_limits is not None:
+            header += limit_names(comparison)
+            row += [f"{limit:.1%}" if limit > -10 else "a large loss" for limit in comparison.saving_limits]
         title = "Replacement: planned costs {:,.12g}, a failure {:,.12g}".format(*comparison.costs)
         tables.append(Table(title, header, [row]))
     return tables

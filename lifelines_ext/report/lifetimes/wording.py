@@ -5,7 +5,9 @@ from __future__ import annotations
 import pandas as pd
 
 from lifelines_ext.core.samples.data import Data
+from lifelines_ext.lifetimes.average.fitters import weights_by_group
 from lifelines_ext.report.findings import Entry, Findings, Verdict
+from lifelines_ext.report.tables import probability
 from lifelines_ext.report.wording import counted, fit_cautions, fit_evidence, reason, sample_cautions
 
 _TRENDS = {
@@ -15,25 +17,58 @@ _TRENDS = {
     "hump": "The failure rate does both: it rises at first, then falls.",
     "waves": "The failure rate does both: it rises and falls as one kind of failure follows another.",
     "constant": "The failure rate is about constant: a change of practical size would have shown.",
+    "depends on rounding": "Whether the failure rate changes with age depends on how the ages were rounded.",
     "unknown": "These data cannot tell whether the failure rate changes with age.",
 }
 
 
-def describe_lifetimes(data: Data) -> str:
-    batch = data.batch
-    units = counted(data.n, "weighted unit" if batch.has_fractional_weights[0] else "unit")
-    words = f"{units}: {data.failures:,.12g} failed"
-    if data.is_inspected and (found := batch.failures[batch.upper > batch.time].sum()):
-        words += f" ({found:,.12g} found at an inspection)"
+def _describe_totals(data: Data, of_failures: str) -> str:
+    units = counted(data.n, "weighted unit" if data.batch.has_fractional_weights[0] else "unit")
+    words = f"{units}: {data.failures:,.12g} failed{of_failures}"
     if (survivors := data.n - data.failures) > 1e-12 * data.n:
         words += f", {survivors:,.12g} still working when last seen"
     return words
 
 
+def describe_lifetimes(data: Data) -> str:
+    batch = data.batch
+    found = batch.failures[batch.upper > batch.time].sum() if data.is_inspected else 0
+    return _describe_totals(data, f" ({found:,.12g} found at an inspection)" if found else "")
+
+
 def describe_failure_rate(verdict: Verdict) -> str:
-    if verdict.mle is None and verdict.judged:
-        return "No model describes how the failure rate changes with age; see the rates observed."
+    if verdict.ends_in_steep_wear:
+        return f"{_TRENDS[verdict.trend]} It ends in steep wear."
     return _TRENDS[verdict.trend]
+
+
+def _before_the_failures(
+    reference: Entry, data: Data, reliability: pd.DataFrame, were_asked_for: bool
+) -> list[str]:
+    """Before the first failure a high lower limit is the model's doing, so give the one that assumes none.
+
+    The times that we choose begin near the first failure, and count only if they are under half of its age.
+    """
+    first = data.failure_span[0]
+    early = reliability.index[
+        (reliability.index > 0) & (reliability.index < (first if were_asked_for else first / 2))
+    ]
+    if reference.fitter is None or not len(early):
+        return []
+    model_free = reference.fitter.reliability(early[:4])["lower"]
+    limits = [
+        f"{probability(limit)} for R({time:g}), where the model's is {probability(ours)}"
+        for (time, limit), ours in zip(
+            model_free.items(), reliability.loc[reliability.index.isin(early), "lower"], strict=False
+        )
+        if limit < ours
+    ]
+    if not limits:
+        return []
+    return [
+        f"No failure was seen before time {first:g}, so at earlier ages the model extrapolates. With no "
+        f"model, the lower limit is {'; and '.join(limits)}."
+    ]
 
 
 def lifetime_reason(chosen: Entry, verdict: Verdict, data: Data) -> str:
@@ -47,16 +82,29 @@ def lifetime_reason(chosen: Entry, verdict: Verdict, data: Data) -> str:
 
 
 def lifetime_cautions(
-    entries: list[Entry], verdict: Verdict, data: Data, reliability: pd.DataFrame, lives: pd.DataFrame
+    entries: list[Entry],
+    verdict: Verdict,
+    data: Data,
+    reliability: pd.DataFrame,
+    lives: pd.DataFrame,
+    were_asked_for: bool,
 ) -> list[str]:
-    """What the reader must know before acting on the answer."""
+    """What the reader must know before acting on the answer, whose times `were_asked_for` or are our own."""
     notes = sample_cautions(verdict, data, "lower")
     if verdict.ground == "assumed":
         notes.append(
             "The figures assume a constant failure rate. If the units wear, they are too hopeful at later "
             "ages; if you know the Weibull shape, use WeibullMLEFitter(rho=...)."
         )
+    if verdict.coarse_step:
+        notes.append(
+            f"The ages are in steps of {verdict.coarse_step:g}, which is coarse enough to change the answer. "
+            "If they were "
+            'rounded, say how: rounding="up", "nearest" or "down" in Python, or --rounding in the command.'
+        )
     notes += fit_cautions(verdict)
+    if verdict.mle and data.failures:
+        notes += _before_the_failures(entries[0], data, reliability, were_asked_for)
     first, last = data.batch.first_entry[0], data.last_seen
     beyond = [f"R({time:g})" for time in reliability.index if time > last][:4]
     beyond += [
@@ -82,10 +130,8 @@ def lifetime_cautions(
 def source_of_answer(comparison: Findings) -> str:
     """Whose figures the tables hold."""
     if comparison.average is not None:
-        weights = comparison.average.model_weights_.sort_values(ascending=False, kind="stable")
-        shares = ", ".join(
-            f"{str(name).removesuffix(' MLE')} {weight:.0%}" for name, weight in weights.items()
-        )
+        weights = weights_by_group(comparison.average)
+        shares = ", ".join(f"{name} {weight:.0%}" for name, weight in weights.items() if weight >= 0.005)
         return f"The figures below average over the models, with these weights: {shares}."
     if comparison.recommended_name == comparison.reference_name:
         return ""
@@ -93,12 +139,10 @@ def source_of_answer(comparison: Findings) -> str:
 
 
 def advice(comparison: Findings) -> str:
-    """When to replace, and whether the data bear that out."""
-    if comparison.replacement is None:
-        return ""
-    if comparison.failure_rate == _TRENDS["unknown"]:
-        return (
-            f"{comparison.replacement.name} As the data cannot tell whether the units wear, this is a best "
-            "guess."
-        )
-    return comparison.replacement.name
+    """When to replace, if the data show that it pays."""
+    return "" if comparison.replacement is None else comparison.replacement.name
+
+
+def describe_rounded(data: Data, rounding: str, step: float | None) -> str:
+    how = "to the nearest" if rounding == "nearest" else f"{rounding} to a multiple of"
+    return f"{_describe_totals(data, '')}; ages rounded {how} {step:g}"

@@ -17,6 +17,7 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose
 from scipy import integrate
 
+import lifelines_ext as lx
 from lifelines_ext.core.fitters.access import model_of
 from tests.helpers import PublicNamesOnly, data_for, every_fitter, fit, takes_counts
 
@@ -34,7 +35,9 @@ def is_smooth(fitter):
 
 def is_known_to_lifelines(fitter):
     weibull_or_exponential = type(fitter).__name__.startswith(("Weibull", "Exponential", "Log"))
-    bends = type(fitter).__name__.endswith(("ThresholdFitter", "DefectiveFitter", "MixtureFitter"))
+    bends = type(fitter).__name__.endswith(
+        ("ThresholdFitter", "DefectiveFitter", "MixtureFitter", "CompetingFitter", "BackgroundFitter")
+    )
     return (
         is_parametric(fitter)
         and weibull_or_exponential
@@ -108,7 +111,9 @@ def test_hazard_and_density_are_the_slopes_of_the_curve(template):
 @pytest.mark.parametrize("template", every_fitter(is_parametric))
 def test_mean_is_the_area_under_the_curve(template):
     fitter = fit(template, *data_for(template))
-    assert fitter.mean_survival_time_ == pytest.approx(integrate.quad(fitter.predict, 0, np.inf)[0], rel=1e-6)
+    has_no_mean = isinstance(fitter, lx.FrechetMLEFitter) and fitter.rho_ <= 1
+    area = np.inf if has_no_mean else integrate.quad(fitter.predict, 0, np.inf)[0]
+    assert fitter.mean_survival_time_ == pytest.approx(area, rel=1e-6)
 
 
 @pytest.mark.parametrize("template", every_fitter(lambda fitter: hasattr(type(fitter), "summary")))

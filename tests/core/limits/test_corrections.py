@@ -30,7 +30,7 @@ def test_the_negative_binomial_has_a_factor_for_its_periods():
 
 def test_two_parameters_have_a_factor_for_their_failures():
     lives = [45, 60, 75, 90, 115]
-    fitter = lx.GammaMLEFitter().fit(lives)
+    fitter = lx.GammaMLEFitter().fit(lives, entry=[1e-9] * 5)
     shape = fitter.summary.loc["k_", "coef upper 95%"]
     found = deviance(fitter, lambda x: stats.gamma.logpdf(lives, shape, scale=np.exp(x)).sum(), [1.0])
     assert found == pytest.approx((1 + 0.75 / 5) * CHI_SQUARE, rel=2e-3)

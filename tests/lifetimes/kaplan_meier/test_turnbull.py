@@ -86,6 +86,7 @@ def test_order_unit_and_pooling_change_nothing():
 
 
 @pytest.mark.parametrize("template", every_fitter(lambda fitter: model_of(fitter).takes_intervals))
+@pytest.mark.filterwarnings("ignore:The data show no second cause", "ignore:2 of 3 groups gave")
 def test_groups_of_inspections_equal_separate_fits(template):
     frame = pd.DataFrame(dict(zip(["lower", "upper", "entry"], inspected(1, 90), strict=True))).assign(
         part=[0, 1, 2] * 30

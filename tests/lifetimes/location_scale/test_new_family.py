@@ -15,7 +15,7 @@ from lifelines_ext.lifetimes.smooth.parametric import ParametricFitter
 
 
 class FrechetCurves(LocationScaleCurves):
-    kind = "frechet"
+    kind = "a user's frechet"
 
     @staticmethod
     def log_density(z):

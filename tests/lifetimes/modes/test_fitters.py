@@ -135,7 +135,7 @@ def is_member(fitter):
     return model_of(fitter).is_mle and model_of(fitter).takes_intervals
 
 
-@pytest.mark.filterwarnings("ignore:Mode .*(no maximum|no second population)")
+@pytest.mark.filterwarnings("ignore:Mode .*(no maximum|no second)")
 @pytest.mark.parametrize("member", every_fitter(is_member))
 def test_every_likelihood_fitter_serves_in_a_series_and_in_an_average(member):
     rng = np.random.default_rng(3)

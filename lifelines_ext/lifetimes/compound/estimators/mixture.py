@@ -20,10 +20,9 @@ from lifelines_ext.core.samples.batch import Batch
 from lifelines_ext.core.samples.condensed import condense
 from lifelines_ext.core.solvers.newton import Derivatives, Maximum
 from lifelines_ext.lifetimes.compound.curves import MixtureCurves
-from lifelines_ext.lifetimes.compound.populations import Populations, in_coordinate, rough_life
+from lifelines_ext.lifetimes.compound.populations import Populations, in_coordinate, is_spike, rough_life
 from lifelines_ext.lifetimes.weibull.estimators.mle import weibull_mle
 
-_LEAST_FAILURES = 3 - 1e-6
 # The shares of the failures, earliest first, that each start gives to the first population.
 _SPANS = [(0, 0.1), (0, 0.25), (0, 0.5), (0, 0.75), (0, 0.9), (0.25, 0.75), (0.5, 0.9), (0.1, 0.5)]
 _SPANS += [(begin, begin + 0.16) for begin in np.arange(1, 11) * 0.084]
@@ -89,9 +88,7 @@ def _is_admissible(likelihood: MixtureLikelihood, peaks: Maximum, single_shape: 
         special.expit(point[:, 0]), [point[:, 1:3], point[:, 3:]], rows
     )
     failures = np.column_stack([first, likelihood.batch.n_failures[rows] - first])
-    is_broad = (failures >= _LEAST_FAILURES) & (
-        np.exp(point[:, 1::2]) <= failures**2 * single_shape[rows, None]
-    )
+    is_broad = ~is_spike(failures, np.exp(point[:, 1::2]), single_shape[rows, None])
     is_flat = np.any([peaks.is_flat(at, list(range(5)), 100.0) for at in (0, 1, 3)], axis=0)
     return peaks.converged & is_broad.all(axis=1) & ~is_flat
 
