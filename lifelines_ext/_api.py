@@ -3,6 +3,7 @@
 import lifelines_ext.datasets as datasets
 from lifelines_ext._version import __version__
 from lifelines_ext.comparison.compare import compare
+from lifelines_ext.comparison.repairs import RepairComparison, compare_repairs
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.core.fitters.goodness import goodness_of_fit
 from lifelines_ext.core.samples.designs import RandomCensoring, TypeI, TypeII
@@ -30,6 +31,7 @@ from lifelines_ext.lifetimes.location_scale.frechet import FrechetMLEFitter
 from lifelines_ext.lifetimes.location_scale.loglogistic import LogLogisticMLEFitter
 from lifelines_ext.lifetimes.location_scale.lognormal import LogNormalMLEFitter
 from lifelines_ext.lifetimes.modes.fitters import FailureModesFitter
+from lifelines_ext.lifetimes.warranty import warranty_lifetimes
 from lifelines_ext.lifetimes.weibull.fitters.classical import (
     WeibullLeastSquaresFitter,
     WeibullMomentFitter,
@@ -39,7 +41,11 @@ from lifelines_ext.lifetimes.weibull.fitters.exponential import ExponentialRelia
 from lifelines_ext.lifetimes.weibull.fitters.mixed import WeibullMixedFitter
 from lifelines_ext.lifetimes.weibull.fitters.mle import WeibullMLEFitter
 from lifelines_ext.lifetimes.weibull.fitters.predictive import WeibullPredictiveFitter
+from lifelines_ext.regression.life.fitters import LifeRegressionFitter
 from lifelines_ext.regression.poisson.fitters import PoissonRegressionFitter
+from lifelines_ext.regression.stress import arrhenius
+from lifelines_ext.repairs.fitters.mean_cumulative import MeanCumulativeFitter
+from lifelines_ext.repairs.fitters.power_law import PowerLawFitter
 from lifelines_ext.simulation.results import Simulation
 from lifelines_ext.simulation.runner import simulate
 from lifelines_ext.simulation.scenario import Scenario
@@ -81,6 +87,12 @@ __all__ = [
     "WeibullCompetingFitter",
     "WeibullBackgroundFitter",
     "FrechetMLEFitter",
+    "MeanCumulativeFitter",
+    "PowerLawFitter",
+    "RepairComparison",
+    "compare_repairs",
+    "LifeRegressionFitter",
+    "arrhenius",
     "__version__",
     "compare",
     "datasets",
@@ -89,4 +101,5 @@ __all__ = [
     "goodness_of_fit",
     "run_study",
     "simulate",
+    "warranty_lifetimes",
 ]

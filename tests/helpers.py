@@ -112,7 +112,9 @@ def field_data(name, with_modes=False):
 
 class PublicNamesOnly(pickle.Unpickler):
     def find_class(self, module, name):
-        assert module == "lifelines_ext" or module.startswith("numpy"), f"{module}.{name}"
+        assert module.split(".")[0] in ("numpy", "operator", "functools") or module == "lifelines_ext", (
+            f"{module}.{name}"
+        )
         return super().find_class(module, name)
 
 

@@ -56,7 +56,7 @@ def test_no_fitter_has_more_than_four_of_our_classes_above_it():
 def defines_fitters(path):
     return (
         path.parent.name == "fitters"
-        or path.name == "decisions.py"
+        or path.name in ("decisions.py", "conditions.py")
         or re.search(r"^class \w+Fitter\(", path.read_text(encoding="utf-8"), re.MULTILINE)
     )
 

@@ -8,6 +8,8 @@ from typing import Any
 
 from lifelines_ext.cli.reading import DATASETS, MOST_BYTES
 
+_LAWS = ("arrhenius", "power", "exponential", "category")
+
 
 def add_command(commands: Any) -> None:
     parser = commands.add_parser(
@@ -43,6 +45,16 @@ def add_command(commands: Any) -> None:
         help="for a log of repairs: the machine whose running age or date a row gives",
     )
     add("--mode", metavar="COLUMN", help="the cause of each failure")
+    add(
+        "--shipped",
+        metavar="COLUMN",
+        help="for a warranty table: units shipped; the columns after it are returns",
+    )
+    add(
+        "--inspected",
+        metavar="COLUMN",
+        help="units inspected at each age; --event is the number found failed",
+    )
     add("--by", metavar="COLUMN", help="analyse each of its values apart")
     add = parser.add_argument_group("analysis").add_argument
     add("--at", type=float, nargs="+", action="extend", metavar="TIME", help="where reliability matters")
@@ -52,7 +64,7 @@ def add_command(commands: Any) -> None:
         nargs="+",
         action="extend",
         metavar="TIME",
-        help="failures among the survivors in this much more time",
+        help="the failures to come in this much more time",
     )
     add(
         "--costs",
@@ -73,6 +85,19 @@ def add_command(commands: Any) -> None:
     add("--no-average", action="store_true", help="answer from the recommended model alone")
     add("--seed", type=int, default=0, metavar="N", help="for resampling (default: 0)")
     add("--jobs", type=int, default=-1, metavar="N", help="processes for --by (default: one a core)")
+    add = parser.add_argument_group("life under stress").add_argument
+    add(
+        "--stress", nargs="+", action="extend", metavar="COLUMN=USE", help="each stress, and its value in use"
+    )
+    add(
+        "--law",
+        nargs="+",
+        action="extend",
+        type=str.lower,
+        choices=_LAWS,
+        metavar="NAME",
+        help=f"for each stress in turn: {', '.join(_LAWS)}",
+    )
     add = parser.add_argument_group("counts").add_argument
     add("--counts", action="store_true", help="each row is a number of failures in a period")
     add("--exposure", metavar="COLUMN", help="each period's operating time")
@@ -88,6 +113,23 @@ def add_command(commands: Any) -> None:
     add("--skip", type=int, default=0, metavar="N", help="leave out the first N rows")
     add("--encoding", metavar="NAME", help="such as cp1256")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def _check_stresses(options: argparse.Namespace) -> None:
+    if options.stress is None:
+        if options.law is not None:
+            raise ValueError("--law needs --stress.")
+        return
+    for stress in options.stress:
+        if not all(stress.rpartition("=")):
+            raise ValueError(
+                f"--stress takes a column and its value in use, such as Celsius=40; got {stress}."
+            )
+    if options.law is not None and len(options.law) not in (1, len(options.stress)):
+        raise ValueError("--law takes one name for each stress, in the same order, or one for them all.")
+    for name in ("forecast", "costs", "stop_at_failure", "unit", "mode", "rounding", "shipped"):
+        if getattr(options, name) not in (None, "none"):
+            raise ValueError(f"--{name.replace('_', '-')} does not apply to --stress.")
 
 
 def _check_options(options: argparse.Namespace) -> None:
@@ -107,6 +149,9 @@ def _check_options(options: argparse.Namespace) -> None:
         "mode",
         "rounding",
         "step",
+        "shipped",
+        "inspected",
+        "stress",
     )
     for name in lifetimes_only if options.counts else ("exposure", "mission", "prior_rate"):
         if getattr(options, name) is not None:
@@ -115,6 +160,7 @@ def _check_options(options: argparse.Namespace) -> None:
     for name in ("at", "forecast", "costs"):
         for value in getattr(options, name) or ():
             settings.positive(f"--{name}", value, allow_zero=name != "costs")
+    _check_stresses(options)
     if options.step is not None and options.rounding is None:
         raise ValueError("--step needs --rounding.")
     if options.jobs < 1 and options.jobs != -1:

@@ -17,14 +17,11 @@ from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.core.fitters.access import survival_at
 from lifelines_ext.report.lifetimes.wording import advice
 from lifelines_ext.report.overview import Overview
-from lifelines_ext.report.text import WIDTH, overview_text, paragraph
-
-Results = Mapping[str | None, Comparison]
+from lifelines_ext.report.text import WIDTH, paragraph
 
 
-def as_table(texts: Mapping[str | None, str], notes: list[str], overview: Overview | None) -> str:
-    blocks = ["\n".join(map(paragraph, notes))]
-    blocks += [overview_text(overview.table), paragraph(overview.words)] if overview else []
+def as_table(texts: Mapping[str | None, str], notes: list[str], opening: list[str]) -> str:
+    blocks = ["\n".join(map(paragraph, notes)), *opening]
     for label, text in texts.items():
         blocks += [] if label is None else [f"== {label} ".ljust(WIDTH, "=")]
         blocks.append(text)
@@ -63,7 +60,8 @@ def _plans(comparison: Comparison, options: argparse.Namespace) -> dict[str, flo
     return cells
 
 
-def _method_rows(comparison: Comparison, options: argparse.Namespace) -> pd.DataFrame:
+def method_rows(comparison: Comparison, options: argparse.Namespace) -> pd.DataFrame:
+    """A row for each method. The recommended one also has the limits and the verdict."""
     table, best = comparison.summary.copy(), comparison.recommended_name
     table.insert(0, "recommended", table.index == best)
     answers = {f"B{percent:g}": row for percent, row in comparison.b_lives.iterrows()}
@@ -86,30 +84,29 @@ def _method_rows(comparison: Comparison, options: argparse.Namespace) -> pd.Data
     return table.join(pd.DataFrame(columns)).reset_index()
 
 
-def as_csv(results: Results, options: argparse.Namespace) -> str:
-    """A row for each group and method. The recommended one also has the limits and the verdict."""
-    tables = []
-    for label, comparison in results.items():
-        tables.append(_method_rows(comparison, options))
+def as_csv(tables: Mapping[str | None, pd.DataFrame]) -> str:
+    """From each group's `method_rows`."""
+    names = list(dict.fromkeys(name for table in tables.values() for name in table))
+    lines: list[str] = []
+    for label, table in tables.items():
+        table = table.reindex(columns=names)
         if label is not None:
-            tables[-1].insert(0, "group", label)
-    return "".join(
-        table.map(_inert).to_csv(index=False, header=not number, lineterminator="\n")
-        for number, table in enumerate(tables)
-    )
+            table.insert(0, "group", label)
+        lines.append(table.map(_inert).to_csv(index=False, header=not lines, lineterminator="\n"))
+    return "".join(lines)
 
 
-def _with_nulls(values: Mapping[str, Any]) -> dict[str, Any]:
+def with_nulls(values: Mapping[str, Any]) -> dict[str, Any]:
     """JSON has no NaN or infinity, so both become null."""
     return {name: None if isinstance(v, float) and not math.isfinite(v) else v for name, v in values.items()}
 
 
-def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    return [_with_nulls(record) for record in frame.reset_index().to_dict("records")]
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    return [with_nulls(record) for record in frame.reset_index().to_dict("records")]
 
 
 def _parameters(fitter: Any) -> dict[str, Any]:
-    return _with_nulls(getattr(fitter, "params_", {}))
+    return with_nulls(getattr(fitter, "params_", {}))
 
 
 def _modes(comparison: Comparison) -> list[dict[str, Any]]:
@@ -119,10 +116,10 @@ def _modes(comparison: Comparison) -> list[dict[str, Any]]:
     return [
         {
             "mode": name,
-            "parameters": _with_nulls({"lambda_": fitter.lambda_, "rho_": fitter.rho_}),
-            "b_lives": _records(fitter.b_life([10, 50])),
+            "parameters": with_nulls({"lambda_": fitter.lambda_, "rho_": fitter.rho_}),
+            "b_lives": records(fitter.b_life([10, 50])),
             "incidence": system.cumulative_incidence_at_times(times)[name].tolist(),
-            "reliability_without": _records(system.without(name).reliability(times)) if len(own) > 1 else [],
+            "reliability_without": records(system.without(name).reliability(times)) if len(own) > 1 else [],
         }
         for name, fitter in own.items()
     ]
@@ -132,37 +129,42 @@ def _replacement(comparison: Comparison) -> dict[str, Any] | None:
     if comparison.replacement is None:
         return None
     limits = dict(zip(["saving_lower", "saving_upper"], comparison.saving_limits or (), strict=False))
-    return _with_nulls(comparison.replacement.to_dict() | limits) | {"advice": advice(comparison)}
+    return with_nulls(comparison.replacement.to_dict() | limits) | {"advice": advice(comparison)}
 
 
-def as_json(results: Results, source: str, data: Observations, overview: Overview | None) -> str:
-    comparisons = [
-        {
-            "group": label,
-            "description": comparison.description,
-            "recommended": comparison.recommended_name,
-            "reason": comparison.reason,
-            "failure_rate": comparison.failure_rate,
-            "model_weights": _weights(comparison),
-            "cautions": comparison.cautions,
-            "shortcuts": comparison.shortcuts,
-            "confidence": 1 - comparison.recommended.alpha,
-            "mission": comparison.mission,
-            "reliability": _records(comparison.reliability),
-            "b_lives": _records(comparison.b_lives),
-            "modes": _modes(comparison),
-            "spares": [] if comparison.spares is None else _records(comparison.spares),
-            "forecast": [] if comparison.forecast is None else _records(comparison.forecast),
-            "replacement": _replacement(comparison),
-            "methods": [
-                row | {"parameters": _parameters(comparison.fitters.get(row["method"]))}
-                for row in _records(comparison.summary)
-            ],
-        }
-        for label, comparison in results.items()
-    ]
-    document = {"version": __version__, "source": source, "columns": data.columns, "notes": data.notes}
-    log_rank = overview and _with_nulls({"p_value": overview.p_value, "words": overview.words})
+def json_fields(comparison: Comparison) -> dict[str, Any]:
+    return {
+        "description": comparison.description,
+        "recommended": comparison.recommended_name,
+        "reason": comparison.reason,
+        "failure_rate": comparison.failure_rate,
+        "model_weights": _weights(comparison),
+        "cautions": comparison.cautions,
+        "shortcuts": comparison.shortcuts,
+        "confidence": 1 - comparison.recommended.alpha,
+        "mission": comparison.mission,
+        "reliability": records(comparison.reliability),
+        "b_lives": records(comparison.b_lives),
+        "modes": _modes(comparison),
+        "spares": [] if comparison.spares is None else records(comparison.spares),
+        "forecast": [] if comparison.forecast is None else records(comparison.forecast),
+        "replacement": _replacement(comparison),
+        "methods": [
+            row | {"parameters": _parameters(comparison.fitters.get(row["method"]))}
+            for row in records(comparison.summary)
+        ],
+    }
+
+
+def as_json(
+    groups: Mapping[str | None, dict[str, Any]], source: str, data: Observations, overview: Overview | None
+) -> str:
+    """From each group's `json_fields`."""
+    document = {"version": __version__, "source": source, "kind": data.kind, "columns": data.columns}
+    log_rank = overview and with_nulls({"p_value": overview.p_value, "words": overview.words})
+    comparisons = [{"group": label} | fields for label, fields in groups.items()]
     return json.dumps(
-        document | {"log_rank": log_rank, "comparisons": comparisons}, indent=2, allow_nan=False
+        document | {"notes": data.notes, "log_rank": log_rank, "comparisons": comparisons},
+        indent=2,
+        allow_nan=False,
     )

@@ -1,10 +1,10 @@
-"""Three published data sets of machine failures, as frames."""
+"""Four published data sets of machine failures, as frames."""
 
 from importlib import resources
 
 import pandas as pd
 
-__all__ = ["load_aarset", "load_tyre_factory", "load_wool_factory"]
+__all__ = ["load_aarset", "load_device_a", "load_tyre_factory", "load_wool_factory"]
 
 
 def _load(name: str) -> pd.DataFrame:
@@ -75,3 +75,27 @@ def load_aarset() -> pd.DataFrame:
     50
     """
     return _load("aarset_devices")
+
+
+def load_device_a() -> pd.DataFrame:
+    """An accelerated test of 165 devices at four temperatures, from Meeker and Escobar (1998).
+
+    The devices work at 10 degrees Celsius, at which none failed.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns ``hours``, ``failed``, ``count`` and ``celsius``.
+
+    References
+    ----------
+    Hooper and Amster (1990), as printed in Meeker and Escobar (1998), Statistical Methods for Reliability
+    Data, table C.10.
+
+    Examples
+    --------
+    >>> from lifelines_ext.datasets import load_device_a
+    >>> int(load_device_a()["count"].sum())
+    165
+    """
+    return _load("device_a")

@@ -212,7 +212,8 @@ def _weighted_limits(fit: Fit) -> Limits:
     """
     likelihood = GammaLikelihood(condense(fit.batch, 32))
     profile = Profile(likelihood, Peak.of(likelihood, fit.curves))
-    maxima = profile.at(np.linspace(*profile.bracket(profile.peak.log_likelihood - 10)[1], 96))
+    low, high = profile.bracket(profile.peak.log_likelihood - 10)[1]
+    maxima = profile.at(np.linspace(low, high, 96))
     errors = profile.covariance_roots(maxima)[:, 0]
     scores, log_proposal = normal_scores(96 * 32, 1)
     points = np.repeat(maxima.point, 32, axis=0)

@@ -12,6 +12,8 @@ from lifelines_ext.report import figures, tables
 from lifelines_ext.report.findings import Findings
 from lifelines_ext.report.lifetimes.wording import advice
 from lifelines_ext.report.overview import Overview, joint_picture
+from lifelines_ext.report.sheet import Sheet
+from lifelines_ext.report.tables import Table
 from lifelines_ext.report.views import view_of
 
 
@@ -43,13 +45,30 @@ def report_page(
     overview: Overview | None = None,
 ) -> str:
     """A page for each group's comparison, or for one under the label None. `notes` describe the source."""
+    seed = next(iter(comparisons.values())).random_state
+    return _page("page.html", comparisons=comparisons, title=title, notes=notes, overview=overview, seed=seed)
+
+
+def sheets_page(
+    sheets: Mapping[str | None, Sheet],
+    seed: int,
+    title: str | None = None,
+    notes: Sequence[str] = (),
+    overview: Table | None = None,
+) -> str:
+    """The same, for answers that are sheets."""
+    return _page("sheets.html", sheets=sheets, title=title, notes=notes, overview=overview, seed=seed)
+
+
+def _page(template: str, **parts: Any) -> str:
     versions = {"lifelines_ext": __version__} | {
-        n: metadata.version(n) for n in ("lifelines", "numpy", "scipy")
+        name: metadata.version(name) for name in ("lifelines", "numpy", "scipy")
     }
-    page = _templates().get_template("page.html")
-    return page.render(
-        comparisons=comparisons, title=title, notes=notes, overview=overview, versions=versions
-    )
+    return _templates().get_template(template).render(versions=versions, **parts)
+
+
+def sheet_fragment(sheet: Sheet) -> str:
+    return _templates().get_template("notebook_sheet.html").render(content=sheet)
 
 
 def notebook_fragment(comparison: Findings) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from lifelines_ext.core.fitters.access import fit_of, model_of
 from lifelines_ext.lifetimes.kaplan_meier.models import StepModel
@@ -129,3 +130,14 @@ def data_table(comparison: Findings, value: str, observed: str) -> Table:
     size = len(sample.time)
     title = f"The first {_MOST_DATA_ROWS:,} of {size:,} rows" if size > _MOST_DATA_ROWS else "All rows"
     return Table(title, list(shown), [list(row) for row in zip(*shown.values(), strict=True)])
+
+
+def amounts_table(title: str, first_column: str, frame: pd.DataFrame, alpha: float) -> Table:
+    """A frame of estimates and their limits."""
+    limits = [f"{side} {100 * (1 - alpha):g}%" for side in ("Lower", "Upper")]
+    rows = [[f"{label:,.6g}", *map(amount, row)] for label, *row in frame.itertuples()]
+    return Table(title, [first_column, str(frame.columns[0]).capitalize(), *limits], rows)
+
+
+def p_value_words(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"

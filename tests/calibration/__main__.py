@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 import lifelines_ext as lx
-from tests.calibration import answers, checks, designs
+from tests.calibration import answers, checks, designs, repairs, stress
 
 JOBS = -1
 USUAL = [0.99, 0.9, 0.5]
@@ -158,6 +158,44 @@ def causes():
         )
 
 
+def repair_logs():
+    heading("machines", "fitter", *SIDES, "forecast")
+    for words, variance in [("alike", 0.0), ("differing", 0.5)]:
+        found = [
+            repairs.fleet_sides(k, variance, mean, 1000, JOBS)
+            for k, mean in [(5, 4), (5, 15), (15, 4), (40, 2)]
+        ]
+        held, forecasts = (np.array(each) for each in zip(*found, strict=True))
+        row(words, "`MeanCumulativeFitter`", *by_side(held[:, 0]), "")
+        row(words, "`PowerLawFitter`", *by_side(held[:, 1]), span(forecasts))
+    heading("one machine", "shape", "M(t)", "present MTBF")
+    for words, to_a_failure in [("watched to a failure", True), ("watched to a set age", False)]:
+        row(
+            words,
+            *map(
+                span,
+                np.transpose([repairs.one_machine_coverage(n, to_a_failure, 1500, JOBS) for n in (5, 20)]),
+            ),
+        )
+    cells = itertools.product((1, 5, 40), (0.6, 1, 3), (0.0, 0.5))
+    print(f"\nFalse trends: {span([repairs.false_trends(*cell, 1000, JOBS) for cell in cells])}%")
+
+
+def life_under_stress():
+    def design_row(name, cases, count):
+        held, unfitted = zip(*(stress.life_sides(*case, count, JOBS) for case in cases), strict=True)
+        row(name, f"{count:,}", *by_side(held), f"{sum(unfitted) / count / len(cases):.1%}")
+
+    heading("design", "samples", *SIDES, "no fit")
+    for name, test in (stress.TESTS | stress.OTHER_TESTS).items():
+        design_row(
+            name, [(test, law, family) for family, law in stress.LAWS.items()], 400 if test.late else 1000
+        )
+    test = stress.TESTS["3 of 8, stopped on time"]
+    for name, laws in [("the three families", stress.LAWS), ("a gamma and a Fréchet", stress.WRONG_LAWS)]:
+        design_row(f"the average, on {name}", [(test, law, "average") for law in laws.values()], 500)
+
+
 def no_family():
     heading("limits and designs", "samples", *SIDES)
     cases = [(designs.uniform_censoring(checks.TRUTH, n, r), USUAL) for n, r in [(10, 5), (25, 15)]]
@@ -248,6 +286,8 @@ if __name__ == "__main__":
         known_family,
         gamma,
         causes,
+        repair_logs,
+        life_under_stress,
         no_family,
         forecasts,
         fit_tests,

@@ -113,7 +113,7 @@ def study(truth, design, replications, jobs=1, beside_weibull=True):
 
 
 def warranty_months(rng, shape):
-    """2,000 units of 1 to 12 months' service, about 55 of which fail, with ages rounded up to whole months."""
+    """2,000 units of 1 to 12 months' service, about 55 of which fail, with ages rounded up to months."""
     service = rng.integers(1, 13, 2000)
     scale = (np.mean(np.arange(1, 13) ** shape) / (55 / 2000)) ** (1 / shape)
     lives = scale * rng.weibull(shape, 2000)

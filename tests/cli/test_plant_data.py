@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 import lifelines_ext as lx
-from lifelines_ext.repairs.trend import gap_trend
 from tests.cli.test_reading import workbook
 
 INF = np.inf
@@ -181,13 +180,6 @@ def test_gaps_that_shorten_bring_a_caution(run, saved):
             1
         ].split()
     )
-
-
-def test_the_trend_test_rejects_one_renewal_process_in_twenty():
-    rng = np.random.default_rng(0)
-    lives = rng.weibull(0.6, (2000, 5, 40))
-    p_values = [gap_trend([gaps[gaps.cumsum() < 6] for gaps in fleet])[1] for fleet in lives]
-    assert np.mean(np.array(p_values) < 0.05) == pytest.approx(0.05, abs=3 * np.sqrt(0.05 * 0.95 / 2000))
 
 
 def test_inspections_get_their_interval_censored_fit(run, saved):

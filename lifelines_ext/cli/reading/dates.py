@@ -137,16 +137,17 @@ def dates_in(columns: Sequence[SheetColumn], order: str | None, notes: list[str]
         for each in readings
         if not unread[each].any() and (readings[each] != readings[best])[filled].any()
     ]
+    ways = []
     if rivals:
         odd = filled & (readings[rivals[0]] != readings[best])
-        ways = " or ".join(
-            f"--date-order {each} if it is {_spelled(readings[each][odd.argmax()])}"
+        ways = [
+            (f"If it is {_spelled(readings[each][odd.argmax()])}", "--date-order", each)
             for each in (best, *rivals)
-        )
-        problem = f"can be read in more than one way. Give {ways}."
+        ]
+        problem = "can be read in more than one way."
     if odd.any():
         next(column for column in columns if cells[odd.argmax()] in column.distinct).refuse_cell(
-            cells[odd.argmax()], problem
+            cells[odd.argmax()], problem, *ways
         )
     if shown := next((cell for cell in cells[filled] if not re.match(r"\d{4}-", as_text(cell))), None):
         notes.append(f"Dates: {quoted(shown)} was read as {_spelled(day_number(shown, best, bool(order)))}.")

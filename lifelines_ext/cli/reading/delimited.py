@@ -14,6 +14,7 @@ from lifelines_ext._types import Array
 from lifelines_ext.cli.reading.dates import is_whole_date
 from lifelines_ext.cli.reading.grid import Grid, check_size, visible
 from lifelines_ext.cli.reading.numerals import is_number
+from lifelines_ext.cli.reading.questions import Question
 from lifelines_ext.cli.reading.spaced import from_aligned_tabs, from_spaces
 from lifelines_ext.cli.reading.vocabulary import DURATION
 
@@ -47,9 +48,10 @@ def _is_one_column(lines: list[str], decimal: str | None) -> bool:
     if sum(line.endswith((",0", ",1")) for line in body) < 0.8 * len(body):
         return bool(heading) or not all("," in line for line in body)
     if DURATION.strength(heading):
-        raise ValueError(
-            f'"{body[0]}" may be one number, or a time and a status. Give --decimal , for the first or '
-            "--decimal . for the second."
+        raise Question(
+            f'"{body[0]}" may be one number, or a time and a status.',
+            ("If it is one number", "--decimal", ","),
+            ("If it is a time and a status", "--decimal", "."),
         )
     return False
 
@@ -89,10 +91,26 @@ def _refuse_swallowed_rows(cells: Array, lengths: Array, delimiter: str) -> None
                 )
 
 
+def _inside_fence(text: str) -> str:
+    """Of a Markdown page, only what lies in its code fence. Blank lines keep the rows' numbers."""
+    if "```" not in text and "~~~" not in text:
+        return text
+    fences = list(re.finditer(r"^ {0,3}(```|~~~)[\w ]*$", text, re.MULTILINE))
+    if len(fences) > 2:
+        raise ValueError(
+            "The file has several code fences. Save the one with the table as a file of its own."
+        )
+    if len(fences) < 2:
+        return text
+    start, end = fences[0].end(), fences[1].start()
+    return "\n" * text.count("\n", 0, start) + text[start:end]
+
+
 def read_delimited(text: str, decimal: str | None, skip: int) -> Grid:
     """Cut text into cells, leaving each as typed."""
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\n ") + "\n"
     text = "\n" * min(skip, text.count("\n")) + "".join(text.split("\n", skip)[skip:])
+    text = _inside_fence(text)
     if not text.strip():
         raise ValueError("The file is empty.")
     if declared := re.match(r'"?sep=([ -~\t])"?\n', text, re.IGNORECASE):

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from lifelines_ext._types import Array
+from lifelines_ext.cli.reading.questions import Question, Reading
 
 # Text as typed, or a number from a workbook. A blank is "".
 Cell = str | float
@@ -70,6 +71,9 @@ class SheetColumn:
     def __init__(self, number: int, name: str, cells: Array, rows: Array) -> None:
         self.number, self.name, self.rows = number, name, rows
         self.codes, self.distinct = pd.factorize(cells)
+        # How an option names it. `find_columns` changes this where two names are alike.
+        is_usable = name and name.lower() != "none" and not name.startswith("-")
+        self.option = name if is_usable else str(number)
 
     def __str__(self) -> str:
         return f"column {quoted(self.name) if self.name else self.number}"
@@ -82,12 +86,12 @@ class SheetColumn:
     def take(self, rows: Array) -> SheetColumn:
         return SheetColumn(self.number, self.name, self.distinct[self.codes[rows]], self.rows[rows])
 
-    def refuse(self, position: int, problem: str) -> NoReturn:
-        raise ValueError(f"row {self.rows[position]}, {self}: {problem}")
+    def refuse(self, position: int, problem: str, *readings: Reading) -> NoReturn:
+        raise Question(f"row {self.rows[position]}, {self}: {problem}", *readings)
 
-    def refuse_cell(self, cell: Cell, problem: str) -> NoReturn:
+    def refuse_cell(self, cell: Cell, problem: str, *readings: Reading) -> NoReturn:
         """Refuse the first row that holds `cell`."""
         position = int(np.argmax((self.distinct == cell)[self.codes]))
         if cell == "":
             self.refuse(position, "the cell is empty. Fill it in, or delete the row.")
-        self.refuse(position, f"{quoted(cell)} {problem}")
+        self.refuse(position, f"{quoted(cell)} {problem}", *readings)

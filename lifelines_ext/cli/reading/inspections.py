@@ -6,11 +6,12 @@ import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.cli.reading.grid import SheetColumn
+from lifelines_ext.cli.reading.questions import Reading
 
 
-def _refuse_first(column: SheetColumn, rows: Array, problem: str) -> None:
+def _refuse_first(column: SheetColumn, rows: Array, problem: str, *readings: Reading) -> None:
     if rows.any():
-        column.refuse(int(rows.argmax()), problem)
+        column.refuse(int(rows.argmax()), problem, *readings)
 
 
 def bounds_of(
@@ -27,7 +28,12 @@ def bounds_of(
         (kinds == "interval") & ~is_span,
         "an interval needs two different bounds. Name the columns with --duration and --upper.",
     )
-    contradiction = "the status and the bounds disagree. To go by the bounds alone, give --event none."
-    _refuse_first(status, is_span & ((kinds == "right") | ((kinds == "left") & (lower > 0))), contradiction)
+    contradiction = is_span & ((kinds == "right") | ((kinds == "left") & (lower > 0)))
+    _refuse_first(
+        status,
+        contradiction,
+        "the status and the bounds disagree.",
+        ("To go by the bounds alone", "--event", "none"),
+    )
     end = np.where(upper < np.inf, upper, lower)
     return np.where(kinds == "left", 0.0, lower), np.where(kinds == "right", np.inf, end)

@@ -10,7 +10,7 @@ from lifelines_ext._types import Array
 from lifelines_ext.cli.reading.dates import is_figure
 from lifelines_ext.cli.reading.grid import Cell, Grid, SheetColumn, as_text
 from lifelines_ext.cli.reading.numerals import is_number
-from lifelines_ext.cli.reading.vocabulary import MISSING, ROLES, TOTALS, UNITS
+from lifelines_ext.cli.reading.vocabulary import MISSING, ROLES, SHIPPED, TOTALS, UNITS
 from lifelines_ext.core.samples.words import key
 
 _TOP_ROWS = 300
@@ -27,7 +27,14 @@ def _familiarity(row: Array, expected: Collection[str]) -> int:
     return sum(3 if key(name) in expected else max(role.strength(name) for role in ROLES) for name in names)
 
 
-def _find_header(top: Array, expected: Collection[str]) -> tuple[int | None, int]:
+def _heads_periods(row: Array, is_figure: Array, shipped: str | None) -> bool:
+    """The header of a warranty table, whose periods may be numbers or dates."""
+    first = int(is_figure.argmax())
+    names = [as_text(cell) for cell in row[:first] if cell != ""]
+    return is_figure.sum() > 1 and any(SHIPPED.strength(name) or name == shipped for name in names)
+
+
+def _find_header(top: Array, expected: Collection[str], shipped: str | None) -> tuple[int | None, int]:
     """The position of the header among the first rows, and that of the first row of data."""
     filled: Array = top != ""
     numbers: Array = np.vectorize(is_figure, otypes=[bool])(top)
@@ -39,6 +46,8 @@ def _find_header(top: Array, expected: Collection[str]) -> tuple[int | None, int
     numeric = numeric if numeric.any() else numbers.any(axis=0)
     header, best, past_data = None, (0, 0), False
     for position, row in enumerate(top):
+        if header is None and _heads_periods(row, numbers[position], shipped):
+            return position, position + 1
         if numbers[position, numeric].any():
             if numbers[position, numeric].all():
                 # A title such as "Year; 2024" is like data, but for its first cell.
@@ -74,7 +83,10 @@ def _is_rule(row: Array) -> bool:
 def _holds_units(row: Array) -> bool:
     """Under a header: units, or the dashes that stand for none or make a rule."""
     texts = [as_text(cell) for cell in row if cell != ""]
-    is_dashes = _is_rule(row) or (len(texts) > 1 and not any(map(key, texts)))
+    has_dash = len(texts) > 1 and any(not key(text) for text in texts)
+    is_dashes = _is_rule(row) or (
+        has_dash and not any(map(is_figure, texts)) and max(map(len, map(key, texts))) <= 4
+    )
     return is_dashes or (any(UNITS.strength(text) for text in texts) and not any(map(is_number, texts)))
 
 
@@ -108,7 +120,9 @@ def _refuse_overlong_rows(grid: Grid, header: int | None, rows: Array) -> None:
         )
 
 
-def find_columns(grid: Grid, expected: Collection[str], notes: list[str]) -> list[SheetColumn]:
+def find_columns(
+    grid: Grid, expected: Collection[str], notes: list[str], shipped: str | None = None
+) -> list[SheetColumn]:
     """The table's columns. `expected` holds the names that the user gave, which mark the header."""
     cells = grid.cells
     rows = occupied = np.flatnonzero((cells != "").any(axis=1))
@@ -123,7 +137,7 @@ def find_columns(grid: Grid, expected: Collection[str], notes: list[str]) -> lis
     # "#" also heads a column of row numbers, and begins labels such as "#3" and errors such as "#N/A".
     remarks = [row for row in rows[cells[rows, 0] != ""] if str(cells[row, 0]).startswith("# ")]
     rows = leave_out(np.isin(rows, [row for row in remarks if not (cells[row, 1:] != "").any()]), "comment")
-    position, first = _find_header(cells[rows[:_TOP_ROWS]], {key(name) for name in expected})
+    position, first = _find_header(cells[rows[:_TOP_ROWS]], {key(name) for name in expected}, shipped)
     header = None if position is None or not len(rows) else rows[position]
     start = rows[first] if first < len(rows) else len(cells)
     rows = rows[rows != header]
@@ -150,4 +164,8 @@ def find_columns(grid: Grid, expected: Collection[str], notes: list[str]) -> lis
         SheetColumn(number, "" if header is None else as_text(values[header]), values[rows], rows + 1)
         for number, values in enumerate(cells.T, 1)
     ]
+    names = [column.name for column in columns]
+    for column in columns:
+        if names.count(column.name) > 1:
+            column.option = str(column.number)
     return [column for column in columns if column.name or (column.distinct != "").any()]

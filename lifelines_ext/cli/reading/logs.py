@@ -1,91 +1,152 @@
-"""Logs of repairs: from each machine's running age to the gaps between its failures."""
+"""Rows as a log of repairs."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+import pandas as pd
 
 from lifelines_ext._types import Array
+from lifelines_ext.cli.reading import vocabulary
+from lifelines_ext.cli.reading.dates import as_of_day
 from lifelines_ext.cli.reading.grid import SheetColumn, quoted
-from lifelines_ext.cli.reading.vocabulary import MACHINE
-from lifelines_ext.repairs.trend import gap_trend
+from lifelines_ext.cli.reading.lives import Rows
+from lifelines_ext.cli.reading.log_signs import plain_name
+from lifelines_ext.cli.reading.statuses import code_of
+from lifelines_ext.cli.reading.table import FileTable, Roles, labels_in
+from lifelines_ext.cli.reading.traits import is_whole
+from lifelines_ext.repairs.samples import RepairLog, check_repairs
+
+# The kinds of row, in the order that they take at one age.
+_FAILURE, _PASSED_OVER, _END, _START = range(4)
+_MOST_MACHINES = 2_000_000
 
 
-class Gaps(NamedTuple):
-    """`rows` are the log's rows that end each gap."""
+class GroupLog(NamedTuple):
+    """`causes` is that of each gap between failures, with --mode."""
 
-    rows: Array
-    lengths: Array
-    failed: Array
-
-
-def _by_machine(machine: Array, order: Array) -> list[Array]:
-    rows = np.lexsort((order, machine))
-    return np.split(rows, np.flatnonzero(np.diff(machine[rows])) + 1)
+    log: RepairLog
+    causes: Array | None
 
 
-def gaps_of(
-    machine: Array,
-    start: Array,
-    end: Array,
-    failed: Array,
-    as_of: float,
-    column: SheetColumn,
-    notes: list[str],
-) -> Gaps:
-    """`start` is NaN where the log does not tell it: the clock then starts at the machine's first row."""
-    parts, repeated = [], 0
-    for rows in _by_machine(machine, 2 * stats.rankdata(end, "dense") + ~failed):
-        if (early := ~failed[rows] & (end[rows] < end[rows[-1]])).any():
-            column.refuse(
-                rows[early.argmax()],
-                "this row is no failure, yet the unit's log goes on. Delete it if nothing was renewed; if "
-                "the unit was, give it a new name from there on.",
-            )
-        began = np.fmax(start[rows], np.append(np.nan, end[rows[:-1]]))
-        gaps = Gaps(
-            np.append(rows, rows[-1]),
-            np.append(end[rows] - began, as_of - end[rows[-1]]),
-            np.append(failed[rows], False),
+def _kinds_of_row(table: FileTable, roles: Roles, failed: Array) -> Array:
+    """Once --failed names the failures, any other row that is no Start or End is planned work."""
+    kinds = np.where(failed, _FAILURE, _PASSED_OVER if table.options.failed else _END)
+    if (event := roles.get("event")) is not None:
+        codes = list(map(code_of, event.distinct))
+        for words, kind in [(vocabulary.WATCH_ENDS, _END), (vocabulary.WATCH_BEGINS, _START)]:
+            kinds[np.isin(codes, list(words))[event.codes] & ~failed] = kind
+    return kinds
+
+
+def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
+    """By machine and time. A machine's first Start goes before all else at that time."""
+    opens = (rows["kind"] == _START) & (rows["age"] == rows.groupby("machine")["age"].transform("min"))
+    return rows.iloc[np.lexsort((rows["kind"], ~opens, rows["age"], rows["machine"]))]
+
+
+def _ages_from_dates(rows: pd.DataFrame, as_of: float, notes: list[str]) -> pd.DataFrame:
+    """A machine ages from each row's start, or else from the row before, so that downtime does not count."""
+    last = rows.groupby("machine").tail(1)
+    if not np.isnan(as_of):
+        running = last[last["kind"] != _END]
+        rows = _in_order(
+            pd.concat([rows, running.assign(kind=_END, age=np.maximum(as_of, running["age"]), began=np.nan)])
         )
-        kept = gaps.lengths > 0
-        kept[-1] &= failed[rows[-1]]
-        repeated += int(((gaps.lengths == 0) & gaps.failed).sum())
-        parts.append([values[kept] for values in gaps])
-    if repeated:
-        notes.append(f"Repairs at the same age as the one before count as one with it ({repeated} of them).")
-    if np.isnan(start).any():
+    began = np.fmax(rows["began"], rows.groupby("machine")["age"].shift())
+    starts_clock = began.isna() & (rows["kind"] != _START)
+    if (starts_clock & (rows["kind"] == _FAILURE)).any():
         notes.append("With no --start, each unit's first row only starts its clock.")
-    return Gaps(*map(np.concatenate, zip(*parts, strict=True)))
+    ages = (rows["age"] - began).fillna(0).groupby(rows["machine"]).cumsum()
+    is_at_start = (ages == 0) & (rows["kind"] == _FAILURE)
+    return rows.assign(age=ages, kind=rows["kind"].mask(is_at_start, _PASSED_OVER))
 
 
-def trend_caution(machine: Array, lengths: Array, failed: Array) -> list[str]:
-    """Each machine's gaps must be in the order in which they came."""
-    score, p_value = gap_trend(
-        [lengths[rows][failed[rows]] for rows in _by_machine(machine, np.arange(len(machine)))]
+def _with_many_ends(table: FileTable, roles: Roles, rows: pd.DataFrame) -> pd.DataFrame:
+    """Repeat each MEnd row for all the machines that it stands for."""
+    event = roles.get("event")
+    if event is None or "mend" not in (codes := list(map(code_of, event.distinct))):
+        return rows
+    stands_for_many = np.equal(codes, "mend")[event.codes]
+    candidates = [roles["weights"]] if "weights" in roles else table.unused(roles)
+    counted = [column for column in candidates if is_whole(column.take(stands_for_many))]
+    if len(counted) != 1:
+        raise ValueError(
+            "MEnd rows stand for many machines. Name the column that says how many with --weights."
+        )
+    copies = np.ones(len(rows), dtype=int)
+    copies[stands_for_many] = table.numbers(counted[0].take(stands_for_many))
+    if copies.min() < 0 or copies.sum() > _MOST_MACHINES:
+        raise ValueError(
+            f"In {counted[0]}, the MEnd rows must stand for 0 to {_MOST_MACHINES:,} machines in all."
+        )
+    table.notes.append(f"Each MEnd row stands for as many machines without a repair as {counted[0]} says.")
+    rows = rows.loc[rows.index.repeat(copies)]
+    numbers = " #" + (rows.groupby(level=0).cumcount() + 1).astype(str)
+    return rows.assign(name=rows["name"] + numbers.where(stands_for_many[rows.index], "")).reset_index(
+        drop=True
     )
-    if p_value >= 0.05:
-        return []
+
+
+def spelling_cautions(column: SheetColumn) -> list[str]:
+    names = pd.Series(labels_in(column)[1])
+    spellings = names.map(plain_name)
+    alike = names[spellings.duplicated(keep=False)].groupby(spellings).agg(list)
     return [
-        f"There is a trend: the gaps between a unit's failures grow {'shorter' if score < 0 else 'longer'} "
-        f"(p = {p_value:.2g}). Repairs do not make it as good as new, which these figures assume."
+        f"{', '.join(map(quoted, each[:-1]))} and {quoted(each[-1])} were counted as {len(each)} machines, "
+        "but may be one. If so, spell them alike."
+        for each in alike[:5]
     ]
 
 
-def repeat_caution(unused: Sequence[SheetColumn], ages: Array) -> list[str]:
-    """Warn of what looks like a log read as separate units."""
-    for column in (
-        column for column in unused if MACHINE.strength(column.name) and len(column.distinct) < len(ages)
-    ):
-        rises = np.concatenate(
-            [np.diff(ages[rows]) for rows in _by_machine(column.codes, np.arange(len(ages)))]
+def log_rows(table: FileTable, roles: Roles, read: Rows, group: Array) -> pd.DataFrame:
+    """A row for each repair and each end of a watch, whose `entry` is the age at which the watch began."""
+    sample, options = read.sample, table.options
+    if sample.upper is not None:
+        raise ValueError("--unit takes a row for each repair at a known age, and no inspections.")
+    codes, names = labels_in(roles["unit"])
+    rows = pd.DataFrame(
+        {
+            "row": np.arange(len(group)),
+            "group": group,
+            "name": names[codes],
+            "age": read.end,
+            "began": read.start,
+            "kind": _kinds_of_row(table, roles, sample.observed),
+            "weight": sample.case_weights,
+            "entry": 0.0 if sample.entry is None else sample.entry,
+        }
+    )
+    if options.failed and (planned := (rows["kind"] == _PASSED_OVER).sum()):
+        table.notes.append(
+            f"Rows that are no failure ({planned:,} of them) only show that the machine was watched."
         )
-        if (rises >= 0).all() and rises.any():
-            return [
-                f"The units in {column} repeat, with rising ages, yet each row was taken as a unit of its "
-                f"own. If this is a log of repairs, give --unit {quoted(column.name)}."
-            ]
-    return []
+    rows = _with_many_ends(table, roles, rows)
+    rows = _in_order(rows.assign(machine=pd.factorize(rows["name"])[0] * (group.max() + 1) + rows["group"]))
+    if "end" in roles:
+        as_of = np.nan if options.as_of is None else as_of_day(options.as_of, options.date_order)
+        rows = _ages_from_dates(rows.reset_index(drop=True), as_of, table.notes)
+
+    kind = rows["kind"].to_numpy().copy()
+    is_last = np.append(np.diff(rows["machine"]) != 0, True)
+    if (unended := is_last & (kind == _START)).any():
+        roles["unit"].refuse(
+            rows["row"].iloc[unended.argmax()], "this watch starts but never ends. Add an End row."
+        )
+    kind[is_last & (kind == _PASSED_OVER)] = _END
+    started = rows["age"].where(kind == _START).groupby(rows["machine"].to_numpy()).ffill()
+    rows = rows.assign(kind=kind, entry=started.fillna(rows["entry"]))
+    is_repeated_end = (kind == _END) & rows.duplicated(["machine", "age", "kind"])
+    return rows[np.isin(kind, [_FAILURE, _END]) & ~is_repeated_end]
+
+
+def group_log(rows: pd.DataFrame, causes: Array | None) -> GroupLog:
+    """`rows` are one group's part of `log_rows`, and `causes` has one for each row of the file."""
+    is_repair = rows["kind"] == _FAILURE
+    log = check_repairs(rows["age"], is_repair, rows["name"], rows["entry"], rows["weight"])
+    if causes is None:
+        return GroupLog(log, None)
+    repairs = rows[is_repair & (rows["weight"] > 0)].sort_values(["name", "age"], kind="stable")
+    ended_by = log.gaps().repair
+    return GroupLog(log, np.array([*causes[repairs["row"]], None], dtype=object)[ended_by])

@@ -74,8 +74,8 @@ def _decimal_mark(column: SheetColumn, others: Iterable[SheetColumn], delimiter:
         return usual
     column.refuse_cell(
         doubtful,
-        f"may mean {value_of(doubtful, '.'):g} or {value_of(doubtful, ','):g}. Give --decimal . for the "
-        "first or --decimal , for the second.",
+        f"may mean {value_of(doubtful, '.'):g} or {value_of(doubtful, ','):g}.",
+        *((f"If it is {value_of(doubtful, mark):g}", "--decimal", mark) for mark in ".,"),
     )
 
 

@@ -85,6 +85,31 @@ def _encoding_of(data: bytes, expected: Collection[str], notes: list[str]) -> st
     return page
 
 
+def _with_stray_bytes(data: bytes, notes: list[str]) -> str | None:
+    """UTF-8 into which a few Windows bytes were pasted; None for any other file.
+
+    Read as Windows text throughout, a name written both ways would become two names.
+    """
+    if b"\0" in data or _decodes(data, "utf-8"):
+        return None
+    text = data.decode("utf-8", "surrogateescape")
+    stray = re.findall("[\udc80-\udcff]", text)
+    sound = re.findall("[^\x00-\x7f\udc80-\udcff]", text)
+    # Other code pages make valid UTF-8 by chance, but seldom Latin letters and signs alone.
+    is_latin = all(
+        letter < "\u0180" or "\u2000" <= letter <= "\u2122" or letter == "\ufeff" for letter in sound
+    )
+    if not (
+        len(sound) >= 5 * len(stray) or (sound and is_latin and not re.search("[\udc80-\udcff]{3}", text))
+    ):
+        return None
+    row = text.count("\n", 0, text.index(stray[0])) + 1
+    notes.append(f"The file is UTF-8, but row {row} has a byte that is not. Such bytes were read as cp1252.")
+    return text.translate(
+        {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    )
+
+
 def _decode(data: bytes, encoding: str) -> str:
     not_text = ValueError("This is not CSV, TSV or xlsx. Save it as one of those.")
     try:
@@ -124,4 +149,6 @@ def read_grid(
         return grid
     if sheet is not None:
         raise ValueError("--sheet applies to workbooks, and this is a text file.")
+    if encoding is None and (text := _with_stray_bytes(data, notes)) is not None:
+        return read_delimited(text, decimal, skip)
     return read_delimited(_decode(data, encoding or _encoding_of(data, expected, notes)), decimal, skip)

@@ -44,7 +44,8 @@ SURVIVAL_FLAG = Names(SURVIVAL_WORDS, "cnsr ok in_service passed")
 DOUBTFUL_FLAG = Names("cens censor censoring")
 WEIGHTS = Names(whole="weights quantity qty count counts freq number_in_state number_of_units anzahl العدد")
 DOUBTFUL_WEIGHTS = Names(whole="weight frequency n number units w")
-ENTRY = Names("entry truncation")
+ENTRY = Names("entry truncation", "trunc_time trun_time trunc_age")
+TRUNCATION = Names("trun trunc truncation truncated")
 DOUBTFUL_ENTRY = Names("start")
 IDENTIFIER = Names(
     "id serial no nr index ticket invoice notification ref wo رقم",
@@ -61,7 +62,20 @@ LOWER = Names("lower", "left from l last_ok last_good last_inspection")
 UPPER = Names("upper", "right to r u first_failed found_failed")
 START = Names("installed install installation start started commissioned fitted begin", "from in in_service")
 END = Names("removed removal end ended stop stopped failed failure replaced", "to out until")
-MACHINE = Names("unit machine engine asset pump system vehicle equipment device serial tag id ماكينة")
+MACHINE = Names(
+    "unit machine machineid engine asset assetid pump system vehicle vin equipment device serial tag id "
+    "locomotive truck bus aircraft ship turbine compressor ماكينة"
+)
+COST = Names("cost costs price amount spend usd eur kosten")
+CAUSE = Names("mode cause reason")
+JOB_TYPE = Names("type kind category class code")
+SHIPPED = Names("shipped shipments sold sales delivered")
+INSPECTED = Names("inspected examined tested checked")
+SURVIVAL_TIME = Names("survival")
+TEMPERATURE = Names(
+    "temp temperature temperatur température celsius centigrade kelvin fahrenheit degc degf degk",
+    "c deg_c deg_f deg_k",
+)
 YEAR = Names("year yr jahr année año سنة")
 CALENDAR = Names(whole="day week month quarter year")
 ROLES = (
@@ -95,6 +109,10 @@ KINDS = {
 }
 # In a log these mean a failure only beside "end", as a replacement may be a planned one.
 REPAIRS = keys("repair repaired replacement replaced")
+WATCH_BEGINS = keys("start begin started")
+# A row of "mend", as in Meeker and Escobar's files, ends the watch of many machines that had no repair.
+WATCH_ENDS = keys("end mend ended")
+PLANNED = keys("pm preventive preventative planned scheduled routine inspection service overhaul")
 MISSING = keys("na n_a nan null none nil missing unknown value div_0 ref name num inf tbd")
 TOTALS = keys(
     "total totals grand_total subtotal sum mean average median summe gesamt المجموع الاجمالي المتوسط"

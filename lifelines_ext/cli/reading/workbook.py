@@ -18,6 +18,7 @@ import pandas as pd
 from lifelines_ext.cli.reading import MOST_BYTES
 from lifelines_ext.cli.reading.dates import is_figure
 from lifelines_ext.cli.reading.grid import UNSAVED, Cell, Grid, check_size, quoted, too_large, visible
+from lifelines_ext.cli.reading.questions import Question
 from lifelines_ext.core.samples.words import key
 
 # What openpyxl lets through from a damaged file, or from a zip archive that is no workbook.
@@ -83,7 +84,10 @@ def _choose_sheet(sheets: list[Any], name: str | None) -> Any:
     if not tables:
         raise ValueError("No sheet holds numbers. If formulas make them, open and save the file in Excel.")
     if len(tables) > 1:
-        raise ValueError(f"Several sheets hold numbers. Choose with --sheet from {titles}.")
+        raise Question(
+            f"Several sheets hold numbers. Choose with --sheet from {titles}.",
+            *((f"For {quoted(table.title)}", f"--sheet={table.title}") for table in tables),
+        )
     return tables[0]
 
 

@@ -6,9 +6,7 @@ from typing import Any
 
 from lifelines.statistics import StatisticalResult
 
-from lifelines_ext.core.fit_test import STATISTIC_NAMES, FitTest, bootstrap_test
-from lifelines_ext.core.fitters.access import fit_of
-from lifelines_ext.core.fitters.summary import SummarisedFitter
+from lifelines_ext.core.fit_test import STATISTIC_NAMES, FitTest
 from lifelines_ext.core.samples import settings
 
 
@@ -22,7 +20,7 @@ def goodness_of_fit(
 
     Parameters
     ----------
-    fitted : a fitted univariate fitter of this package that has parameters
+    fitted : a fitted univariate fitter of this package that has parameters, or a `PowerLawFitter`
         Its data must have whole weights; counts may not be censored.
     statistic : {"anderson_darling", "kolmogorov_smirnov", "cramer_von_mises", "chi_square"}
         Each compares the fit with Kaplan-Meier over the observed range; for inspection data, with
@@ -42,7 +40,7 @@ def goodness_of_fit(
     >>> goodness_of_fit(bathtub).p_value < 0.01
     True
     """
-    if not isinstance(fitted, SummarisedFitter):
+    if not hasattr(fitted, "_test_fit"):
         raise ValueError(
             "`fitted` must be one of this package's parametric fitters, such as WeibullMLEFitter; got "
             f"{fitted!r}."
@@ -51,4 +49,4 @@ def goodness_of_fit(
     test = FitTest(
         statistic, settings.resamples("n_resamples", n_resamples), settings.seed("random_state", random_state)
     )
-    return bootstrap_test(fit_of(fitted), test)
+    return fitted._test_fit(test)

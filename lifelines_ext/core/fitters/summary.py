@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from lifelines.statistics import StatisticalResult
 from lifelines.utils import format_p_value, string_rjustify
 from lifelines.utils.printer import Printer
 from scipy import special
 
 from lifelines_ext._types import Array
+from lifelines_ext.core.fit_test import FitTest, bootstrap_test
 from lifelines_ext.core.fitters.base import Fitter
 from lifelines_ext.core.quiet import quiet
 
@@ -73,6 +75,9 @@ class SummarisedFitter(Fitter):
     @property
     def _fitted_parameters_(self) -> Array:
         return self._fit.values
+
+    def _test_fit(self, test: FitTest) -> StatisticalResult:
+        return bootstrap_test(self._fit, test)
 
     def _summary_notes(self) -> Rows:
         """Whatever else the estimator found, such as a mixing weight."""

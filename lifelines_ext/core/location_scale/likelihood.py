@@ -22,14 +22,14 @@ from lifelines_ext.core.solvers.newton import Derivatives, symmetric
 
 Law = type[LocationScaleCurves]
 # Beyond this z, the Weibull's hazard would overflow.
-_FAR = 300.0
+FAR = 300.0
 
 
-def _density_terms(law: Law, z: Array) -> Derivatives:
+def density_terms(law: Law, z: Array) -> Derivatives:
     return law.log_density(z), *law.density_slopes(z)
 
 
-def _survival_terms(law: Law, z: Array) -> Derivatives:
+def survival_terms(law: Law, z: Array) -> Derivatives:
     """log R(z) and its two derivatives: -h, and -h (h + d log f / dz), with h the hazard of Z."""
     hazard = law.standard_hazard(z)
     return law.log_survival(z), -hazard, -hazard * (hazard + law.density_slopes(z)[0])
@@ -78,11 +78,11 @@ class LocationScaleLikelihood(QuickValues):
             )
         self.exact = exact.sum(axis=1)
         kinds = [
-            (_density_terms, batch.time, exact),
-            (_survival_terms, batch.time, batch.survivors * (batch.time > 0)),
+            (density_terms, batch.time, exact),
+            (survival_terms, batch.time, batch.survivors * (batch.time > 0)),
         ]
         if batch.entry is not None:
-            kinds.append((_survival_terms, batch.entry, -batch.weight * (batch.entry > 0)))
+            kinds.append((survival_terms, batch.entry, -batch.weight * (batch.entry > 0)))
         self.cells = []
         for terms, time, weight in kinds:
             used = weight.any(axis=0)
@@ -108,7 +108,7 @@ class LocationScaleLikelihood(QuickValues):
         total[3] = total[1] / -shape
         for terms, x, weight in self.cells:
             x = take_rows(x, rows)
-            total += _sums(x, take_rows(weight, rows), terms(self.law, np.minimum(levels + shapes * x, _FAR)))
+            total += _sums(x, take_rows(weight, rows), terms(self.law, np.minimum(levels + shapes * x, FAR)))
         if self.intervals is not None:
             total += self._interval_sums(shapes, levels, *(take_rows(part, rows) for part in self.intervals))
         return total
@@ -121,8 +121,8 @@ class LocationScaleLikelihood(QuickValues):
         With D = log R(start) - log R(end), an interval adds log R(start) + log(1 - exp(-D)). The second term
         has the derivative o = 1 / (exp(D) - 1) in D, and the second derivative -o (1 + o).
         """
-        at_start = np.array(_survival_terms(self.law, np.minimum(level + shape * start, _FAR))) * started
-        at_end = np.array(_survival_terms(self.law, np.minimum(level + shape * end, _FAR)))
+        at_start = np.array(survival_terms(self.law, np.minimum(level + shape * start, FAR))) * started
+        at_end = np.array(survival_terms(self.law, np.minimum(level + shape * end, FAR)))
         drop = np.where(weight > 0, at_start[0] - at_end[0], 1.0)
         odds = 1 / np.expm1(drop)
         total = _sums(start, weight, [at_start[0] + np.log(-np.expm1(-drop)), *at_start[1:] * (1 + odds)])
@@ -151,11 +151,11 @@ class LocationScaleLikelihood(QuickValues):
         """The log-likelihood alone, at points laid out as (samples, points)."""
 
         def standard(x: Array, block: slice) -> Array:
-            return np.minimum(level[:, block, None] + shape[:, block, None] * x[:, None], _FAR)
+            return np.minimum(level[:, block, None] + shape[:, block, None] * x[:, None], FAR)
 
         total = self.exact[:, None] * np.log(shape)
         for terms, x, weight in self.cells:
-            function = self.law.log_density if terms is _density_terms else self.law.log_survival
+            function = self.law.log_density if terms is density_terms else self.law.log_survival
             for block in chunks(shape.shape[1], x.size):
                 total[:, block] += row_dot(function(standard(x, block)), weight[:, None])
         if self.intervals is not None:

@@ -154,3 +154,13 @@ def symmetric(*upper_triangle: Array) -> Array:
     """Stack the entries of 2 x 2 or 3 x 3 symmetric matrices, given row by row from the diagonal."""
     layout = [[0, 1], [1, 2]] if len(upper_triangle) == 3 else [[0, 1, 2], [1, 3, 4], [2, 4, 5]]
     return np.array(upper_triangle)[layout].T
+
+
+def in_coordinate(derivatives: Derivatives, slope: Array, curvature: Array) -> Derivatives:
+    """The chain rule, to a new first coordinate, in which the old one has these two derivatives."""
+    value, gradient, hessian = derivatives
+    hessian[:, 0] *= slope[:, None]
+    hessian[:, :, 0] *= slope[:, None]
+    hessian[:, 0, 0] += gradient[:, 0] * curvature
+    gradient[:, 0] *= slope
+    return value, gradient, hessian

@@ -179,16 +179,6 @@ class Populations:
         return row_dot(weight, log_probability), weighted_score.sum(axis=2), hessian
 
 
-def in_coordinate(derivatives: Derivatives, slope: Array, curvature: Array) -> Derivatives:
-    """The chain rule, from the share to a first coordinate in which the share has these two derivatives."""
-    value, gradient, hessian = derivatives
-    hessian[:, 0] *= slope[:, None]
-    hessian[:, :, 0] *= slope[:, None]
-    hessian[:, 0, 0] += gradient[:, 0] * curvature
-    gradient[:, 0] *= slope
-    return value, gradient, hessian
-
-
 @quiet()
 def rough_life(populations: Populations, failures: Array, survivors: Array | float) -> Array:
     """The log shape and level of a Weibull fitted to part of each sample, to start a search from."""

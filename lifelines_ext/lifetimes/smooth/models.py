@@ -95,7 +95,7 @@ class LifetimeFamily(Family):
             refuse_beyond_limit(failures, "rounded failure times")
             size = max(size, int(failures))
         plan, cells = plan_of(sample, size), cell_count(failures)
-        method: Callable[[Batch], Estimate[Any]] = fit.refit_method
+        method: Any = fit.refit_method
         if test.is_quick and self.has_many_starts:
             method = functools.partial(self.refit_near, fit.population)
         yield fit_statistic(test.statistic, fit.curves, sample, cells)

@@ -14,7 +14,7 @@ from lifelines_ext.core.samples.frames import refuse_missing, require_columns
 from lifelines_ext.counts.dispersion import Dispersion, pearson_dispersion
 from lifelines_ext.counts.samples import NO_EXPOSURE, check_count_rows
 from lifelines_ext.exceptions import Note
-from lifelines_ext.regression.covariates import Covariates, formula_columns
+from lifelines_ext.regression.covariates import MIXES_ROWS, Covariates, formula_columns, formula_of_the_rest
 from lifelines_ext.regression.poisson.rates import RateRegression
 
 
@@ -47,7 +47,7 @@ def fit_regression(
     roles = [name for name in (count_col, exposure_col, cluster_col) if name is not None]
     require_columns(df, roles)
     if formula is None:
-        formula = " + ".join(f"`{name}`" for name in df.columns if name not in roles) or "1"
+        formula = formula_of_the_rest(df, roles)
     if count_col in formula_columns(df, formula):
         formula_fault = f"`formula` uses the counts, {count_col!r}, to explain themselves. Leave them out."
     else:
@@ -66,11 +66,7 @@ def fit_regression(
     clusters = None if cluster_col is None else data[cluster_col].to_numpy()
     matrix = covariates.matrix(data)
     if covariates.mixes_rows(data, matrix):
-        formula_fault = (
-            "`formula` has a term that depends on other rows, so a prediction would change with the rows "
-            "beside it. Use center(x) or scale(x), which remember the fitted data, or add the term as a "
-            "column."
-        )
+        formula_fault = MIXES_ROWS
     model = RateRegression(
         matrix, covariates.names, counts, sample.exposures[exposed], errors, clusters, small_sample
     )

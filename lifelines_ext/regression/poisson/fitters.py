@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from lifelines.fitters import BaseFitter
 from lifelines.statistics import StatisticalResult
-from scipy import special
 
 from lifelines_ext._pickling import reduce_by_public_name
 from lifelines_ext._types import Array, Column
@@ -22,6 +21,7 @@ from lifelines_ext.counts.estimators.poisson import log_pmf
 from lifelines_ext.exceptions import warn
 from lifelines_ext.regression.plots import plot_coefficients
 from lifelines_ext.regression.poisson.fit import RegressionFit, fit_regression
+from lifelines_ext.regression.summary import coefficient_table
 
 _SIDES = ["estimate", "lower", "upper"]
 
@@ -179,20 +179,11 @@ class PoissonRegressionFitter(BaseFitter):
         return StatisticalResult(p_value, ratio, test_name="Pearson dispersion", degrees_of_freedom=freedom)
 
     @property
-    @quiet()
     def summary(self) -> pd.DataFrame:
         """lifelines' table of coefficients; ``exp(coef)`` is the rate ratio."""
-        coef, error, level = self.params_, self.standard_errors_, f"{100 * (1 - self.alpha):g}%"
-        lower, upper = self.confidence_intervals_.to_numpy().T
-        size, freedom = -np.abs(coef / error), self._fitted.model.freedom
-        log_p = np.log(2) + np.where(
-            freedom < np.inf, np.log(special.stdtr(freedom, size)), special.log_ndtr(size)
-        )
-        table = {"coef": coef, "exp(coef)": np.exp(coef), "se(coef)": error}
-        table |= {f"coef lower {level}": lower, f"coef upper {level}": upper}
-        table |= {f"exp(coef) lower {level}": np.exp(lower), f"exp(coef) upper {level}": np.exp(upper)}
-        return pd.DataFrame(
-            table | {"cmp to": 0.0, "z": coef / error, "p": np.exp(log_p), "-log2(p)": -log_p / np.log(2)}
+        limits = self.confidence_intervals_.to_numpy()
+        return coefficient_table(
+            self.params_, self.standard_errors_, limits, self.alpha, self._fitted.model.freedom
         )
 
     def print_summary(

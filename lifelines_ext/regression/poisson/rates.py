@@ -11,7 +11,7 @@ from scipy import special
 
 from lifelines_ext._types import Array
 from lifelines_ext.core.quiet import quiet
-from lifelines_ext.regression.collinearity import collinear_columns
+from lifelines_ext.regression.collinearity import refuse_collinear
 from lifelines_ext.regression.poisson.glm import PoissonGLM, orthonormal
 from lifelines_ext.regression.poisson.sandwich import Sandwich, sandwich
 from lifelines_ext.regression.poisson.separation import Separation
@@ -33,12 +33,7 @@ class RateRegression:
         clusters: Array | None,
         small_sample: bool,
     ) -> None:
-        collinear = collinear_columns(matrix)
-        if collinear.any():
-            raise ValueError(
-                f"These columns are collinear, so their effects cannot be told apart: "
-                f"{', '.join(np.array(names)[collinear])}. Drop one of them from the formula."
-            )
+        refuse_collinear(matrix, names)
         if not counts.any():
             raise ConvergenceError(
                 "No failure was observed, so no effect can be estimated. PoissonFitter gives an upper "

@@ -15,7 +15,7 @@ from lifelines_ext.report.findings import LEVEL, Findings
 from lifelines_ext.report.lifetimes.figures import diagnostic_pictures, plan_pictures
 from lifelines_ext.report.lifetimes.tables import answer_tables, cause_tables, plan_tables
 from lifelines_ext.report.lifetimes.wording import source_of_answer
-from lifelines_ext.report.tables import Table, life_cells, probability, with_limits
+from lifelines_ext.report.tables import Table, life_cells, p_value_words, probability, with_limits
 from lifelines_ext.report.view import View
 
 # The log-rank test holds a table of every group at every time.
@@ -38,7 +38,7 @@ def log_rank(samples: Sequence[Lifetimes]) -> tuple[float, str]:
     p_value = log_rank_p_value(time, observed, weights, groups)
     if np.isnan(p_value):
         return p_value, "No two groups were at risk at any failure, so the log-rank test cannot compare them."
-    figure = f"log-rank test, p {'< 0.001' if p_value < 0.001 else f'= {p_value:.2g}'}"
+    figure = f"log-rank test, {p_value_words(p_value)}"
     if p_value < LEVEL:
         return p_value, f"The groups differ: chance alone would seldom set them this far apart ({figure})."
     return p_value, (

@@ -12,9 +12,9 @@ from lifelines_ext.core.likelihood import Likelihood, climb, highest
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.batch import Batch
 from lifelines_ext.core.samples.condensed import condense
-from lifelines_ext.core.solvers.newton import Derivatives
+from lifelines_ext.core.solvers.newton import Derivatives, in_coordinate
 from lifelines_ext.lifetimes.compound.curves import DefectiveCurves
-from lifelines_ext.lifetimes.compound.populations import Populations, in_coordinate, rough_life
+from lifelines_ext.lifetimes.compound.populations import Populations, rough_life
 
 # From the second coordinates, in which the data pin the level down whatever the share, to the first.
 _UNTILT = np.array([[1.0, 0, 0], [0, 1, 0], [-1, 0, 1]])

@@ -18,9 +18,9 @@ from lifelines_ext.core.likelihood import Likelihood, climb, highest, log_likeli
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.batch import Batch
 from lifelines_ext.core.samples.condensed import condense
-from lifelines_ext.core.solvers.newton import Derivatives, Maximum
+from lifelines_ext.core.solvers.newton import Derivatives, Maximum, in_coordinate
 from lifelines_ext.lifetimes.compound.curves import MixtureCurves
-from lifelines_ext.lifetimes.compound.populations import Populations, in_coordinate, is_spike, rough_life
+from lifelines_ext.lifetimes.compound.populations import Populations, is_spike, rough_life
 from lifelines_ext.lifetimes.weibull.estimators.mle import weibull_mle
 
 # The shares of the failures, earliest first, that each start gives to the first population.

@@ -1,0 +1,181 @@
+"""The signs that a table is a log of repairs: End rows, planned jobs, and names that repeat."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from lifelines_ext.cli.reading import vocabulary
+from lifelines_ext.cli.reading.dates import holds_dates
+from lifelines_ext.cli.reading.grid import Cell, SheetColumn, as_text
+from lifelines_ext.cli.reading.questions import Question, Reading
+from lifelines_ext.cli.reading.statuses import code_of, failure_readings, holds_statuses
+from lifelines_ext.cli.reading.table import FileTable
+from lifelines_ext.cli.reading.traits import (
+    Columns,
+    could_name_machines,
+    is_named_as_age,
+    is_numeric,
+    title_of,
+)
+from lifelines_ext.core.samples.lifetimes import Lifetimes
+
+# With fewer names than this, a log's pattern may be chance, or that of groups in a test.
+_ENOUGH_MACHINES = 4
+_ROWS_JUDGED = 5000
+
+
+def plain_name(name: Cell) -> str:
+    """One spelling for P-101, p-101 and P101."""
+    return re.sub(r"[\W_]", "", as_text(name).casefold())
+
+
+def _codes(column: SheetColumn) -> set[str]:
+    return set(map(code_of, column.distinct)) if len(column.distinct) <= 50 else set()
+
+
+def _machine_candidates(columns: Columns) -> list[SheetColumn]:
+    found = [
+        c for c in columns if could_name_machines(c) and not holds_statuses(c) and not is_named_as_age(c)
+    ]
+    found = [
+        c for c in found if not any(names.strength(c.name) for names in (vocabulary.WEIGHTS, vocabulary.COST))
+    ]
+    return [c for c in found if vocabulary.MACHINE.strength(c.name)] or found
+
+
+def _job_types(columns: Columns) -> list[SheetColumn]:
+    """Those that hold a word for planned work; or else those of a few values, named as a type."""
+    few = [column for column in columns if len(_codes(column)) > 1 and not holds_dates(column)]
+    typed = [column for column in few if vocabulary.JOB_TYPE.strength(column.name)]
+    planned = [c for c in few if any(vocabulary.PLANNED & set(code.split()) for code in _codes(c))]
+    return [column for column in planned if column in typed] or planned
+
+
+def dated_log_readings(columns: Columns) -> list[Reading]:
+    """For a table with dates and no age."""
+    readings: list[Reading] = []
+    for date in [column for column in columns if holds_dates(column)][:2]:
+        for machine in _machine_candidates(columns)[:2]:
+            rest = [column for column in columns if column not in (date, machine)]
+            meaning = f"If it is a log of repairs to each {title_of(machine)}, dated by {title_of(date)}"
+            options = ["--unit", machine.option, "--end", date.option]
+            if types := _job_types(rest):
+                readings += [
+                    (f"{meaning}, and {words[3:]}", *options, *more)
+                    for words, *more in failure_readings(types[0])
+                ]
+                continue
+            parts = [
+                c
+                for c in rest
+                if vocabulary.FAILURE_FLAG.strength(c.name) and not holds_statuses(c) and not is_numeric(c)
+            ]
+            options += ["--event", "none"] * bool(parts)
+            readings.append((meaning, *options))
+            readings += [
+                (f"The same, for each {title_of(c)} apart", *options, "--by", c.option) for c in parts[:1]
+            ]
+    return readings
+
+
+def find_log_columns(table: FileTable) -> None:
+    """Add to `table.given` a log's column of events, and of machines if End rows leave no doubt about it."""
+    given, failed = table.given, table.options.failed
+    if given["unit"] is not None and table.named("unit") is None:
+        return
+    if given["event"] is None:
+        if ended := [column for column in table.free() if _codes(column) & vocabulary.WATCH_ENDS]:
+            given["event"] = ended[0].option
+        elif given["unit"] and failed:
+            holders = [c for c in table.free() if _codes(c) >= {code_of(value.strip()) for value in failed}]
+            given["event"] = holders[0].option if len(holders) == 1 else None
+        elif (
+            given["unit"]
+            and (types := _job_types(table.free()))
+            and not any(map(holds_statuses, table.free()))
+        ):
+            raise Question(
+                f"{types[0]} seems to mark some jobs as planned work. Which are the failures?",
+                *failure_readings(types[0]),
+                ("If every row is a failure", "--event", "none"),
+            )
+    event = table.named("event")
+    if given["unit"] or event is None or table.options.stress or not _codes(event) & vocabulary.WATCH_ENDS:
+        return
+    is_end = np.isin(list(map(code_of, event.distinct)), list(vocabulary.WATCH_ENDS))[event.codes]
+    has_starts = bool(_codes(event) & vocabulary.WATCH_BEGINS)
+    machines = [
+        column
+        for column in _machine_candidates(table.free())
+        if has_starts
+        or (np.bincount(column.codes, is_end).max() == 1 and np.bincount(column.codes, is_end).mean() > 0.5)
+    ]
+    if len(machines) == 1:
+        given["unit"] = machines[0].option
+    elif machines:
+        raise Question(
+            "The End rows mark a log of repairs. Which column names the machine?", *map(_as_log, machines)
+        )
+
+
+def _as_log(column: SheetColumn) -> Reading:
+    return f"If it is a log of repairs to each {title_of(column)}", "--unit", column.option
+
+
+def _histories(column: SheetColumn, sample: Lifetimes) -> pd.DataFrame:
+    """For each name among the first rows: its rows, survivors, and whether its ages rise or end in a
+    survivor.
+    """
+    first = slice(_ROWS_JUDGED)
+    names = [plain_name(cell) for cell in column.distinct[column.codes[first]]]
+    rows = pd.DataFrame({"name": names, "age": sample.time[first], "survivors": ~sample.observed[first]})
+    by_name = rows.groupby("name")["age"]
+    rows["falls"] = by_name.diff() < 0
+    rows["rises"] = by_name.diff() > 0
+    rows["ends"] = rows["survivors"] & (rows["age"] == by_name.transform("max"))
+    return rows.drop(columns="age").assign(rows=1).groupby("name").sum()
+
+
+def repeating_machines(unused: Columns, sample: Lifetimes) -> tuple[SheetColumn | None, list[str]]:
+    """For rows that were read as lives: the column that shows them to be a log, if one does; and any caution.
+
+    In a log each machine has one row that is no failure, its last. Failing that, its ages rise from row to
+    row.
+    """
+    if (sample.case_weights[~sample.observed] > 1).any():
+        return None, []
+    for column in _machine_candidates(unused):
+        each = _histories(column, sample)
+        is_named = vocabulary.MACHINE.strength(column.name)
+        is_closed = (
+            (each["survivors"] == each["ends"]).all()
+            and each["ends"].max() == 1
+            and each["ends"].mean() > 0.9
+        )
+        is_rising = (
+            each["rises"].any() and not each["falls"].any() and (each["survivors"] == each["ends"]).all()
+        )
+        repeats_often = each["rises"].sum() >= each["rows"].sum() / 4
+        if (
+            is_closed
+            and each["rows"].max() > 1
+            and len(each) >= _ENOUGH_MACHINES
+            and not vocabulary.TEMPERATURE.strength(column.name)
+        ):
+            return column, []
+        if is_named and each["rows"].max() > 1 and (is_closed or (is_rising and repeats_often)):
+            raise Question(
+                f"The units in {column} repeat, with rising ages.",
+                _as_log(column),
+                ("If each row is the life of a unit of its own", "--unit", "none"),
+            )
+        is_sorted = (np.diff(sample.time[:_ROWS_JUDGED]) >= 0).all()
+        if is_rising and (is_named or (len(each) > _ENOUGH_MACHINES and repeats_often and not is_sorted)):
+            return None, [
+                f"The values in {column} repeat, with rising ages, yet each row was taken as a unit of its "
+                f"own. If this is a log of repairs, give --unit {title_of(column)}."
+            ]
+    return None, []

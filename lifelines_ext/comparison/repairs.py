@@ -1,0 +1,253 @@
+"""What a log of repairs says: the trend, the present rate, the failures to come, and the odd machine."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from lifelines_ext._pickling import reduce_by_public_name
+from lifelines_ext._types import Array, Column
+from lifelines_ext.comparison.compare import compare
+from lifelines_ext.comparison.result import Comparison
+from lifelines_ext.core.files import write_whole
+from lifelines_ext.core.fitters.goodness import goodness_of_fit
+from lifelines_ext.core.limits.chi_square import expected_failures
+from lifelines_ext.core.quiet import quiet
+from lifelines_ext.core.samples import columns, settings
+from lifelines_ext.exceptions import collected_notes, first_sentence, warn
+from lifelines_ext.repairs.fitters.base import fitted_to
+from lifelines_ext.repairs.fitters.mean_cumulative import MeanCumulativeFitter
+from lifelines_ext.repairs.fitters.power_law import PowerLawFitter
+from lifelines_ext.repairs.mean_cumulative import MeanCumulative
+from lifelines_ext.repairs.samples import Gaps, RepairLog, check_repairs
+from lifelines_ext.repairs.trend import trend_tests
+from lifelines_ext.report.findings import LEVEL
+from lifelines_ext.report.page import sheet_fragment, sheets_page
+from lifelines_ext.report.repairs import RepairFindings, plot_repairs, repair_sheet
+from lifelines_ext.report.tables import amount, p_value_words
+from lifelines_ext.report.wording import counted
+
+# The present rate is checked against that of this many of the latest repairs, where the power law does not
+# fit.
+_RECENT = 10
+
+
+class RepairComparison(RepairFindings):
+    """The answer on a log of repairs. Print it, or show it in a notebook.
+
+    Attributes
+    ----------
+    answers, cautions : list of str
+        The answer in plain words, and what to know before acting on it.
+    trend : {"worsening", "improving", "unclear"}
+    trend_tests : pandas.DataFrame
+        Each test's ``statistic`` and ``p``. The first decides `trend`; the others assume more.
+    mtbf : pandas.DataFrame
+        The mean time between one machine's failures, at the machines' median last age.
+    forecast : pandas.DataFrame or None
+        The failures of all the machines, by horizon.
+    mean_cumulative : pandas.DataFrame
+        The repairs per machine by a few ages, with no model.
+    machines : pandas.DataFrame
+        Each one's ``repairs``, those ``expected``, the ``p`` of so large a difference, and whether it
+        ``stands_out``.
+    mean_cumulative_fitter : MeanCumulativeFitter
+    power_law : PowerLawFitter or None
+        None with too few repairs. `fit_p_value` is that of its fit test.
+    gaps : Comparison or None
+        The gaps between failures as lives, if no trend shows.
+
+    Examples
+    --------
+    >>> from lifelines_ext import compare_repairs
+    >>> compare_repairs([90, 160, 235, 285, 325, 356, 376, 398, 407]).trend
+    'worsening'
+    """
+
+    __reduce_ex__ = reduce_by_public_name
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the mean cumulative function with its band, and the power law. Returns the axes."""
+        return plot_repairs(self, ax)
+
+    def to_html(self, path: str | os.PathLike[str] | None = None, title: str | None = None) -> str | None:
+        """Make a report of one page, and write it to `path` or else return it."""
+        page = sheets_page({None: repair_sheet(self)}, self.random_state, title)
+        if path is None:
+            return page
+        write_whole(path, page)
+        return None
+
+    def _repr_html_(self) -> str:
+        return sheet_fragment(repair_sheet(self))
+
+    def __repr__(self) -> str:
+        return str(repair_sheet(self))
+
+
+def _machine_table(log: RepairLog, fleet: MeanCumulative) -> pd.DataFrame:
+    """Set each machine's repairs against its share of them all, by a binomial test with Bonferroni's
+    correction.
+    """
+    expected = log.by_machine(
+        fleet.at(fleet.mean, log.watches.end)
+        - fleet.at(fleet.mean, log.watches.start) * (log.watches.start > 0)
+    )
+    count = stats.binom(log.n_repairs, np.clip(expected / max(log.n_repairs, 1), 0, 1))
+    p_value = np.minimum(2 * np.minimum(count.cdf(log.counts), count.sf(log.counts - 1)), 1.0)
+    table = {
+        "repairs": log.counts,
+        "expected": expected,
+        "p": p_value,
+        "stands_out": p_value * len(expected) < LEVEL,
+    }
+    return pd.DataFrame(table, pd.Index(log.names, name="machine", tupleize_cols=False))
+
+
+def _constant_mtbf(log: RepairLog, age: float, tail: float) -> pd.DataFrame:
+    least, most = expected_failures(log.n_repairs, tail, log.stopped_at_repair)
+    with quiet():
+        row = (log.watches.end - log.watches.start).sum() / np.array([[log.n_repairs, most, least]])
+    return pd.DataFrame(row, pd.Index([age], name="time"), ["estimate", "lower", "upper"])
+
+
+def _misfit_caution(log: RepairLog, p_value: float) -> str:
+    words = (
+        f"The power law does not fit well ({p_value_words(p_value)}), so the present rate and the forecast "
+        "are rough."
+    )
+    if log.n_repairs < 2 * _RECENT:
+        return words
+    latest_first = np.argsort(-log.repairs.age)
+    is_recent = np.cumsum(log.repairs.weight[latest_first]) <= max(_RECENT, log.n_repairs / 10)
+    since = log.repairs.age[latest_first[is_recent.argmin()]]
+    watched = np.maximum(log.watches.end - np.maximum(log.watches.start, since), 0).sum()
+    if not (recent := log.repairs.weight[log.repairs.age > since].sum()):
+        return words
+    return f"{words} Beyond age {since:,.6g}, there has been a failure every {amount(watched / recent)}."
+
+
+def _gaps_as_lives(log: RepairLog, compare_gaps: Callable[[Gaps], Comparison]) -> Comparison | None:
+    gaps = log.gaps()
+    if not len(gaps.length):
+        return None
+    comparison = compare_gaps(gaps)
+    comparison.description = f"{counted(len(gaps.length), 'gap')}: {gaps.failed.sum():,} ended in a failure"
+    return comparison
+
+
+def analyse_repairs(
+    log: RepairLog,
+    horizons: Array | None,
+    times: Array | None,
+    alpha: float,
+    seed: int,
+    compare_gaps: Callable[[Gaps], Comparison],
+) -> RepairComparison:
+    """`compare_gaps` is called only if no trend shows."""
+    if (log.repairs.weight % 1).any():
+        raise ValueError("`weights` must be whole numbers of repairs. For costs, use MeanCumulativeFitter.")
+    tests = pd.DataFrame(trend_tests(log), index=["statistic", "p"]).T.rename_axis("test")
+    score, p_value = tests.iloc[0]
+    trend = "unclear" if not p_value < LEVEL else "worsening" if score > 0 else "improving"
+    now = float(np.median(log.last_ages[log.last_ages > 0]))
+
+    power_law, forecast, fit_p_value = None, None, np.nan
+    with collected_notes() as notes:
+        observed = fitted_to(MeanCumulativeFitter(alpha), log)
+        try:
+            power_law = fitted_to(PowerLawFitter(alpha), log)
+        except ValueError as error:
+            warn(f"No power law was fitted, so there is no forecast. {first_sentence(error)}")
+    cautions = list(dict.fromkeys(note.message for note in notes))
+    if power_law is not None:
+        forecast = power_law.forecast([float(f"{now / 10:.1g}")] if horizons is None else horizons)
+        with contextlib.suppress(ValueError):  # too few repairs to test
+            fit_p_value = goodness_of_fit(power_law, "cramer_von_mises", 500, seed).p_value
+        if fit_p_value < LEVEL:
+            cautions.append(_misfit_caution(log, fit_p_value))
+    if 0 < log.n_repairs <= 5:
+        cautions.append(
+            f"The answer rests on only {counted(log.n_repairs, 'repair')}. Go by the limits, not the "
+            "estimate."
+        )
+    if log.stopped_at_repair:
+        cautions.append(
+            "The log has no row for the end of the watch, so it is taken to end at the last repair."
+        )
+
+    last = log.watches.end.max()
+    ages = [*(float(f"{last * share:.2g}") for share in (0.25, 0.5, 0.75)), last] if times is None else times
+    return RepairComparison(
+        description=f"{counted(len(log.names), 'machine')}, with {counted(log.n_repairs, 'repair')}",
+        trend=trend,
+        trend_tests=tests,
+        mean_cumulative_fitter=observed,
+        power_law=power_law,
+        fit_p_value=fit_p_value,
+        mtbf=_constant_mtbf(log, now, alpha / 2) if power_law is None else power_law.mtbf(now),
+        mean_cumulative=observed.mean_cumulative(ages),
+        forecast=forecast,
+        machines=_machine_table(log, MeanCumulative(log)),
+        gaps=_gaps_as_lives(log, compare_gaps) if trend == "unclear" else None,
+        cautions=cautions,
+        random_state=seed,
+    )
+
+
+def compare_repairs(
+    ages: Column,
+    event_observed: Column = None,
+    units: Column = None,
+    entry: Column = None,
+    weights: Column = None,
+    *,
+    forecast: Column = None,
+    times: Column = None,
+    alpha: float = 0.05,
+    random_state: Any = 0,
+) -> RepairComparison:
+    """Say whether repaired machines are getting better or worse, how often they fail now, and what is to
+    come.
+
+    The trend is judged by the order of each machine's gaps, which neither regular gaps nor machines that
+    differ can mislead. Only if none shows are the gaps also compared as lives.
+
+    Parameters
+    ----------
+    ages, event_observed, units, entry, weights : array-like
+        As for `MeanCumulativeFitter.fit`: a row for each repair (1), and for each end of a watch (0).
+    forecast : float or array-like, optional
+        The further running time of each machine. By default about a tenth of their median age.
+    times : array-like, optional
+        The ages at which to report the mean cumulative function, and the gaps' reliability.
+    alpha : float, default 0.05
+        Limits have confidence 1 - alpha.
+    random_state : int, numpy.random.Generator or None, default 0
+
+    Returns
+    -------
+    RepairComparison
+
+    Examples
+    --------
+    >>> from lifelines_ext import compare_repairs
+    >>> answer = compare_repairs([90, 160, 235, 285, 325, 356, 376, 398, 407, 410], [1] * 9 + [0])
+    >>> answer.trend, answer.mtbf["estimate"].round().item()
+    ('worsening', 20.0)
+    """
+    horizons = None if forecast is None else columns.finite_points("forecast", forecast)
+    times = None if times is None else columns.finite_points("times", times)
+    log = check_repairs(ages, event_observed, units, entry, weights)
+    alpha, seed = settings.fraction("alpha", alpha), settings.seed("random_state", random_state)
+
+    def compare_gaps(gaps: Gaps) -> Comparison:
+        return compare(gaps.length, gaps.failed, times=times, alpha=alpha, random_state=seed)
+
+    return analyse_repairs(log, horizons, times, alpha, seed, compare_gaps)

@@ -1,0 +1,124 @@
+"""What a test at several stresses says about life at the conditions of use."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifelines_ext._types import Array
+from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.regression.life.fitters import LifeRegressionFitter
+from lifelines_ext.regression.stress import ABSOLUTE_ZERO, Stress, arrhenius
+from lifelines_ext.report.findings import DECISIVE
+from lifelines_ext.report.stress import StressFindings, conditions_in_use, retitled
+from lifelines_ext.report.tables import p_value_words
+from lifelines_ext.report.wording import counted
+
+_FAMILY_TITLES = {"weibull": "Weibull", "lognormal": "Log-normal", "loglogistic": "Log-logistic"}
+
+
+def _changes(stress: Stress, values: Array) -> Iterator[tuple[str, Any, float]]:
+    """A change from the value in use: its words, the new value, and the term's change."""
+    if stress.law == "category":
+        for level in sorted(set(values) - {stress.use}):
+            yield f"{level} in place of {stress.use}", level, 1.0
+    elif stress.law == "power":
+        yield "Doubling it", 2 * stress.use, np.log(2)
+    elif stress.law == "arrhenius":
+        per_kelvin = 1.8 if stress.degrees == "Fahrenheit" else 1.0
+        term = arrhenius(
+            (np.array([stress.use, stress.use + 10]) - stress.least) / per_kelvin + ABSOLUTE_ZERO
+        )
+        yield f"Going from {stress.use:g} to {stress.use + 10:g}", stress.use + 10, term[1] - term[0]
+    else:
+        step = 10 ** np.floor(np.log10(np.ptp(values)))
+        yield f"Each {step:g} more", stress.use + step, step
+
+
+def _effects(fitter: LifeRegressionFitter, stresses: Mapping[Stress, Array]) -> pd.DataFrame:
+    use, rows = conditions_in_use(list(stresses)), []
+    for number, (name, (stress, values)) in enumerate(zip(use, stresses.items(), strict=True)):
+        for words, value, step in _changes(stress, values):
+            factor = fitter.acceleration_factor(use, use | {name: value}).iloc[0].to_numpy()
+            coefficient, *limits = np.log(factor) / step
+            rows.append([number, words, *factor, coefficient, *sorted(limits)])
+    names = ["stress", "change", "factor", "factor_lower", "factor_upper", "coefficient", "lower", "upper"]
+    return pd.DataFrame(rows, columns=names)
+
+
+def _check_cautions(checks: pd.DataFrame | None) -> list[str]:
+    doubts = {
+        "common shape": "The scatter of life differs between the levels ({}), as it does when a higher "
+        "stress brings another cause of failure. The answer assumes one shape.",
+        "law": "Life does not follow the law of the stress well ({}). Try another --law, or leave out the "
+        "highest level.",
+    }
+    failed = {} if checks is None else checks.loc[checks["p"] < DECISIVE, "p"].to_dict()
+    return [words.format(p_value_words(failed[name])) for name, words in doubts.items() if name in failed]
+
+
+def analyse_stress(
+    sample: Lifetimes, stresses: Mapping[Stress, Array], times: Array | None, alpha: float, average: bool
+) -> StressFindings:
+    """`stresses` holds each one's value in each row of the sample."""
+    use = conditions_in_use(list(stresses))
+    formula = " + ".join(stress.term(name) for name, stress in zip(use, stresses, strict=True))
+    lower, upper = sample.bounds()
+    entry = 0.0 if sample.entry is None else sample.entry
+    table = pd.DataFrame({"lower": lower, "upper": upper, "units": sample.case_weights, "entry": entry})
+    table = table.assign(**dict(zip(use, stresses.values(), strict=True)))
+    for stress, values in stresses.items():
+        if len(set(values)) == 1:
+            raise ValueError(
+                f"--stress: {stress.title} has one value only, so its effect cannot be estimated."
+            )
+
+    def fitted(family: str) -> LifeRegressionFitter:
+        return LifeRegressionFitter(family, alpha=alpha).fit_interval_censoring(
+            table, "lower", "upper", formula=formula, weights_col="units", entry_col="entry"
+        )
+
+    try:
+        fitter = fitted("average")
+        weights, alone = fitter.model_weights_, {family: fitted(family) for family in _FAMILY_TITLES}
+        if not average:
+            fitter, weights = alone[fitter.family_], (weights == weights.max()) * 1.0
+        life = fitter.at(use, warn_outside=False)
+    except ValueError as error:
+        raise ValueError(retitled(str(error), list(stresses))) from error
+    families = {
+        _FAMILY_TITLES[family]: {
+            "weight": weights[family],
+            "sigma": own.sigma_,
+            "B10": own.predict_percentile(pd.DataFrame([use]), p=0.9).item(),
+            "log_likelihood": own.log_likelihood_,
+            "coefficients": {retitled(term, list(stresses)): value for term, value in own.params_.items()},
+        }
+        for family, own in alone.items()
+    }
+    checks = None
+    with contextlib.suppress(ValueError):  # too few levels can be fitted alone
+        checks = fitter.check_assumptions()
+    b_lives = life.b_life([1, 10, 50])
+    times = np.unique([float(f"{age:.1g}") for age in b_lives["estimate"]]) if times is None else times
+    failures = float(sample.case_weights @ (upper < np.inf))
+    cautions = [retitled(caution, list(stresses)) for caution in life.cautions] + _check_cautions(checks)
+    if failures < 3 * (len(fitter.params_) + 1):
+        cautions.append(
+            f"The answer rests on only {counted(failures, 'failure')}. Go by the limits, not the estimate."
+        )
+    return StressFindings(
+        f"{counted(sample.case_weights.sum(), 'unit')}: {failures:,.12g} failed",
+        list(stresses),
+        fitter,
+        life.reliability(times),
+        b_lives,
+        _effects(fitter, stresses),
+        pd.DataFrame.from_dict(families, "index").rename_axis("method"),
+        checks,
+        cautions,
+    )

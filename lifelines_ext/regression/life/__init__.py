@@ -1,0 +1,1 @@
+"""Life regression: log T = x'beta + sigma Z."""

@@ -1,0 +1,66 @@
+"""Likelihood-ratio tests of a life regression against a separate fit at each level."""
+
+from __future__ import annotations
+
+import contextlib
+
+import numpy as np
+import pandas as pd
+from lifelines.exceptions import ConvergenceError
+from scipy import linalg, special
+
+from lifelines_ext._types import Array
+from lifelines_ext.core.fit import Fit
+from lifelines_ext.lifetimes.smooth.models import mle_model
+from lifelines_ext.regression.collinearity import column_sizes
+from lifelines_ext.regression.life.fit import FAMILIES, LifeRegression
+from lifelines_ext.regression.life.likelihood import Design
+from lifelines_ext.regression.life.limits import FamilyFit
+
+_MOST_LEVELS = 200
+
+
+def separate_fits(regression: LifeRegression) -> dict[int, Fit]:
+    """By the level's number, for the levels that have two distinct failure times or more."""
+    numbers, levels = regression.levels
+    if len(levels) > _MOST_LEVELS:
+        raise ValueError(
+            f"The covariates take {len(levels):,} combinations of values, so they are not the levels of a "
+            "test."
+        )
+    fits = {}
+    for number in range(len(levels)):
+        sample = regression.sample.take(numbers == number)
+        found = sample.bounds()[1]
+        if len(np.unique(found[found < np.inf])) >= 2:
+            with contextlib.suppress(ConvergenceError):
+                fits[number] = Fit.of(mle_model(regression.best.family), sample)
+    return fits
+
+
+def assumption_tests(regression: LifeRegression) -> pd.DataFrame:
+    """Compare three nested models, on the levels that can be fitted alone.
+
+    They are the regression; a scale for each level with one shape; and a scale and a shape for each.
+    """
+    fits, numbers = separate_fits(regression), regression.levels[0]
+    if len(fits) < 2:
+        raise ValueError("The checks need two levels or more, each with two distinct failure times.")
+    rows = np.isin(numbers, list(fits))
+
+    def maximum(matrix: Array) -> float:
+        design = Design(matrix, regression.sample.take(rows))
+        return FamilyFit(*FAMILIES[regression.best_name], design).log_likelihood
+
+    terms = linalg.orth(regression.matrix[rows] / column_sizes(regression.matrix), rcond=1e-10)
+    law, common_shape = maximum(terms), maximum(1.0 * (numbers[rows, None] == list(fits)))
+    separate = sum(fit.log_likelihood for fit in fits.values())
+    count, size = len(fits), terms.shape[1]
+    table = pd.DataFrame(
+        {
+            "statistic": 2 * np.maximum([separate - common_shape, common_shape - law, separate - law], 0),
+            "df": [count - 1, count - size, 2 * count - size - 1],
+        },
+        pd.Index(["common shape", "law", "law and common shape"], name="assumption"),
+    )
+    return table.assign(p=np.where(table["df"] > 0, special.chdtrc(table["df"], table["statistic"]), np.nan))

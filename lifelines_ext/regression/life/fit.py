@@ -1,0 +1,225 @@
+"""Check a frame, and fit a life regression to it in one family or in all three."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from lifelines.exceptions import ConvergenceError
+from scipy import special
+
+from lifelines_ext._types import Array
+from lifelines_ext.core.curves import Curves, packed
+from lifelines_ext.core.limits.base import Draws, Limits
+from lifelines_ext.core.location_scale.likelihood import Law
+from lifelines_ext.core.quiet import quiet
+from lifelines_ext.core.samples import columns
+from lifelines_ext.core.samples.frames import group_numbers, require_columns
+from lifelines_ext.core.samples.lifetimes import NOTHING_OBSERVED, Lifetimes, check_interval_rows, check_rows
+from lifelines_ext.lifetimes.average.curves import AverageCurves
+from lifelines_ext.lifetimes.average.limits import AverageLimits
+from lifelines_ext.lifetimes.location_scale.loglogistic import LOG_LOGISTIC, LogLogisticCurves
+from lifelines_ext.lifetimes.location_scale.lognormal import LOG_NORMAL, LogNormalCurves
+from lifelines_ext.lifetimes.smooth.models import LifetimeFamily
+from lifelines_ext.lifetimes.weibull.curves import WeibullCurves
+from lifelines_ext.lifetimes.weibull.models import WEIBULL
+from lifelines_ext.regression.collinearity import collinear_columns, refuse_collinear
+from lifelines_ext.regression.covariates import MIXES_ROWS, Covariates, formula_columns, formula_of_the_rest
+from lifelines_ext.regression.life.likelihood import Design
+from lifelines_ext.regression.life.limits import FamilyFit
+
+FAMILIES: dict[str, tuple[LifetimeFamily, Law]] = {
+    "weibull": (WEIBULL, WeibullCurves),
+    "lognormal": (LOG_NORMAL, LogNormalCurves),
+    "loglogistic": (LOG_LOGISTIC, LogLogisticCurves),
+}
+
+
+def _checked_rows(df: pd.DataFrame, roles: dict[str, Any]) -> Lifetimes:
+    given = {argument: df[name] for argument, name in roles.items()}
+    if "upper_bound" in given:
+        return check_interval_rows(**given)
+    sample = check_rows(**given)
+    at_zero = sample.observed & (sample.time == 0) & (sample.case_weights > 0)
+    advice = "Give the first inspection as its upper bound, in fit_interval_censoring."
+    columns.refuse_where(
+        at_zero, str(roles["durations"]), given["durations"], sample.time, "is a failure at time 0", advice
+    )
+    return sample
+
+
+def _pooled(matrix: Array, sample: Lifetimes) -> tuple[Array, Lifetimes]:
+    """Sort the rows and merge like ones, so that neither their order nor weights can change a result."""
+    lower, upper = sample.bounds()
+    entry = np.zeros(len(lower)) if sample.entry is None else sample.entry
+    rows, slot = np.unique(np.column_stack([lower, upper, entry, matrix]), axis=0, return_inverse=True)
+    lower, upper, entry = rows[:, :3].T
+    return rows[:, 3:], Lifetimes(
+        lower, lower == upper, np.bincount(slot.ravel(), sample.case_weights), entry, upper, "interval"
+    )
+
+
+def _refuse_unbounded(matrix: Array, failed: Array, names: list[str]) -> None:
+    """The failures alone must show every effect. Survivors could only push one towards infinity."""
+    if not failed.any():
+        raise ConvergenceError("No failure was observed, so no effect can be estimated.")
+    if (unknown := collinear_columns(matrix[failed])).any():
+        refuse_collinear(matrix, names)
+        terms = [name for name in np.array(names)[unknown] if name != "Intercept"]
+        raise ConvergenceError(
+            f"The failures do not show the effect of {', '.join(terms)}: they all lie at one level, or a "
+            "level has none. Drop the term or merge the level; WeibullMLEFitter(rho=...) gives a level with "
+            "no failure a lower limit."
+        )
+
+
+class LifeRegression:
+    """All that one call of `LifeRegressionFitter.fit` leaves behind.
+
+    `roles` gives the column for each argument of the checks. `matrix` and `sample` hold the rows of `data`.
+    """
+
+    def __init__(
+        self, df: pd.DataFrame, roles: dict[str, Any], formula: str | None, family: str, interval: str
+    ) -> None:
+        require_columns(df, roles.values())
+        formula = formula_of_the_rest(df, list(roles.values())) if formula is None else formula
+        self.arguments: dict[str, Any] = {
+            "roles": roles,
+            "formula": formula,
+            "family": family,
+            "interval": interval,
+        }
+        used = formula_columns(df, formula)
+        if responses := [
+            name for role, name in roles.items() if name in used and role not in ("weights", "entry")
+        ]:
+            raise ValueError(f"`formula` uses {responses[0]!r} to explain itself. Leave it out.")
+        sample = _checked_rows(df, roles)
+        self.data, informative = df[list(dict.fromkeys([*roles.values(), *used]))], sample.informative(False)
+        if not informative.any():
+            raise ValueError(NOTHING_OBSERVED)
+        if not informative.all():
+            self.data, sample = self.data[informative], sample.take(informative)
+        self.sample, self.covariates = sample, Covariates(self.data, formula)
+        self.matrix = self.covariates.matrix(self.data)
+        if self.covariates.mixes_rows(self.data, self.matrix):
+            raise ValueError(MIXES_ROWS)
+        _refuse_unbounded(self.matrix, sample.bounds()[1] < np.inf, self.covariates.names)
+
+        # Sorting many rows would take longer than the fit, and changes only its last digits.
+        design = (
+            Design(*_pooled(self.matrix, sample))
+            if len(self.matrix) <= 20_000
+            else Design(self.matrix, sample)
+        )
+        names = list(FAMILIES) if family == "average" else [family]
+        self.fits = {name: FamilyFit(*FAMILIES[name], design, interval) for name in names}
+
+    @cached_property
+    def weights(self) -> Array:
+        """Prior odds times support: the integral of the conditional weight, or failing that the maximum
+        likelihood.
+        """
+        fits = list(self.fits.values())
+        if len(fits) == 1:
+            return np.ones(1)
+        support = [fit.weighted.log_integral for fit in fits if fit.weighted is not None]
+        if len(support) < len(fits):
+            support = [fit.log_likelihood for fit in fits]
+        return special.softmax(
+            [fit.family.log_odds(fit.curves(self.matrix[:1]))[0] for fit in fits] + np.array(support)
+        )
+
+    @property
+    def best_name(self) -> str:
+        return list(self.fits)[self.weights.argmax()]
+
+    @property
+    def best(self) -> FamilyFit:
+        return self.fits[self.best_name]
+
+    def curves(self, matrix: Array) -> Curves:
+        """The life at each row of terms: the weighted mean of the families' curves."""
+        each = [fit.curves(matrix) for fit in self.fits.values()]
+        if len(each) == 1:
+            return each[0]
+        rows = (len(matrix), 1)
+        kinds, fields = (
+            np.tile([curves.kind for curves in each], rows),
+            np.stack([packed(curves, 2) for curves in each], axis=1),
+        )
+        return AverageCurves(kinds, np.ones(kinds.shape, dtype=int), fields, np.tile(self.weights, rows))
+
+    def limits(self, row: Array) -> Limits:
+        if len(self.fits) == 1:
+            return self.best.limits(row)
+        each = [fit.limits(row) for fit in self.fits.values()]
+        limits = AverageLimits(
+            [
+                Draws(own.draws.curves, own.draws.weight * weight)
+                for own, weight in zip(each, self.weights, strict=True)
+            ]
+        )
+        limits.name = f"{each[self.weights.argmax()].name}, averaged over the families"
+        return limits
+
+    @quiet()
+    def contrast(self, row: Array, tail: float) -> Array:
+        """row @ beta, with its limits."""
+        estimate = row @ self.best.coefficients
+        if not (error := np.sqrt(row @ self.best.covariance[:-1, :-1] @ row)):
+            return np.full(3, estimate)
+        # Limits are found for a positive quantity, which in standard errors cannot overflow.
+        limits = self.limits(row).of(
+            lambda curves, _: np.exp((curves.log_scale[:, None] - estimate) / error), np.zeros(1), tail
+        )
+        lower, upper = estimate + error * np.log(np.ravel(limits))
+        return np.array([estimate, min(lower, estimate), max(upper, estimate)])
+
+    def sigma(self, tail: float) -> Array:
+        """The best-supported family's own, with its limits."""
+        limits = self.best.limits(self.matrix.mean(axis=0)).of(
+            lambda curves, _: 1 / curves.shape[:, None], np.zeros(1), tail
+        )
+        return np.append(self.best.sigma, limits)
+
+    def row_at(self, conditions: Mapping[Any, Any]) -> Array:
+        """The terms at one value of each covariate."""
+        needed = {str(name): name for name in self.covariates.columns}
+        given = {str(name): value for name, value in dict(conditions).items()}
+        if given.keys() != needed.keys() or any(np.ndim(value) for value in given.values()):
+            raise ValueError(f"The conditions must give one value for each of {list(needed)}; got {given}.")
+        return self.covariates.matrix(
+            pd.DataFrame({needed[name]: [value] for name, value in given.items()}, index=[0])
+        )[0]
+
+    def outside_the_test(self, conditions: Mapping[Any, Any]) -> list[str]:
+        """A sentence for each condition that lies outside the range tested."""
+        sentences, given = [], {str(name): value for name, value in dict(conditions).items()}
+        for name in self.covariates.columns:
+            if name not in self.covariates.levels:
+                low, high, value = self.data[name].min(), self.data[name].max(), given[str(name)]
+                if not low <= value <= high:
+                    sentences.append(
+                        f"{name} = {value:g} lies outside the range tested, {low:g} to {high:g}. The answer "
+                        "there rests on the law of the stress, which the data cannot check so far out."
+                    )
+        return sentences
+
+    def moved_to(self, row: Array) -> Lifetimes:
+        """The data as if every unit had run at one row of terms: each age times its acceleration factor."""
+        factor, sample = np.exp((row - self.matrix) @ self.best.coefficients), self.sample
+        entry, upper = (None if ages is None else ages * factor for ages in (sample.entry, sample.upper))
+        return replace(sample, time=sample.time * factor, entry=entry, upper=upper)
+
+    @cached_property
+    def levels(self) -> tuple[Array, pd.Index]:
+        """Each row's combination of the covariates as a number, and the combinations."""
+        if not self.covariates.columns:
+            raise ValueError("The formula has no covariate, and so no levels.")
+        return group_numbers(self.data, self.covariates.columns)

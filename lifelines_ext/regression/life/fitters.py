@@ -1,0 +1,403 @@
+"""Life regression in the manner of lifelines' AFT fitters."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from lifelines.fitters import BaseFitter
+
+from lifelines_ext._pickling import reduce_by_public_name
+from lifelines_ext._types import Column
+from lifelines_ext.core.curves import Curves
+from lifelines_ext.core.fitters.state import FORMAT, Setting, check_format, decode_frame, encode_frame
+from lifelines_ext.core.fitters.summary import SummaryPrinter
+from lifelines_ext.core.samples import columns, settings
+from lifelines_ext.core.samples.frames import as_pandas, require_columns
+from lifelines_ext.core.samples.lifetimes import check_rows
+from lifelines_ext.exceptions import warn
+from lifelines_ext.regression.covariates import formula_of_the_rest
+from lifelines_ext.regression.life.checks import assumption_tests, separate_fits
+from lifelines_ext.regression.life.conditions import LifeAtConditions
+from lifelines_ext.regression.life.fit import FAMILIES, LifeRegression
+from lifelines_ext.regression.life.plots import draw_levels, draw_life_against_stress
+from lifelines_ext.regression.plots import plot_coefficients
+from lifelines_ext.regression.summary import coefficient_table
+
+
+class LifeRegressionFitter(BaseFitter):
+    """How life depends on stress or other covariates: log T = x'beta + sigma Z, with limits for few failures.
+
+    Parameters
+    ----------
+    family : {"weibull", "lognormal", "loglogistic", "average"}
+        With "average", predictions and limits weigh the three by their support. `params_`, `sigma_` and
+        `log_likelihood_` are then those of the best supported, `family_`.
+    interval : {"auto", "likelihood", "wald"}
+        "auto" is Lawless's conditional method, which is exact for complete and Type-II data. With late entry
+        or over eight terms it is the likelihood ratio, corrected for the sample size; with 200 failures a
+        parameter, Wald's. `interval_method_` says which. "likelihood" is uncorrected, and "wald" is what
+        lifelines gives.
+    alpha : float, default 0.05
+        Limits have confidence 1 - alpha.
+
+    Attributes
+    ----------
+    params_ : pandas.Series
+        The coefficients of log life, by term. Their exponentials are factors on life.
+    sigma_ : float
+        The Weibull and log-logistic shapes are its inverse.
+    summary, variance_matrix_, levels_ : pandas.DataFrame
+    log_likelihood_, AIC_ : float
+    model_weights_ : pandas.Series
+
+    Examples
+    --------
+    >>> from lifelines_ext import LifeRegressionFitter, datasets
+    >>> fitter = LifeRegressionFitter("lognormal").fit(
+    ...     datasets.load_device_a(), "hours", "failed", formula="arrhenius(celsius)", weights_col="count"
+    ... )
+    >>> round(float(fitter.params_["arrhenius(celsius)"]), 3)
+    0.628
+    >>> fitter.at(celsius=10).b_life(10)["estimate"].round(-2).item()
+    60500.0
+    """
+
+    family = Setting(settings.choice, (*FAMILIES, "average"))
+    interval = Setting(settings.choice, ("auto", "likelihood", "wald"))
+    alpha = Setting(settings.fraction)
+    _settings: dict[str, Any] = {}
+    _result: LifeRegression | None = None
+    __reduce_ex__ = reduce_by_public_name
+
+    def __init__(self, family: str = "weibull", *, interval: str = "auto", alpha: float = 0.05) -> None:
+        super().__init__(alpha)
+        self.family, self.interval = family, interval
+
+    def _fit_columns(self, df: Any, formula: str | None, **roles: Any) -> Self:
+        roles = {role: name for role, name in roles.items() if name is not None}
+        self._result = LifeRegression(as_pandas(df), roles, formula, self.family, self.interval)
+        return self
+
+    def fit(
+        self,
+        df: pd.DataFrame,
+        duration_col: Any,
+        event_col: Any = None,
+        *,
+        formula: str | None = None,
+        weights_col: Any = None,
+        entry_col: Any = None,
+    ) -> Self:
+        """Fit right-censored lifetimes.
+
+        Parameters
+        ----------
+        df : pandas, polars or pyarrow DataFrame
+        duration_col, event_col : column names
+            Each unit's age at failure or when last seen, and 1 if it failed. By default every unit failed.
+        formula : str, optional
+            The covariates, as in lifelines: ``"arrhenius(celsius) + log(volts)"``. ``"site"`` gives each site
+            its own scale, with a common shape. By default, all other columns.
+        weights_col, entry_col : column names, optional
+            How many units each row stands for, and the age at which they came under observation.
+
+        Returns
+        -------
+        self
+
+        Raises
+        ------
+        ValueError
+            If the input is unusable, or some terms are collinear.
+        lifelines.exceptions.ConvergenceError
+            If the failures do not show every effect, as when they all lie at one level.
+        """
+        return self._fit_columns(
+            df,
+            formula,
+            durations=duration_col,
+            event_observed=event_col,
+            weights=weights_col,
+            entry=entry_col,
+        )
+
+    fit_right_censoring = fit
+
+    def fit_interval_censoring(
+        self,
+        df: pd.DataFrame,
+        lower_bound_col: Any,
+        upper_bound_col: Any,
+        event_col: Any = None,
+        *,
+        formula: str | None = None,
+        weights_col: Any = None,
+        entry_col: Any = None,
+    ) -> Self:
+        """Fit failures known to lie in (lower, upper].
+
+        Equal bounds are exact, and an infinite upper one a survivor.
+        """
+        return self._fit_columns(
+            df,
+            formula,
+            lower_bound=lower_bound_col,
+            upper_bound=upper_bound_col,
+            event_observed=event_col,
+            weights=weights_col,
+            entry=entry_col,
+        )
+
+    def fit_left_censoring(
+        self,
+        df: pd.DataFrame,
+        duration_col: Any,
+        event_col: Any = None,
+        *,
+        formula: str | None = None,
+        weights_col: Any = None,
+        entry_col: Any = None,
+    ) -> Self:
+        """Fit data in which a censored unit had already failed by its time."""
+        df = as_pandas(df)
+        require_columns(df, [name for name in (duration_col, event_col) if name is not None])
+        rows = check_rows(df[duration_col], None if event_col is None else df[event_col], censoring="left")
+        formula = (
+            formula_of_the_rest(df, [duration_col, event_col, weights_col, entry_col])
+            if formula is None
+            else formula
+        )
+        lower = f"{duration_col} (lower bound)"
+        return self.fit_interval_censoring(
+            df.assign(**{lower: rows.bounds()[0]}),
+            lower,
+            duration_col,
+            formula=formula,
+            weights_col=weights_col,
+            entry_col=entry_col,
+        )
+
+    @property
+    def _fitted(self) -> LifeRegression:
+        if self._result is None:
+            raise AttributeError("This LifeRegressionFitter is not fitted yet. Call `fit` first.")
+        return self._result
+
+    @property
+    def params_(self) -> pd.Series:
+        """The coefficients of log life."""
+        return pd.Series(
+            self._fitted.best.coefficients.copy(),
+            pd.Index(self._fitted.covariates.names, name="covariate"),
+            name="coef",
+        )
+
+    @property
+    def sigma_(self) -> float:
+        """The scale of log life."""
+        return self._fitted.best.sigma
+
+    @property
+    def log_likelihood_(self) -> float:
+        """The maximised log-likelihood."""
+        return self._fitted.best.log_likelihood
+
+    @property
+    def AIC_(self) -> float:
+        """Akaike's information criterion."""
+        return 2 * (len(self.params_) + 1) - 2 * self.log_likelihood_
+
+    @property
+    def family_(self) -> str:
+        """The family whose parameters are given."""
+        return self._fitted.best_name
+
+    @property
+    def model_weights_(self) -> pd.Series:
+        """Each family's share of the answer."""
+        return pd.Series(self._fitted.weights.copy(), list(self._fitted.fits), name="weight")
+
+    @property
+    def interval_method_(self) -> str:
+        """How the limits are found."""
+        return self._fitted.limits(self._fitted.matrix[0]).name
+
+    @property
+    def variance_matrix_(self) -> pd.DataFrame:
+        """The inverse observed information of the coefficients and ``sigma_``."""
+        names = [*self._fitted.covariates.names, "sigma_"]
+        return pd.DataFrame(self._fitted.best.covariance.copy(), names, names)
+
+    @property
+    def confidence_intervals_(self) -> pd.DataFrame:
+        """The limits of the coefficients."""
+        rows = [self._fitted.contrast(row, self.alpha / 2)[1:] for row in np.eye(len(self.params_))]
+        return pd.DataFrame(
+            rows,
+            self.params_.index,
+            [f"{100 * (1 - self.alpha):g}% {side}-bound" for side in ("lower", "upper")],
+        )
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """lifelines' table of coefficients.
+
+        ``z`` and ``p`` are large-sample tests; with few failures, trust the limits.
+        """
+        errors = np.sqrt(np.diag(self.variance_matrix_))[:-1]
+        return coefficient_table(
+            self.params_, errors, self.confidence_intervals_.to_numpy(), self.alpha, np.inf
+        )
+
+    def print_summary(
+        self, decimals: int = 2, style: str | None = None, columns: list[str] | None = None, **kwargs: Any
+    ) -> None:
+        """Print the fit, naming its kind of interval.
+
+        The arguments are those of lifelines' `print_summary`.
+        """
+        fit = self._fitted
+        family = ", ".join(f"{name} {weight:.0%}" for name, weight in self.model_weights_.items())
+        headers = [
+            ("family", family if len(fit.fits) > 1 else self.family_),
+            ("formula", fit.arguments["formula"]),
+            ("number of units", f"{fit.sample.case_weights.sum():.12g}"),
+            ("number of failures", f"{fit.best.likelihood.design.failures:.12g}"),
+            ("log-likelihood", f"{self.log_likelihood_:.{decimals}f}"),
+            ("intervals", self.interval_method_),
+            *kwargs.items(),
+        ]
+        sigma = "{:.3g} ({:.3g} to {:.3g})".format(*fit.sigma(self.alpha / 2))
+        SummaryPrinter(
+            self, headers, [("sigma", sigma), ("AIC", f"{self.AIC_:.{decimals}f}")], decimals, columns
+        ).print(style=style)
+
+    def at(
+        self, conditions: Mapping[Any, Any] | None = None, /, *, warn_outside: bool = True, **named: Any
+    ) -> LifeAtConditions:
+        """The life at one value of each covariate, as a fitted univariate fitter.
+
+        It has `reliability`, `b_life`, `forecast` for given ages, and the usual plots. Give the conditions by
+        name, as in ``at(celsius=10)``, or in a dict. One that lies outside the range tested brings a warning,
+        unless `warn_outside` is False.
+        """
+        life = LifeAtConditions(
+            copy.copy(self), self._fitted, dict({} if conditions is None else conditions) | named
+        )
+        for caution in life.cautions if warn_outside else ():
+            warn(caution)
+        return life
+
+    def acceleration_factor(self, test: Mapping[Any, Any], use: Mapping[Any, Any]) -> pd.DataFrame:
+        """How many times longer a unit lasts at the conditions `use` than at `test`, with limits.
+
+        Both are dicts with a value for each covariate. The columns are ``estimate``, ``lower`` and ``upper``.
+        """
+        factors = np.exp(
+            self._fitted.contrast(self._fitted.row_at(use) - self._fitted.row_at(test), self.alpha / 2)
+        )
+        return pd.DataFrame([factors], ["acceleration factor"], ["estimate", "lower", "upper"])
+
+    def _curves_of(self, df: pd.DataFrame) -> Curves:
+        return self._fitted.curves(self._fitted.covariates.matrix(df))
+
+    def predict_survival_function(self, df: pd.DataFrame, times: Column = None) -> pd.DataFrame:
+        """R(t): a row for each time, and a column for each row of `df`. For limits, use `at`."""
+        df = as_pandas(df)
+        points = (
+            np.unique(self._fitted.sample.time) if times is None else columns.query_points("times", times)
+        )
+        return pd.DataFrame(self._curves_of(df).survival(points).T, points, df.index)
+
+    def predict_percentile(self, df: pd.DataFrame, *, p: float = 0.5) -> pd.Series:
+        """The age at which each row's R(t) comes down to `p`, as in lifelines: 0.9 gives the B10 life."""
+        df = as_pandas(df)
+        return pd.Series(
+            self._curves_of(df).percentile(np.array([settings.fraction("p", p)]))[:, 0], df.index
+        )
+
+    def predict_median(self, df: pd.DataFrame) -> pd.Series:
+        """Each row's median life."""
+        return self.predict_percentile(df, p=0.5)
+
+    def predict_expectation(self, df: pd.DataFrame) -> pd.Series:
+        """Each row's mean life."""
+        df = as_pandas(df)
+        return pd.Series(self._curves_of(df).mean(), df.index)
+
+    def check_assumptions(self) -> pd.DataFrame:
+        """Test the common shape, the law of the stress, and both together, against a separate fit at each
+        level.
+
+        The tests are likelihood ratios, with ``statistic``, ``df`` and ``p``. They use the levels that have
+        two distinct failure times or more, and with few failures they reject somewhat too often.
+        """
+        return assumption_tests(self._fitted)
+
+    @property
+    def levels_(self) -> pd.DataFrame:
+        """Each level's units and failures, with the parameters and log-likelihood of a fit to it alone."""
+        (numbers, levels), sample = self._fitted.levels, self._fitted.sample
+        counts = {
+            name: np.bincount(numbers, sample.case_weights * each) for name, each in sample.tallies().items()
+        }
+        alone = {
+            number: {name: values[0] for name, values in fit.curves.parameters().items()}
+            | {"log_likelihood": fit.log_likelihood}
+            for number, fit in separate_fits(self._fitted).items()
+        }
+        return pd.DataFrame(counts).join(pd.DataFrame.from_dict(alone, "index")).set_axis(levels)
+
+    def plot(self, columns: list[str] | None = None, ax: Any = None, **errorbar_kwargs: Any) -> Any:
+        """Plot the coefficients with their limits; by default, all but the intercept. Returns the axes."""
+        table = pd.concat([self.params_, self.confidence_intervals_], axis=1)
+        table = table.loc[columns or [name for name in table.index if name != "Intercept"] or table.index]
+        return plot_coefficients(
+            table, 0.0, f"log(factor on life) ({100 * (1 - self.alpha):g}% CI)", ax, **errorbar_kwargs
+        )
+
+    def plot_probability(self, use: Mapping[Any, Any] | None = None, ax: Any = None) -> Any:
+        """Plot each level's failures and line on probability paper, and the line at the conditions `use`."""
+        return draw_levels(self._fitted, dict(use or {}), self.alpha / 2, ax)
+
+    def plot_life(self, stress: Any, use: Mapping[Any, Any] | None = None, ax: Any = None) -> Any:
+        """Plot life against one numeric covariate.
+
+        `use` gives the others' values, and may mark this one's.
+        """
+        covariates = self._fitted.covariates
+        if stress not in covariates.columns or stress in covariates.levels:
+            raise ValueError(f"`stress` must be a numeric column of the formula; got {stress!r}.")
+        return draw_life_against_stress(self._fitted, stress, dict(use or {}), self.alpha / 2, ax)
+
+    def __repr__(self) -> str:
+        fitted = (
+            ""
+            if self._result is None
+            else f": fitted with {self._result.sample.case_weights.sum():.12g} units"
+        )
+        return f"<lifelines_ext.LifeRegressionFitter{fitted}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        fit = self._result and {"arguments": self._result.arguments, "data": encode_frame(self._result.data)}
+        return {
+            "format": FORMAT,
+            "settings": {name: value for name, value in vars(self).items() if name != "_result"},
+            "fit": fit,
+        }
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        check_format(stored)
+        self.__dict__.update(stored["settings"])
+        if (fit := stored["fit"]) is not None:
+            self._result = LifeRegression(decode_frame(fit["data"]), **fit["arguments"])
+
+    def __copy__(self) -> Self:
+        """Without a new fit, which `__setstate__` would make."""
+        twin = object.__new__(type(self))
+        twin.__dict__.update(vars(self))
+        return twin

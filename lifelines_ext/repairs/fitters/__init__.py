@@ -1,0 +1,1 @@
+"""The fitters of repair logs."""

@@ -1,0 +1,195 @@
+"""Limits for the power law.
+
+With n repairs, the shape has the weight rho^(n - 1) exp(rho sum log t) / S(rho)^n, and given the shape,
+level x S(rho) is Gamma(n). For one machine watched to a failure the power is n - 2, and the limits of every
+quantity are exact. For watches from new to one set age, the weight is the exact chi-square distribution of
+the shape. A watch that ends on time takes Gamma(n + 1) for the upper limit of the level, as Garwood's limits
+do.
+
+A fleet's machines may differ, which no test can rule out among a few. So from five machines on, or sooner if
+they clearly differ, each limit is moved out to that of the sandwich variance with Student's t, where that is
+wider. That rule is ours.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import interpolate, optimize, special
+
+from lifelines_ext._types import Array
+from lifelines_ext.core.limits.base import Pair
+from lifelines_ext.core.quiet import quiet
+from lifelines_ext.core.solvers.roots import find_root, least_count
+from lifelines_ext.counts.curves import negative_binomial_survival
+from lifelines_ext.repairs.estimators import Exposure
+from lifelines_ext.repairs.power_law import PowerLaw
+
+_LEAST_FLEET = 5
+_NODES = 200
+
+
+class PowerLawLimits:
+    def __init__(self, fit: PowerLaw) -> None:
+        self.fit, log = fit, fit.log
+        self.is_fleet = len(log.names) >= _LEAST_FLEET or fit.machines_differ
+        self.extra_repair = 0 if log.stopped_at_repair else 1
+        # If no watch begins at 0, S(rho) falls to 0 with the shape, and one more power keeps the weight
+        # finite.
+        self.power = fit.n - 1 - log.stopped_at_repair + bool(log.watches.start.all())
+
+        # The nodes are equally spaced in the log shape, over the range that a coarse pass finds.
+        log_shapes = np.log(fit.shape) + np.sqrt(fit.covariance[1, 1]) / fit.shape * np.linspace(-16, 8, 49)
+        log_shapes = np.maximum(log_shapes, np.log(fit.shape) - 14)
+        log_weight = self._log_weight(log_shapes)[0]
+        ends = np.flatnonzero(log_weight > log_weight.max() - 20)[[0, -1]]
+        low, high = log_shapes[np.clip(ends + [-1, 1], 0, 48)]
+        self.log_shapes = np.linspace(low, high, _NODES)
+        log_weight, self.log_totals = self._log_weight(self.log_shapes)
+        self.shapes, self.weight = np.exp(self.log_shapes), special.softmax(log_weight)
+
+    def _log_weight(self, log_shapes: Array) -> Pair:
+        """The log density of the log shape, and log S."""
+        shapes = np.exp(log_shapes)
+        log_totals = np.log(self.fit.exposure.sums(shapes)[0])
+        return (
+            self.power + 1
+        ) * log_shapes + shapes * self.fit.log_age_sum - self.fit.n * log_totals, log_totals
+
+    def _widened(self, limits: Array, log_estimate: Array, gradient: Array, tail: float) -> Array:
+        """`limits` are (2, points) of a quantity whose log has this gradient in (log level, shape)."""
+        error = np.sqrt(np.einsum("it,ij,jt->t", gradient, self.fit.robust_covariance, gradient))
+        margin = -special.stdtrit(len(self.fit.log.names) - 1, tail) * error
+        return np.array(
+            [
+                np.fmin(limits[0], np.exp(log_estimate - margin)),
+                np.fmax(limits[1], np.exp(log_estimate + margin)),
+            ]
+        )
+
+    def shape(self, tail: float) -> Array:
+        spline = interpolate.CubicSpline(self.log_shapes, self.weight).antiderivative()
+        cdf = spline(self.log_shapes)
+        roots = [
+            optimize.brentq(lambda x, share=share: spline(x) - share * cdf[-1], *self.log_shapes[[0, -1]])
+            for share in (tail, 1 - tail)
+        ]
+        limits = np.exp(roots)[:, None]
+        if self.fit.machines_differ:
+            limits = self._widened(
+                limits, np.log([self.fit.shape]), np.array([[0], [1 / self.fit.shape]]), tail
+            )
+        return limits[:, 0]
+
+    @quiet()
+    def _level_times(self, log_factors: Array, tail: float) -> Array:
+        """Limits of level x factor(shape), as (2, points), from the factors' logs as (points, nodes).
+
+        P(quantity <= x) is the weighted mean of the Gamma(n) distribution function at x S / factor.
+        """
+        offsets, limits = self.log_totals - log_factors, []
+        for n, share in ((self.fit.n, tail), (self.fit.n + self.extra_repair, 1 - tail)):
+
+            def miss(log_x: Array, rows: Array, n: float = n, share: float = share) -> Pair:
+                log_gamma = log_x[:, None] + offsets[rows]
+                density = np.exp(n * log_gamma - np.exp(log_gamma) - special.gammaln(n))
+                return special.gammainc(n, np.exp(log_gamma)) @ self.weight - share, density @ self.weight
+
+            limits.append(np.exp(find_root(miss, np.log(n) - offsets @ self.weight)))
+        return np.array(limits)
+
+    @quiet()
+    def mean(self, ages: Array, tail: float) -> Array:
+        """Of M(t), as (2, ages)."""
+        log_ages = np.log(ages / self.fit.exposure.unit)
+        limits = self._level_times(np.outer(log_ages, self.shapes), tail)
+        if self.is_fleet:
+            limits = self._widened(
+                limits, np.log(self.fit.mean(ages)), np.array([np.ones(len(ages)), log_ages]), tail
+            )
+        return np.where(np.isfinite(log_ages), limits, ages)
+
+    @quiet()
+    def mtbf(self, ages: Array, tail: float) -> Array:
+        """Of 1 / M'(t), as (2, ages)."""
+        fit, unit = self.fit, self.fit.exposure.unit
+        log_ages = np.log(ages / unit)
+        intensity = self._level_times(self.log_shapes + np.outer(log_ages, self.shapes - 1), tail)
+        watches = fit.log.watches
+        if (
+            self.extra_repair
+            and (ages == unit).any()
+            and not watches.start.any()
+            and (watches.end == unit).all()
+        ):
+            intensity[:, ages == unit] = crow_limits(fit.n, tail)[:, None] / (
+                -fit.log_age_sum * len(watches.end)
+            )
+        limits = unit / intensity[::-1]
+        if self.is_fleet:
+            gradient = -np.array([np.ones(len(ages)), 1 / fit.shape + log_ages])
+            limits = self._widened(limits, np.log(fit.mtbf(ages)), gradient, tail)
+        return np.where(np.isfinite(log_ages), limits, [[0.0], [np.inf]])
+
+    def scale(self, tail: float) -> Array:
+        """The ages at which the limits of M(t) reach 1."""
+
+        def log_mean(log_age: float, side: int) -> float:
+            return float(np.log(np.clip(self.mean(np.exp([log_age]), tail)[side, 0], 1e-300, 1e300)))
+
+        limits, centre = [], np.log(self.fit.scale)
+        for side, direction in ((1, -1), (0, 1)):
+            far = centre + direction * 2.0 ** np.arange(-3, 9)
+            crossed = next((x for x in far if direction * log_mean(x, side) > 0), None)
+            found = (
+                direction * np.inf
+                if crossed is None
+                else optimize.brentq(log_mean, centre - direction * 1e-9, crossed, (side,))
+            )
+            limits.append(np.exp(found))
+        return np.array(limits)
+
+    def forecast(self, horizon: float, tail: float) -> tuple[float, int, int]:
+        """The fleet's repairs as each machine runs on from its last age: their mean, and prediction limits.
+
+        At a given shape the count is negative binomial, with the size n + 1/2 if the watch ended on time.
+        Machines that differ add to its variance only as far as their shares of the future differ from their
+        shares of the past.
+        """
+        fit, now = self.fit, self.fit.log.last_ages
+        expected = fit.mean(now + horizon) - fit.mean(now)
+        if not horizon:
+            return 0.0, 0, 0
+        ahead = Exposure(now, now + horizon)
+        log_ahead = np.log(ahead.sums(self.shapes)[0]) + self.shapes * np.log(ahead.unit / fit.exposure.unit)
+        size = fit.n + self.extra_repair / 2
+        means = size * np.exp(np.minimum(log_ahead - self.log_totals, 100))
+        frailty_variance = max(
+            np.sum((fit.log.counts - fit.expected) ** 2 - fit.expected) / (fit.expected @ fit.expected), 0.0
+        )
+        dispersion = 1 / size + frailty_variance * np.sum(
+            (expected / expected.sum() - fit.expected / fit.n) ** 2
+        )
+
+        def chance_of_more(count: int) -> float:
+            return float(self.weight @ negative_binomial_survival(np.array(float(count)), means, dispersion))
+
+        return float(expected.sum()), least_count(chance_of_more, 1 - tail), least_count(chance_of_more, tail)
+
+
+def crow_limits(n: float, tail: float) -> Array:
+    """Crow's (1982) exact limits at the end T of a timed watch, for x = intensity x T x sum of log(T / t).
+
+    Given that sum, the chance of k repairs is in proportion to x^k / (k! (k - 1)!).
+    """
+    half_width = 40 * np.sqrt(n) + 40
+    k = np.arange(max(1, int(n - half_width)), int(n + half_width))
+
+    def at_most(log_x: float, count: float) -> float:
+        return float(
+            special.softmax(k * log_x - special.gammaln(k + 1) - special.gammaln(k))[k <= count].sum()
+        )
+
+    bracket = 2 * np.log(n) + np.array([-30, 5])
+    upper = optimize.brentq(lambda log_x: at_most(log_x, n) - tail, *bracket)
+    lower = optimize.brentq(lambda log_x: at_most(log_x, n - 1) - (1 - tail), *bracket) if n > 1 else -np.inf
+    return np.exp([lower, upper])

@@ -1,0 +1,153 @@
+"""The answer on a repair log, in words, tables and figures."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifelines_ext.repairs.fitters.power_law import shape_limits_of
+from lifelines_ext.report.curves import Curve, plot_curves
+from lifelines_ext.report.figures import Picture, as_address
+from lifelines_ext.report.sheet import Sheet
+from lifelines_ext.report.tables import amount, amounts_table, p_value_words
+from lifelines_ext.report.wording import counted
+
+
+@dataclass(repr=False, eq=False)
+class RepairFindings:
+    """The fields of `RepairComparison`, which describes them."""
+
+    description: str
+    trend: str
+    trend_tests: pd.DataFrame
+    mean_cumulative_fitter: Any
+    power_law: Any
+    fit_p_value: float
+    mtbf: pd.DataFrame
+    mean_cumulative: pd.DataFrame
+    forecast: pd.DataFrame | None
+    machines: pd.DataFrame
+    gaps: Any
+    cautions: list[str]
+    random_state: int
+
+    @property
+    def answers(self) -> list[str]:
+        """In order: the trend, the present rate, the failures to come, and any machine that stands out."""
+        sentences = [_trend_words(self), _rate_words(self), _forecast_words(self), _machine_words(self)]
+        return [sentence for sentence in sentences if sentence]
+
+
+def _between(row: pd.Series) -> str:
+    _, lower, upper = row
+    return f"at least {amount(lower)}" if upper == np.inf else f"between {amount(lower)} and {amount(upper)}"
+
+
+def _trend_words(found: RepairFindings) -> str:
+    subject = "The machine is" if len(found.machines) == 1 else "The machines are"
+    evidence, lower, upper = p_value_words(found.trend_tests["p"].iloc[0]), 0.0, np.inf
+    if found.power_law is not None:
+        lower, upper = shape_limits_of(found.power_law)
+        evidence += f"; power-law shape {found.power_law.rho_:.4g}, between {lower:.3g} and {upper:.3g}"
+    if found.trend == "worsening":
+        return f"{subject} getting worse: failures come faster with age ({evidence})."
+    if found.trend == "improving":
+        return f"{subject} getting better: failures come more slowly with age ({evidence})."
+    words = f"The data do not show whether {subject.lower()} getting better or worse ({evidence})."
+    if lower > 1 or upper < 1:
+        words += (
+            f" Failures lie {'later' if lower > 1 else 'earlier'} than a constant rate would put them, but "
+            "the gaps between them show no clear trend, and parts that are as good as new after each repair "
+            "can do the same."
+        )
+    return words
+
+
+def _rate_words(found: RepairFindings) -> str:
+    age, row = found.mtbf.index[0], found.mtbf.iloc[0]
+    if row["estimate"] == np.inf:
+        return f"Nothing has failed. At a constant rate, the mean time between failures is {_between(row)}."
+    which = "it" if len(found.machines) == 1 else "a machine"
+    when = "At a constant rate," if found.power_law is None else f"Now, at age {age:,.6g},"
+    return f"{when} {which} fails once every {amount(row['estimate'])} on average ({_between(row)})."
+
+
+def _forecast_words(found: RepairFindings) -> str:
+    if found.forecast is None:
+        return ""
+    horizon, row = found.forecast.index[0], found.forecast.iloc[0]
+    when = "In the next" if len(found.machines) == 1 else "If every machine runs another"
+    return f"{when} {horizon:,.6g}, expect {row['expected']:,.1f} failures ({_between(row)})."
+
+
+def _machine_words(found: RepairFindings) -> str:
+    if len(found.machines) == 1:
+        return ""
+    unusual = found.machines[found.machines["stands_out"]].sort_values("p", kind="stable")
+    if unusual.empty:
+        return "No machine stands out from the rest."
+    named = [
+        f"{row.Index} has had {row.repairs:,.12g} where {row.expected:.3g} would be expected"
+        for row in unusual[:5].itertuples()
+    ]
+    more = f"; and {len(unusual) - 5:,} more" if len(unusual) > 5 else ""
+    return (
+        f"{counted(len(unusual), 'machine')} {'stands' if len(unusual) == 1 else 'stand'} out by the number "
+        f"of repairs: {'; '.join(named)}{more}."
+    )
+
+
+def plot_repairs(found: RepairFindings, ax: Any) -> Any:
+    observed = found.mean_cumulative_fitter
+    ages = observed.timeline[:: math.ceil(len(observed.timeline) / 2000)]
+    estimate, lower, upper = observed.mean_cumulative(ages).to_numpy().T
+    curves = [Curve("Observed", ages, estimate, stepped=True, band=(lower, upper), is_reference=True)]
+    if (model := found.power_law) is not None:
+        curves.append(Curve("Power law", model.timeline, model.mean_cumulative_.iloc[:, 0].to_numpy()))
+    ax = plot_curves(curves, "Age", "Repairs per machine so far", ax)
+    ax.set_ylim(0, min(ax.get_ylim()[1], 3 * estimate[-1] or np.inf))
+    return ax
+
+
+def _pictures(found: RepairFindings) -> list[Picture]:
+    caption = (
+        "A curve that bends upwards means that failures come faster with age. The band holds the limits."
+    )
+    return [
+        Picture("Mean cumulative function", caption, as_address(lambda ax: plot_repairs(found, ax))),
+        Picture(
+            "Timelines",
+            "A line is the time watched, and a cross a repair.",
+            as_address(found.mean_cumulative_fitter.plot_timelines),
+        ),
+    ]
+
+
+def repair_sheet(found: RepairFindings) -> Sheet:
+    alpha = found.mean_cumulative_fitter.alpha
+    tables = [
+        amounts_table("Repairs per machine by each age, with no model", "Age", found.mean_cumulative, alpha)
+    ]
+    if found.forecast is not None and len(found.forecast) > 1:
+        tables.append(
+            amounts_table("Forecast: failures of all the machines", "In the next", found.forecast, alpha)
+        )
+    footnotes = []
+    if found.gaps is not None:
+        footnotes.append(
+            "As no trend shows, the gaps between failures are analysed below as lives, as if each repair "
+            "made a machine as good as new."
+        )
+    return Sheet(
+        found.description,
+        found.answers,
+        found.cautions,
+        tables,
+        footnotes,
+        lambda: _pictures(found),
+        found.gaps,
+    )

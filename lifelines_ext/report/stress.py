@@ -1,0 +1,143 @@
+"""The answer on a test at several stresses, in words, tables and figures."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from lifelines_ext.core.plotting import literal
+from lifelines_ext.regression.life.plots import TooManyLevels, describe_conditions
+from lifelines_ext.regression.stress import Stress
+from lifelines_ext.report.figures import Picture, as_address
+from lifelines_ext.report.sheet import Sheet
+from lifelines_ext.report.tables import Table, amount, amounts_table, p_value_words, probability
+
+
+@dataclass
+class StressFindings:
+    """The fitter knows the stresses as stress1, stress2 and so on, so that no name of a user's is evaluated.
+
+    `effects` has each term's coefficient with its limits, and `families` each family's own fit.
+    """
+
+    description: str
+    stresses: list[Stress]
+    fitter: Any
+    reliability: pd.DataFrame
+    b_lives: pd.DataFrame
+    effects: pd.DataFrame
+    families: pd.DataFrame
+    checks: pd.DataFrame | None
+    cautions: list[str]
+
+    @property
+    def use(self) -> dict[str, Any]:
+        return conditions_in_use(self.stresses)
+
+    @property
+    def answers(self) -> list[str]:
+        """The life in use, and then the effect of each stress."""
+        estimate, lower, upper = map(amount, self.b_lives.loc[10])
+        where = retitled(describe_conditions(self.use), self.stresses)
+        life = f"At {where}, 10% of the units fail by {estimate} (between {lower} and {upper})."
+        return [life, *(_effect_words(self.stresses[row.stress], row) for row in self.effects.itertuples())]
+
+
+def conditions_in_use(stresses: list[Stress]) -> dict[str, Any]:
+    return {f"stress{number}": stress.use for number, stress in enumerate(stresses, 1)}
+
+
+def retitled(text: str, stresses: list[Stress]) -> str:
+    """With the user's names for the stresses."""
+    return re.sub(r"\bstress(\d+)\b", lambda found: stresses[int(found[1]) - 1].title, text)
+
+
+def _effect_words(stress: Stress, effect: Any) -> str:
+    factor = (
+        f"multiplies life by {effect.factor:.3g} (between {effect.factor_lower:.3g} and "
+        f"{effect.factor_upper:.3g})"
+    )
+    words = f"{effect.change} {factor}."
+    if stress.law == "arrhenius":
+        law = f"the Arrhenius law, read as degrees {stress.degrees}".replace("degrees kelvin", "kelvin")
+        words = f"{stress.title} is taken to follow {law}, with {effect.coefficient:.4f} eV. {words}"
+    elif stress.law == "power":
+        words = (
+            f"{stress.title} is taken to follow a power law, with exponent {effect.coefficient:.4g}. {words}"
+        )
+    elif stress.law == "exponential":
+        words = f"{stress.title} is taken to follow an exponential law. {words}"
+    else:
+        words = f"{stress.title} is a category. {words}"
+    return words + (
+        " So the data show no clear effect." if effect.factor_lower <= 1 <= effect.factor_upper else ""
+    )
+
+
+def _pictures(found: StressFindings) -> list[Picture]:
+    def draw_levels(ax: Any) -> None:
+        for text in found.fitter.plot_probability(found.use, ax).get_legend().texts:
+            text.set_text(literal(retitled(text.get_text(), found.stresses)))
+
+    def draw_life(name: str, ax: Any) -> None:
+        found.fitter.plot_life(name, found.use, ax).set_xlabel(literal(retitled(name, found.stresses)))
+
+    pictures = [
+        Picture(
+            f"Life against {stress.title}",
+            "The band holds the limits of B10, and the dashed line marks the value in use.",
+            as_address(functools.partial(draw_life, name)),
+        )
+        for name, stress in zip(found.use, found.stresses, strict=True)
+        if stress.law != "category"
+    ]
+    with contextlib.suppress(TooManyLevels):
+        caption = "If the model holds, each level's failures lie near its line."
+        pictures.insert(0, Picture("Probability plot", caption, as_address(draw_levels)))
+    return pictures
+
+
+def stress_sheet(found: StressFindings) -> Sheet:
+    alpha = found.fitter.alpha
+    curve = amounts_table("Reliability R(t) in use", "Time", found.reliability, alpha)
+    curve = curve._replace(
+        rows=[[f"{time:,.12g}", *map(probability, row)] for time, *row in found.reliability.itertuples()]
+    )
+    lives = amounts_table("Life in use, by the share that has failed", "Percent", found.b_lives, alpha)
+    lives = lives._replace(
+        header=["Life", *lives.header[1:]], rows=[[f"B{label}", *cells] for label, *cells in lives.rows]
+    )
+    families = Table(
+        "Each family alone",
+        ["Family", "Weight", "Shape", "Sigma", "B10", "Log-likelihood"],
+        [
+            [
+                row.Index,
+                f"{row.weight:.0%}",
+                f"{1 / row.sigma:.5g}",
+                f"{row.sigma:.5g}",
+                amount(row.B10),
+                f"{row.log_likelihood:.2f}",
+            ]
+            for row in found.families.itertuples()
+        ],
+    )
+    footnotes = [f"Limits: {found.fitter.interval_method_}. A family's shape is one over its sigma."]
+    if found.checks is not None:
+        tests = [f"{name}, {p_value_words(p)}" for name, p in found.checks["p"].iloc[:2].dropna().items()]
+        footnotes.append(
+            f"Tests of the assumptions, against a separate fit at each level: {'; '.join(tests)}."
+        )
+    return Sheet(
+        found.description,
+        found.answers,
+        found.cautions,
+        [curve, lives, families],
+        footnotes,
+        lambda: _pictures(found),
+    )
