@@ -41,6 +41,8 @@ from lifelines_ext.lifetimes.weibull.fitters.exponential import ExponentialRelia
 from lifelines_ext.lifetimes.weibull.fitters.mixed import WeibullMixedFitter
 from lifelines_ext.lifetimes.weibull.fitters.mle import WeibullMLEFitter
 from lifelines_ext.lifetimes.weibull.fitters.predictive import WeibullPredictiveFitter
+from lifelines_ext.planning.demonstration import demonstration_plan
+from lifelines_ext.planning.precision import precision_plan
 from lifelines_ext.regression.life.fitters import LifeRegressionFitter
 from lifelines_ext.regression.poisson.fitters import PoissonRegressionFitter
 from lifelines_ext.regression.stress import arrhenius
@@ -100,6 +102,8 @@ __all__ = [
     "glfr",
     "goodness_of_fit",
     "run_study",
+    "demonstration_plan",
+    "precision_plan",
     "simulate",
     "warranty_lifetimes",
 ]

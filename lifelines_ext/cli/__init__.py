@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 
 from lifelines_ext._version import __version__
-from lifelines_ext.cli import compare, study
+from lifelines_ext.cli import compare, plan, study
 
 _STOP_SIGNALS = signal.SIGINT, signal.SIGTERM
 
@@ -24,6 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     compare.add_command(commands)
+    plan.add_command(commands)
     study.add_command(commands)
     options = parser.parse_args(arguments)
     # Advice is given as this line with more options.

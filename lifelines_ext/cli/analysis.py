@@ -89,13 +89,15 @@ def _group(
 ) -> tuple[Comparison, str, Any]:
     """A group's comparison, its text and, beside others, its row of the overview.
 
-    `pooling` says by what life differs. A mix of unlike units has a failure rate that none of them has.
+    `pooling` says why the rows may not be one sample. It takes the place of the words on the failure rate,
+    since a mix of unlike units has one that none of them has.
     """
     label, sample, cautions, modes = group
     with naming_group(label):
         comparison = _compare(sample, cautions, modes, options)
     if pooling:
-        comparison.reason, comparison.failure_rate = f"{pooling} {comparison.grounds}", pooling
+        comparison.failure_rate = pooling
+        comparison.reason = f"{pooling} This method suits the rows best if they are taken together."
     text = str(comparison) if options.format == "table" else ""
     return comparison, text, None if time is None else glance(comparison, time)
 

@@ -25,7 +25,8 @@ def _first_periods(returns: pd.DataFrame) -> Array:
     shipments, periods = returns.index, returns.columns
     by_position = np.arange(len(shipments))
     follow_on = list(shipments[1 : len(periods) + 1]) == list(periods[: len(shipments) - 1])
-    if follow_on or not periods.is_unique:
+    # A year of shipments from January has its returns from February to January.
+    if (follow_on and shipments[0] not in periods[:-1]) or not periods.is_unique:
         return by_position
     own = periods.get_indexer(shipments)
     unmatched = shipments[own < 0].unique()

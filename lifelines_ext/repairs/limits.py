@@ -152,8 +152,8 @@ class PowerLawLimits:
         """The fleet's repairs as each machine runs on from its last age: their mean, and prediction limits.
 
         At a given shape the count is negative binomial, with the size n + 1/2 if the watch ended on time.
-        Machines that differ add to its variance only as far as their shares of the future differ from their
-        shares of the past.
+        A machine that fails more than the rest raises both the future count and, through the fit, the
+        forecast. So machines that differ add to the variance only as far as those two effects do not cancel.
         """
         fit, now = self.fit, self.fit.log.last_ages
         expected = fit.mean(now + horizon) - fit.mean(now)
@@ -163,11 +163,12 @@ class PowerLawLimits:
         log_ahead = np.log(ahead.sums(self.shapes)[0]) + self.shapes * np.log(ahead.unit / fit.exposure.unit)
         size = fit.n + self.extra_repair / 2
         means = size * np.exp(np.minimum(log_ahead - self.log_totals, 100))
-        frailty_variance = max(
-            np.sum((fit.log.counts - fit.expected) ** 2 - fit.expected) / (fit.expected @ fit.expected), 0.0
-        )
-        dispersion = 1 / size + frailty_variance * np.sum(
-            (expected / expected.sum() - fit.expected / fit.n) ** 2
+        excess = np.sum((fit.log.counts - fit.expected) ** 2) * len(now) / max(len(now) - 1, 1) - fit.n
+        frailty_variance = max(excess / (fit.expected @ fit.expected), 0.0)
+        gradient = (fit.mean_gradient(now + horizon) - fit.mean_gradient(now)).sum(axis=1)
+        through_the_fit = fit.expected_gradient @ fit.covariance @ gradient
+        dispersion = (
+            1 / size + frailty_variance * np.sum((expected - through_the_fit) ** 2) / expected.sum() ** 2
         )
 
         def chance_of_more(count: int) -> float:

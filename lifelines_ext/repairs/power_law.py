@@ -86,15 +86,20 @@ class PowerLaw:
         _, first, second = (self.level * each[0] for each in self.exposure.sums(np.array([self.shape])))
         return np.linalg.inv([[self.n, first], [first, second + self.n / self.shape**2]])
 
+    def mean_gradient(self, ages: Array) -> Array:
+        """Of M(t) in (log level, shape), as (2, ages)."""
+        return np.array([self.mean(ages), special.xlogy(self.mean(ages), ages / self.exposure.unit)])
+
+    @cached_property
+    def expected_gradient(self) -> Array:
+        """Of each machine's `expected`, as (machines, 2)."""
+        by_watch = self.mean_gradient(self.log.watches.end) - self.mean_gradient(self.log.watches.start)
+        return np.column_stack([self.log.by_machine(row) for row in by_watch])
+
     @cached_property
     def robust_covariance(self) -> Array:
         """The sandwich estimate from the scatter of the k machines' scores, times k / (k - 1)."""
-        log, unit, k = self.log, self.exposure.unit, len(self.log.names)
-
-        def mean_by_shape(ages: Array) -> Array:
-            return special.xlogy(self.mean(ages), ages / unit)
-
-        observed = np.bincount(log.repaired_machine, log.repairs.weight * (1 / self.shape + self.log_ages), k)
-        expected = log.by_machine(mean_by_shape(log.watches.end) - mean_by_shape(log.watches.start))
-        influence = np.column_stack([log.counts - self.expected, observed - expected]) @ self.covariance
+        log, k = self.log, len(self.log.names)
+        by_shape = np.bincount(log.repaired_machine, log.repairs.weight * (1 / self.shape + self.log_ages), k)
+        influence = (np.column_stack([log.counts, by_shape]) - self.expected_gradient) @ self.covariance
         return influence.T @ influence * k / (k - 1)

@@ -205,6 +205,6 @@ def check_repairs(
     )
     _refuse_first(is_repair & (age <= begun) & (begun > 0), names, machine, problem, age, begun)
     if not (watches.end > watches.start).any():
-        raise ValueError("No machine was watched for any time. Check `ages`.")
+        raise ValueError("No machine was watched for any time: every age is 0, or equal to its entry.")
     kept = is_repair & (weight > 0)
     return RepairLog(names, watches, Repairs(watch[kept], age[kept], weight[kept]))

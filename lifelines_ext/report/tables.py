@@ -32,7 +32,7 @@ def probability(value: float) -> str:
     nearest = min(value, 1 - value)
     if 0 < value < 1e-4:
         return f"{value:.1e}"
-    return f"{value:.{3 if not nearest > 0 else int(np.clip(1 - np.floor(np.log10(nearest)), 3, 12))}f}"
+    return f"{value:.{3 if not nearest > 1e-12 else int(np.clip(1 - np.floor(np.log10(nearest)), 3, 12))}f}"
 
 
 def amount(value: float) -> str:

@@ -36,7 +36,7 @@ def reason(chosen: Entry, verdict: Verdict, data: Data) -> str:
         cause = "Only one unit has failed" if data.failures else "Nothing has failed"
         return f"{cause}, so no model can be tested. {mle.family.words} is taken on trust."
     if not verdict.fits:
-        return "A constant rate does not fit, but Kaplan-Meier needs every exposure to equal the mission."
+        return "No model tried fits these counts, but Kaplan-Meier needs every exposure to equal the mission."
     evidence = fit_evidence(mle.p_value)
     if np.isnan(chosen.imse):
         size = (

@@ -1,6 +1,7 @@
 """Print the tables of docs/speed.md: ``python -m tests.benchmarks [peers|scaling]``."""
 
 import argparse
+import itertools
 import warnings
 
 import numpy as np
@@ -9,13 +10,15 @@ from tests.benchmarks.measure import spelled
 
 
 def ratio(value):
-    return f"1/{1 / value:.3g}" if value < 1 else f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+    size = max(value, 1 / value)
+    times = f"{size:,.0f}" if size >= 10 else f"{size:.1f}"
+    return f"{times} times {'faster' if value >= 1 else 'as long'}"
 
 
 def print_peers(only=None):
     from tests.benchmarks.peers import COMPARISONS
 
-    print("| work | ours | peer | its time | times faster |\n|---|---|---|---|---|")
+    print("| work | ours | peer | its time | ours is |\n|---|---|---|---|---|")
     for comparison in COMPARISONS:
         if only not in (None, comparison.__name__):
             continue
@@ -29,14 +32,14 @@ def print_peers(only=None):
 
 
 def print_scaling():
-    from tests.benchmarks.scaling import growth, large_comparison, study_memory
+    from tests.benchmarks.scaling import growth, growth_of_other_tables, large_comparison, study_memory
 
     print(
         "\n| fitter | 1e6 rows | memory | time over 1e5's | memory over 1e5's | time, 1e9 survivors over "
         "1e4 |"
     )
     print("|---|---|---|---|---|---|")
-    for row in growth():
+    for row in itertools.chain(growth(), growth_of_other_tables()):
         print(f"| {' | '.join(row)} |", flush=True)
     duration, memory = large_comparison()
     print(f"\ncompare, n = 1e6: {spelled(duration)}, {memory / 1e6:.0f} MB")

@@ -7,8 +7,10 @@ import time
 import tracemalloc
 
 import numpy as np
+import pandas as pd
 
 import lifelines_ext
+from tests.calibration.repairs import fleet
 from tests.helpers import stopped_at
 
 
@@ -66,3 +68,16 @@ def censored_sample(n):
     rng = np.random.default_rng(n)
     lives, stops = 10 * rng.weibull(1.7, n), 10 * (7 / 3) ** (1 / 1.7) * rng.weibull(1.7, n)
     return np.minimum(lives, stops), lives <= stops
+
+
+def repair_log(repairs):
+    """The ages, events and units of machines with ten repairs each on average, sorted by machine and age."""
+    log = fleet(np.random.default_rng(0), repairs // 10, mean=13.8)[0]
+    order = np.lexsort((log["ages"], log["units"]))
+    return log["ages"][order], 1 * log["event_observed"][order], log["units"][order]
+
+
+def stress_table(n):
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(n, 5))).add_prefix("x")
+    durations, events = censored_sample(n)
+    return table.assign(t=durations * np.exp(0.3 * table.sum(axis=1)), e=1 * events)

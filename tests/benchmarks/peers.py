@@ -18,6 +18,7 @@ from lifelines_ext.lifetimes.smooth.mixing import shared_weight
 from lifelines_ext.lifetimes.weibull.curves import WeibullCurves
 from lifelines_ext.lifetimes.weibull.estimators.mle import weibull_mle
 from tests.benchmarks.measure import censored_sample, import_seconds, seconds, type_two_sample
+from tests.benchmarks.other_tables import repair_fits, stress_fits
 from tests.benchmarks.workflows import WORKFLOWS
 from tests.calibration.designs import BENT
 from tests.helpers import fit
@@ -249,6 +250,8 @@ COMPARISONS = [
     step_curves,
     glfr_fit,
     grouped_fits,
+    repair_fits,
+    stress_fits,
     importing,
     *WORKFLOWS,
 ]

@@ -1,10 +1,12 @@
 """How time and memory grow with the data, the survivors' weight and the replications."""
 
+import functools
+
 import numpy as np
 from scipy import stats
 
 import lifelines_ext as lx
-from tests.benchmarks.measure import censored_sample, peak_bytes, seconds, spelled
+from tests.benchmarks.measure import censored_sample, peak_bytes, repair_log, seconds, spelled, stress_table
 from tests.helpers import fit, takes_counts
 
 FITTERS = {
@@ -25,6 +27,7 @@ FITTERS = {
     "Weibull threshold": lx.WeibullThresholdFitter(),
     "Weibull defective": lx.WeibullDefectiveFitter(),
     "Weibull mixture": lx.WeibullMixtureFitter(),
+    "Weibull competing": lx.WeibullCompetingFitter(),
     "failure modes": lx.FailureModesFitter(),
     "negative binomial": lx.NegativeBinomialFitter(),
     "product-limit": lx.ProductLimitFitter(),
@@ -67,6 +70,19 @@ def growth():
             f"{more / less:.1f}",
             survivors,
         )
+
+
+def growth_of_other_tables():
+    """The same for repair logs, of ten repairs a machine, and for a regression on five covariates."""
+    logs, tables = ([make(n) for n in (10**5, 10**6)] for make in (repair_log, stress_table))
+    for name, call, data in [
+        ("mean cumulative function", lambda log: lx.MeanCumulativeFitter().fit(*log).standard_error_, logs),
+        ("power law", lambda log: lx.PowerLawFitter().fit(*log), logs),
+        ("life regression", lambda table: lx.LifeRegressionFitter().fit(table, "t", "e"), tables),
+    ]:
+        calls = [functools.partial(call, each) for each in data]
+        (small, large), (less, more) = seconds(*calls, budget=1), map(peak_bytes, calls)
+        yield name, spelled(large), f"{more / 1e6:.0f} MB", f"{large / small:.1f}", f"{more / less:.1f}", ""
 
 
 def large_comparison():

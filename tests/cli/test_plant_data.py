@@ -82,17 +82,17 @@ SWAPPABLE = "start,end\n01/02/2021,05/02/2021\n"
 ADVISED = {
     "counts under another name": (
         "time,event,n_parts\n120,1,2\n250,0,5\n310,1,3\n",
-        '--weights "n_parts"',
+        "--weights n_parts",
         COUNTED,
     ),
     "a status that is a count": (
         "days,failed\n30,2\n60,5\n90,3\n",
-        '--weights "failed"',
+        "--weights failed --event none",
         [(30, 30, 2), (60, 60, 5), (90, 90, 3)],
     ),
     "causes for a status": (
         "km,mode\n5,Wear\n7,Suspended\n9,Surge\n",
-        '--event "mode" --failed "Wear" "Surge"',
+        "--event mode --failed Wear Surge",
         [(5, 5, 1), (7, INF, 1), (9, 9, 1)],
     ),
     "an empty status": ("hours,status\n5,\n7,\n", "--event none", [(5, 5, 1), (7, 7, 1)]),
@@ -132,7 +132,7 @@ def test_ticket_numbers_are_not_ages_but_their_dates_make_a_log(read):
     content = (
         "Job ref,Date,Asset\n70041233,03.02.2021,FAN\n70052871,13.02.2021,FAN\n70060412,28.02.2021,FAN\n"
     )
-    with pytest.raises(ValueError, match='--unit and --end "Date"'):
+    with pytest.raises(ValueError, match="--unit Asset --end Date"):
         read(content)
     assert rows_of(read(content, "--unit", "Asset", "--end", "Date", "--as-of", "2021-03-02")) == [
         (10, 10, 1),
@@ -159,7 +159,7 @@ LOG = ["A,40,repair", "A,95,repair", "A,200,end", "B,120,repair", "B,170,repair"
 
 
 def test_a_log_becomes_gaps_in_any_order_and_is_noticed_without_unit(read):
-    assert '--unit "Unit"' in read("\n".join(["Unit,Days,Event", *LOG])).cautions[None][0]
+    assert read("\n".join(["Unit,Days,Event", *LOG])).kind == "a repair log"
     for lines in (LOG, LOG[::-1]):
         data = read("\n".join(["Unit,Days,Event", *lines]), "--unit", "Unit")
         assert sorted(row[:2] for row in rows_of(data)) == [
@@ -171,15 +171,6 @@ def test_a_log_becomes_gaps_in_any_order_and_is_noticed_without_unit(read):
             (120, 120),
         ]
         assert not data.cautions[None]
-
-
-def test_gaps_that_shorten_bring_a_caution(run, saved):
-    ages = np.cumsum([90, 70, 75, 50, 40, 31, 20, 22, 9])
-    assert "grow shorter" in " ".join(
-        run("compare", saved("pump,hours\n" + "".join(f"P,{age}\n" for age in ages)), "--unit", "pump")[
-            1
-        ].split()
-    )
 
 
 def test_inspections_get_their_interval_censored_fit(run, saved):

@@ -1,5 +1,6 @@
 import datetime
 import io
+import re
 import zipfile
 
 import openpyxl
@@ -179,7 +180,7 @@ BAD = {
 @pytest.mark.parametrize(("content", "message"), BAD.values(), ids=BAD)
 def test_a_bad_file_gives_one_message_that_says_where(run, saved, content, message):
     status, output, errors = run("compare", saved(content))
-    assert (status, output, errors.count("\n")) == (1, "", 1)
+    assert (status, output, len(re.findall(r"^\S", errors, re.MULTILINE))) == (1, "", 1)
     assert message in errors
 
 

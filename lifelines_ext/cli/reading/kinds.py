@@ -96,7 +96,7 @@ def _ask_about_tallies(table: FileTable) -> None:
         for c in numeric
         if c not in ages and is_whole(c) and (rough_numbers(c.top) >= rough_numbers(tally.top)).all()
     ]
-    if ages and (named := [c for c in totals if vocabulary.INSPECTED.strength(c.name)]):
+    if ages and (named := [c for c in numeric if c not in ages and vocabulary.INSPECTED.strength(c.name)]):
         table.given |= {"inspected": named[0].option, "event": tally.option}
         return
     as_counts = "--counts", "--duration", tally.option, "--event", "none"
@@ -153,7 +153,7 @@ def refuse_measurements(table: FileTable, roles: Roles, ages: Array) -> None:
                 f"These look like measurements: {column} is read at set values of {roles['duration']}, and "
                 "nothing says that a unit failed. Measurements over time are not handled. Decide what "
                 "reading counts as a failure, and give each unit's age when it got there.",
-                ("If each row is in fact a failure", "--event", "none"),
+                ("If each row is in fact a unit that failed", "--event", "none", "--unit", "none"),
             )
 
 

@@ -6,11 +6,12 @@ import re
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from lifelines_ext.cli.reading import vocabulary
 from lifelines_ext.cli.reading.dates import holds_dates
-from lifelines_ext.cli.reading.grid import Cell, SheetColumn, as_text
-from lifelines_ext.cli.reading.questions import Question, Reading
+from lifelines_ext.cli.reading.grid import Cell, SheetColumn, as_text, quoted
+from lifelines_ext.cli.reading.questions import Question, Reading, as_value
 from lifelines_ext.cli.reading.statuses import code_of, failure_readings, holds_statuses
 from lifelines_ext.cli.reading.table import FileTable
 from lifelines_ext.cli.reading.traits import (
@@ -76,7 +77,17 @@ def dated_log_readings(columns: Columns) -> list[Reading]:
             options += ["--event", "none"] * bool(parts)
             readings.append((meaning, *options))
             readings += [
-                (f"The same, for each {title_of(c)} apart", *options, "--by", c.option) for c in parts[:1]
+                (
+                    f"The same, with only {quoted(cell)} as a failure",
+                    *options[:4],
+                    "--event",
+                    part.option,
+                    "--failed",
+                    as_value(as_text(cell)),
+                )
+                for part in parts[:1]
+                if "" not in part.distinct
+                for cell in part.distinct[:4]
             ]
     return readings
 
@@ -139,43 +150,38 @@ def _histories(column: SheetColumn, sample: Lifetimes) -> pd.DataFrame:
     return rows.drop(columns="age").assign(rows=1).groupby("name").sum()
 
 
-def repeating_machines(unused: Columns, sample: Lifetimes) -> tuple[SheetColumn | None, list[str]]:
-    """For rows that were read as lives: the column that shows them to be a log, if one does; and any caution.
+def repeating_machines(unused: Columns, sample: Lifetimes) -> SheetColumn | Question | None:
+    """For rows that were read as lives: the column that shows them to be a log, or a doubt to pass on.
 
     In a log each machine has one row that is no failure, its last. Failing that, its ages rise from row to
-    row.
+    row, as they also do in sorted lives.
     """
     if (sample.case_weights[~sample.observed] > 1).any():
-        return None, []
+        return None
     for column in _machine_candidates(unused):
         each = _histories(column, sample)
-        is_named = vocabulary.MACHINE.strength(column.name)
-        is_closed = (
-            (each["survivors"] == each["ends"]).all()
-            and each["ends"].max() == 1
-            and each["ends"].mean() > 0.9
-        )
-        is_rising = (
-            each["rises"].any() and not each["falls"].any() and (each["survivors"] == each["ends"]).all()
-        )
-        repeats_often = each["rises"].sum() >= each["rows"].sum() / 4
         if (
-            is_closed
-            and each["rows"].max() > 1
-            and len(each) >= _ENOUGH_MACHINES
-            and not vocabulary.TEMPERATURE.strength(column.name)
+            each["rows"].max() == 1
+            or (each["survivors"] != each["ends"]).any()
+            or vocabulary.TEMPERATURE.strength(column.name)
         ):
-            return column, []
-        if is_named and each["rows"].max() > 1 and (is_closed or (is_rising and repeats_often)):
-            raise Question(
-                f"The units in {column} repeat, with rising ages.",
-                _as_log(column),
-                ("If each row is the life of a unit of its own", "--unit", "none"),
-            )
+            continue
+        is_closed = each["ends"].max() == 1 and each["ends"].mean() > 0.9
+        if is_closed and len(each) >= _ENOUGH_MACHINES:
+            return column
+        is_named = vocabulary.MACHINE.strength(column.name)
+        is_rising = each["rises"].any() and not each["falls"].any()
+        repeats_often = each["rises"].sum() >= each["rows"].sum() / 4
+        problem = f"The units in {column} repeat, with rising ages"
+        readings = _as_log(column), ("If each row is the life of a unit of its own", "--unit", "none")
         is_sorted = (np.diff(sample.time[:_ROWS_JUDGED]) >= 0).all()
+        log_orders = special.gammaln(each["rows"] + 1).sum()
+        is_beyond_chance = is_rising and repeats_often and not is_sorted and log_orders > np.log(20)
+        if is_named and len(each) > 1 and (is_closed or is_beyond_chance):
+            raise Question(f"{problem}.", *readings)
         if is_rising and (is_named or (len(each) > _ENOUGH_MACHINES and repeats_often and not is_sorted)):
-            return None, [
-                f"The values in {column} repeat, with rising ages, yet each row was taken as a unit of its "
-                f"own. If this is a log of repairs, give --unit {title_of(column)}."
-            ]
-    return None, []
+            return Question(
+                f"{problem}, as in a log of repairs. The figures here take each row as a unit of its own.",
+                *readings,
+            )
+    return None

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from lifelines_ext._types import Array
-from lifelines_ext.cli.reading.grid import as_text, quoted
+from lifelines_ext.cli.reading.grid import SheetColumn, as_text, quoted
 from lifelines_ext.cli.reading.kinds import decide_kind, refuse_measurements
 from lifelines_ext.cli.reading.lives import Rows, read_rows
 from lifelines_ext.cli.reading.log_signs import repeating_machines
@@ -42,7 +42,7 @@ class Observations:
     """Each group's data under its label; without `--by`, under None.
 
     A repair log fills `logs`, and its `groups` are the gaps between failures. A stress test fills `stresses`.
-    `warning` leads the output if life differs by a column that was not used.
+    `warning` leads the output if life differs by a column that was not used, or the rows may be a log.
     """
 
     kind: str
@@ -143,7 +143,6 @@ def _as_samples(
     sample: Lifetimes,
     rows: Array,
     status: str = "",
-    cautions: list[str] | None = None,
 ) -> Observations:
     """`rows` is the row of the file that each row of the sample comes from."""
     group, labels = _groups(table, roles)
@@ -151,7 +150,7 @@ def _as_samples(
     data = _started(table, roles, sample, status)
     for number, label in enumerate(labels):
         own = group[rows] == number
-        data.groups[label], data.cautions[label] = sample.take(own), cautions or []
+        data.groups[label], data.cautions[label] = sample.take(own), []
         if causes is not None:
             data.modes[label] = causes[rows[own]]
         if stresses:
@@ -166,25 +165,28 @@ def _as_samples(
     return data
 
 
-def _question_the_lives(table: FileTable, roles: Roles, sample: Lifetimes) -> list[str]:
-    """Ask about what the user has not settled, and give the cautions. A log gets its column in `roles`."""
-    given, unused = table.given, table.unused(roles)
-    cautions: list[str] = []
+def _question_the_lives(table: FileTable, roles: Roles, sample: Lifetimes) -> Question | None:
+    """Ask about what the user has not settled, and give any lesser doubt.
+
+    A log gets its column in `roles`.
+    """
+    given, unused, doubt = table.given, table.unused(roles), None
     are_plain_ages = "duration" in roles and sample.upper is None
     if are_plain_ages and given["event"] is None and not roles.keys() & {"event", "mode"}:
         refuse_measurements(table, roles, sample.time)
         ask_about_statuses(unused, sample.time)
     if are_plain_ages and given["unit"] is None and not table.options.stress:
-        machines, cautions = repeating_machines(unused, sample)
-        if machines is not None:
-            roles["unit"] = machines
-            table.notes.append(
-                f"Each value of {machines} has one row that is no failure, its last, as in a log. If each "
-                "row is a unit of its own, give --unit none."
-            )
-    if given["weights"] is None and not roles.keys() & {"weights", "unit"}:
+        doubt = repeating_machines(unused, sample)
+    if isinstance(doubt, SheetColumn):
+        roles["unit"] = doubt
+        table.notes.append(
+            f"Each value of {doubt} has one row that is no failure, its last, as in a log. If each row is "
+            "a unit of its own, give --unit none."
+        )
+        return None
+    if given["weights"] is None and "weights" not in roles:
         ask_about_counts(unused, sample)
-    return cautions
+    return doubt
 
 
 def read_observations(options: argparse.Namespace) -> Observations:
@@ -199,7 +201,9 @@ def read_observations(options: argparse.Namespace) -> Observations:
         return _as_samples(table, roles, *read_inspected(table, roles))
     roles = assign_roles(table.columns, table.given, options.counts)
     read = read_rows(table, roles)
-    cautions = [] if options.counts or "unit" in roles else _question_the_lives(table, roles, read.sample)
+    doubt = None if options.counts or "unit" in roles else _question_the_lives(table, roles, read.sample)
     if "unit" in roles:
         return _as_log(table, roles, read)
-    return _as_samples(table, roles, read.sample, np.arange(len(read.end)), read.status, cautions)
+    data = _as_samples(table, roles, read.sample, np.arange(len(read.end)), read.status)
+    data.warning = doubt or data.warning
+    return data

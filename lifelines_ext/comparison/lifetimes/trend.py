@@ -55,7 +55,7 @@ def _by_model(mle: Entry, weibull: Fit | None, data: Data) -> str:
 
 
 def _by_observed_rates(sample: Batch) -> str:
-    rates = piecewise_rates(sample)
+    rates, _ = piecewise_rates(sample)
     return _course(rates) if len(rates) > 1 else "unknown"
 
 
@@ -88,6 +88,8 @@ def failure_rate_trend(verdict: Verdict, weibull: Fit | None, data: Data, readin
 
 
 def ends_in_steep_wear(data: Data) -> bool:
-    """Whether the last rate observed is the highest, and far above the one before it."""
-    rates = piecewise_rates(data.batch)
-    return len(rates) > 1 and rates[-1] == rates.max() and rates[-1] > _STEEP * rates[-2]
+    """Whether the last rate observed is the highest, far above the one before it, and late in coming."""
+    rates, failures = piecewise_rates(data.batch)
+    if len(rates) < 2 or failures[-1] > failures.sum() / 2:
+        return False
+    return bool(rates[-1] == rates.max() and rates[-1] > _STEEP * rates[-2])

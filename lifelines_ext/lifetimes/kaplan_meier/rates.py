@@ -49,8 +49,8 @@ def _running_totals(sample: Batch) -> tuple[Array, Array]:
 
 
 @quiet()
-def _pieces(failed: Array, at_risk: Array) -> list[float]:
-    """The rate in each piece, from running totals."""
+def _pieces(failed: Array, at_risk: Array) -> list[tuple[float, float]]:
+    """The rate and the failures in each piece, from running totals."""
     failures, exposure = failed[-1] - failed[0], at_risk[-1] - at_risk[0]
     before, exposure_before = failed[1:-1] - failed[0], at_risk[1:-1] - at_risk[0]
     after, exposure_after = failures - before, exposure - exposure_before
@@ -62,17 +62,17 @@ def _pieces(failed: Array, at_risk: Array) -> list[float]:
     is_allowed = (np.minimum(before, after) >= _LEAST_FAILURES) & np.isfinite(deviance)
     deviance = np.where(is_allowed, deviance, 0.0)
     if deviance.max(initial=0.0) < _LEAST_DEVIANCE:
-        return [failures / exposure]
+        return [(failures / exposure, failures)]
     cut = 1 + int(deviance.argmax())
     return _pieces(failed[: cut + 1], at_risk[: cut + 1]) + _pieces(failed[cut:], at_risk[cut:])
 
 
 def piecewise_rates(sample: Batch) -> Array:
-    """The rates of one sample, in order of age. There are none if its inspection intervals overlap."""
+    """One sample's rates and their failures, as (2, pieces). None are found if its intervals overlap."""
     if not sample.n_failures[0]:
-        return np.empty(0)
+        return np.empty((2, 0))
     if sample.upper is not None:
         is_interval = (sample.upper > sample.time) & (sample.failures > 0)
         if shared_visits(sample.time[is_interval], sample.upper[is_interval]) is None:
-            return np.empty(0)
-    return np.array(_pieces(*_running_totals(sample)))
+            return np.empty((2, 0))
+    return np.transpose(_pieces(*_running_totals(sample)))

@@ -168,20 +168,20 @@ class PowerLawFitter(RepairFitter):
     def _test_fit(self, test: FitTest) -> StatisticalResult:
         return power_law_test(self._fit, test)
 
-    def _draw(self, ages: Array, ax: Any, ci_show: bool, style: dict[str, Any]) -> Any:
+    def _draw_mean(self, ages: Array, ax: Any, ci_show: bool, style: dict[str, Any]) -> Any:
         rows = self.mean_cumulative(ages).to_numpy().T if ci_show else self._fit.mean(ages)[None]
         return draw_mean(ages, rows, style.pop("label", self._label), ax, **style)
 
     def plot(self, ax: Any = None, ci_show: bool = True, **kwargs: Any) -> Any:
         """Plot M(t) with its band. `kwargs` go to matplotlib. Returns the axes."""
-        return self._draw(self.timeline, ax, ci_show, kwargs)
+        return self._draw_mean(self.timeline, ax, ci_show, kwargs)
 
     plot_mean_cumulative = plot
 
     def plot_loglog(self, ax: Any = None, ci_show: bool = True, **kwargs: Any) -> Any:
         """Plot M(t) on log scales, where a power law is straight, with the observed values as circles."""
         observed = MeanCumulative(self._fit.log)
-        ax = self._draw(
+        ax = self._draw_mean(
             np.geomspace(observed.ages[0] / 1.5, self._fit.exposure.unit, 60), ax, ci_show, kwargs
         )
         shown = np.unique(np.geomspace(1, len(observed.ages), 3000).astype(int)) - 1

@@ -1,0 +1,1 @@
+"""Plans for a test that has not yet been run."""
