@@ -14,7 +14,7 @@ def add_command(commands: Any) -> None:
     parser = commands.add_parser(
         "plan",
         help="how many units to test, and for how long",
-        description="Plan a test that shows a reliability, or one that estimates a B-life to within a factor.",
+        description="Plan a test that shows a reliability, or that estimates a B-life to within a factor.",
     )
     parser.set_defaults(run=run)
     add = parser.add_argument_group("to show a reliability").add_argument

@@ -22,8 +22,9 @@ class Exposure:
     @quiet()
     def __init__(self, start: Array, end: Array) -> None:
         self.unit = end.max()
-        ages, slot = np.unique(np.append(end, start), return_inverse=True)
-        signs = np.bincount(slot, np.repeat([1.0, -1.0], len(end)))
+        late_starts = start[start > 0]
+        ages, slot = np.unique(np.append(end, late_starts), return_inverse=True)
+        signs = np.bincount(slot, np.repeat([1.0, -1.0], [len(end), len(late_starts)]))
         kept = (ages > 0) & (signs != 0)
         self.log_ages, self.signs = np.log(ages[kept] / self.unit), signs[kept]
 

@@ -23,7 +23,7 @@ class PowerLaw:
 
     def __init__(self, log: RepairLog) -> None:
         repairs = log.repairs
-        if (repairs.weight % 1).any():
+        if (repairs.weight != np.floor(repairs.weight)).any():
             raise ValueError(
                 "The power law counts repairs, so `weights` must be whole. For costs use "
                 "MeanCumulativeFitter."

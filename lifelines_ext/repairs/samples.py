@@ -84,7 +84,8 @@ class RepairLog:
 
     def watched(self, ages: Array) -> Array:
         """How many machines were watched at each age."""
-        begun = np.searchsorted(np.sort(self.watches.start), np.maximum(ages, 5e-324))
+        late_starts = np.sort(self.watches.start[self.watches.start > 0])
+        begun = len(self.watches.start) - len(late_starts) + np.searchsorted(late_starts, ages)
         return begun - np.searchsorted(np.sort(self.watches.end), ages)
 
     def gaps(self) -> Gaps:
@@ -129,14 +130,26 @@ def _machines(units: Column, length: int) -> tuple[Array, Array]:
     if units is None:
         return np.zeros(length, dtype=int), np.array([None])
     is_plain = isinstance(units, np.ndarray | pd.Series) and units.shape == (length,)
-    machine, names = pd.factorize(
-        np.asarray(units) if is_plain else columns.labels("units", units, length), sort=True
-    )
+    labels = np.asarray(units) if is_plain else columns.labels("units", units, length)
+    if labels.dtype.kind in "iu" and _in_order((labels,)):
+        is_first = np.append(True, labels[1:] != labels[:-1])
+        return np.cumsum(is_first) - 1, labels[is_first]
+    machine, names = pd.factorize(labels, sort=True)
     if (machine < 0).any():
         columns.refuse(
             "units", units, int(machine.argmin()), "is missing", "Name the machine, or drop the row."
         )
     return machine, names
+
+
+def _in_order(keys: tuple[Array, ...]) -> bool:
+    """Whether the rows are sorted by the first key, then the next. Most logs are, and sorting takes long."""
+    tied = np.ones(len(keys[0]) - 1, dtype=bool)
+    for key in keys:
+        if (tied & (key[1:] < key[:-1])).any():
+            return False
+        tied &= key[1:] == key[:-1]
+    return True
 
 
 def _refuse_first(bad: Array, names: Array, machine: Array, problem: str, *values: Array) -> None:
@@ -166,17 +179,20 @@ def check_repairs(
     start = np.zeros(len(age)) if entry is None else columns.nonnegative("entry", entry, len(age))
     weight = np.ones(len(age)) if weights is None else columns.nonnegative("weights", weights, len(age))
     age, start = (merge_close_times(age), start) if entry is None else merge_close_columns(age, start)
-    order = np.lexsort((-start, ~is_repair, age, machine))
-    machine, is_repair = machine[order], is_repair[order]
-    age, start, weight = age[order], start[order], weight[order]
+    if not _in_order(keys := (machine, age, ~is_repair, -start)):
+        order = np.lexsort(keys[::-1])
+        machine, is_repair = machine[order], is_repair[order]
+        age, start, weight = age[order], start[order], weight[order]
 
     # Each row belongs to the watch that closes next: at an end row, or at the machine's last repair.
     is_machines_last = np.append(np.diff(machine) > 0, True)
     closes = ~is_repair | is_machines_last
     watch = np.cumsum(closes) - closes
-    continues = np.append(False, ~closes[:-1] & ((start[1:] == age[:-1]) | (start[1:] == start[:-1])))
-    chain_start = np.minimum.reduceat(start, np.flatnonzero(~continues))[np.cumsum(~continues) - 1]
-    watches = Watches(machine[closes], chain_start[closes], age[closes], is_repair[closes])
+    if entry is not None:
+        continues = np.append(False, ~closes[:-1] & ((start[1:] == age[:-1]) | (start[1:] == start[:-1])))
+        start = np.minimum.reduceat(start, np.flatnonzero(~continues))[np.cumsum(~continues) - 1]
+    last = np.flatnonzero(closes)
+    watches = Watches(machine[last], start[last], age[last], is_repair[last])
 
     follows_another = np.append(False, np.diff(watches.machine) == 0)
     previous_end = np.roll(watches.end, 1)
@@ -206,5 +222,5 @@ def check_repairs(
     _refuse_first(is_repair & (age <= begun) & (begun > 0), names, machine, problem, age, begun)
     if not (watches.end > watches.start).any():
         raise ValueError("No machine was watched for any time: every age is 0, or equal to its entry.")
-    kept = is_repair & (weight > 0)
+    kept = np.flatnonzero(is_repair & (weight > 0))
     return RepairLog(names, watches, Repairs(watch[kept], age[kept], weight[kept]))

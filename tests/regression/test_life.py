@@ -151,3 +151,10 @@ def test_the_figures_and_the_summary_show_every_level(capsys):
     assert fitter.plot_life("celsius", {"celsius": 10}).get_yscale() == "log"
     fitter.print_summary()
     assert "conditional weight, averaged" in capsys.readouterr().out
+
+
+def test_many_rows_reach_the_maximum_that_least_squares_gives_for_the_log_normal():
+    table = simulated(50_000)
+    line, fitter = stats.linregress(table["x"], np.log(table["t"])), lx.LifeRegressionFitter("lognormal")
+    assert_allclose(fitter.fit(table, "t", formula="x").params_, [line.intercept, line.slope], rtol=1e-7)
+    assert "Wald" in fitter.interval_method_

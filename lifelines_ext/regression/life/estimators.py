@@ -10,6 +10,8 @@ from lifelines_ext.regression.life.likelihood import RegressionLikelihood
 
 # sigma may be this many times smaller than the scatter about a least-squares fit, before it counts as 0.
 _LARGEST_B = 1e5
+# With more rows of failures than this, the first steps are taken on a part of them.
+_MANY_FAILURES = 20_000
 
 
 @quiet()
@@ -28,6 +30,9 @@ def regression_mle(likelihood: RegressionLikelihood) -> Maximum:
     )
     lower, upper = np.full(len(start), -np.inf), np.full(len(start), np.inf)
     lower[0], upper[0] = 1e-7, _LARGEST_B
+    if design.failed.sum() > _MANY_FAILURES:
+        rough = maximise(likelihood.thinned(16).evaluate, start[None], lower, upper, tolerance=1.0, steps=10)
+        start = rough.point[0] if rough.converged[0] else start
     best = maximise(
         likelihood.evaluate, start[None], lower, upper, tolerance=1e-11 * min(design.failures, 1e3)
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -67,6 +68,9 @@ def _refuse_unbounded(matrix: Array, failed: Array, names: list[str]) -> None:
     """The failures alone must show every effect. Survivors could only push one towards infinity."""
     if not failed.any():
         raise ConvergenceError("No failure was observed, so no effect can be estimated.")
+    some_failures = np.flatnonzero(failed)[:: math.ceil(failed.sum() / 1000)]
+    if not collinear_columns(matrix[some_failures]).any():
+        return
     if (unknown := collinear_columns(matrix[failed])).any():
         refuse_collinear(matrix, names)
         terms = [name for name in np.array(names)[unknown] if name != "Intercept"]

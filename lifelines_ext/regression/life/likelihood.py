@@ -8,6 +8,7 @@ y - q'a.
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -48,10 +49,12 @@ class Design:
 
         self.to_terms = np.diag(1 / column_sizes(matrix))
         self.basis = self.to_terms @ matrix.T
-        for _ in range(2):  # by Cholesky's factor, twice, which is as accurate as QR and far quicker
+        for _ in range(2):  # by Cholesky's factor, twice if need be: as accurate as QR, and far quicker
             gram = (self.basis * self.weight) @ self.basis.T / self.weight.sum()
             step = np.linalg.inv(np.linalg.cholesky(gram + 1e-14 * np.eye(len(gram))))
             self.basis, self.to_terms = step @ self.basis, self.to_terms @ step.T
+            if np.linalg.cond(gram) < 1e6:
+                break
         log_time = np.log(np.where(self.failed, (self.lower + self.upper) / 2, self.lower))
         self.rough = self.basis @ (self.weight * log_time) / self.weight.sum()
         self.rough_log_life = self.rough @ self.basis
@@ -90,7 +93,7 @@ class RegressionLikelihood:
             for terms, time, chosen, sign in kinds
             for rows in self._blocks(chosen)
         ]
-        self.intervals = [
+        self.intervals: list[tuple[Array, ...]] = [
             (
                 design.gradient_of_z(design.lower, rows),
                 design.gradient_of_z(design.upper, rows),
@@ -102,6 +105,14 @@ class RegressionLikelihood:
         self.exact = float(design.weight @ exact)
         self.constant = -float(design.weight[exact] @ np.log(design.lower[exact] * design.spread))
         self.rows = len(design.weight)
+
+    def thinned(self, step: int) -> RegressionLikelihood:
+        """That of every so many rows, whose maximum is near the whole one's."""
+        part = copy.copy(self)
+        part.cells = [_Cells(terms, dz[:, ::step].copy(), weight[::step]) for terms, dz, weight in self.cells]
+        part.intervals = [tuple(each[..., ::step] for each in block) for block in self.intervals]
+        part.exact = sum(cells.weight.sum() for cells in part.cells if cells.terms is density_terms)
+        return part
 
     @staticmethod
     def _blocks(chosen: Array) -> list[Array]:

@@ -154,6 +154,11 @@ class PowerLawFitter(RepairFitter):
             points, self._fit.mtbf(points), PowerLawLimits(self._fit).mtbf(points, self.alpha / 2)
         )
 
+    def predict(self, times: Column) -> Any:
+        """M(t): a number for one age, else a Series."""
+        points = columns.query_points("times", times)
+        return pd.Series(self._fit.mean(points), points, name=self._label).squeeze()
+
     def forecast(self, horizon: Column) -> pd.DataFrame:
         """The whole fleet's repairs, if every machine runs on for `horizon` from its last age.
 
