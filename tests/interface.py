@@ -5,6 +5,8 @@ import inspect
 import io
 import json
 import re
+import tempfile
+from pathlib import Path
 
 import lifelines_ext as lx
 from lifelines_ext.cli import main
@@ -31,6 +33,18 @@ def arguments_of(function):
     ]
 
 
+def log_fields():
+    """Of a repair log without a trend."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "log.csv"
+        path.write_text("pump,hours\nA,40\nA,95\nA,120\nA,210\nB,70\nB,100\nB,190\n")
+        command = "compare", str(path), "--unit", "pump", "--at", "24", "--costs", "1", "9", "--format"
+        return {
+            "log csv": printed(*command, "csv").split("\n")[0].split(","),
+            "log json": sorted(fields(json.loads(printed(*command, "json")))),
+        }
+
+
 def interface():
     found = {}
     for name in lx.__all__:
@@ -49,6 +63,8 @@ def interface():
     found["csv"] = [
         f"{at} {name}" for at, name in enumerate(printed(*command, "csv").split("\n")[0].split(","))
     ]
+    if "--unit" in found["compare flags"]:
+        found |= log_fields()
     found["json"] = sorted(fields(json.loads(printed(*command, "json"))))
     return found
 

@@ -74,9 +74,10 @@ def test_only_the_fitters_touch_a_fitters_private_members():
         assert not used & private, path
 
 
-def test_all_that_the_first_release_offered_is_still_there():
+@pytest.mark.parametrize("version", ["0.1", "0.2"])
+def test_all_that_a_release_offered_is_still_there(version):
     released, now = (
-        json.loads((Path(__file__).parent / "data" / "interface_0.1.json").read_text()),
+        json.loads((Path(__file__).parent / "data" / f"interface_{version}.json").read_text()),
         interface(),
     )
     assert {name: lost for name, parts in released.items() if (lost := set(parts) - set(now[name]))} == {}

@@ -67,3 +67,31 @@ def test_format_2_keeps_the_curves_of_the_fitters_that_came_with_it():
         assert_allclose(now[:, 0], table[:, 0], rtol=1e-12)
         # That release's limits for several causes leaned low, and have been corrected.
         assert_allclose(now, table, atol=0.05 if isinstance(fitter, lx.FailureModesFitter) else 0.01)
+
+
+def test_comparisons_and_regressions_of_format_2_open_whole():
+    stored = pickle.loads((Path(__file__).parent / "data" / "comparisons_format_2.pickle").read_bytes())
+    for comparison, name, reliability, lives, reason in stored["comparisons"]:
+        assert (comparison.recommended_name, comparison.reason) == (name, reason)
+        assert_allclose(comparison.answer.reliability(comparison.reliability.index)["estimate"], reliability)
+        assert_allclose(comparison.b_lives, lives)
+        assert name in str(comparison) and name in pickle.loads(pickle.dumps(comparison)).to_html()
+    for fitter, coefficients, errors in stored["regressions"]:
+        assert_allclose([fitter.params_, fitter.standard_errors_], [coefficients, errors], rtol=1e-6)
+
+
+def test_format_3_keeps_the_answers_of_the_fitters_that_came_with_it():
+    with (Path(__file__).parent / "data" / "fitters_format_3.pickle").open("rb") as file:
+        stored = PublicNamesOnly(file).load()
+    assert len({type(fitter) for fitter, *_ in stored}) == 9
+    for fitter, method, table in stored:
+        subject = fitter.at(celsius=40) if isinstance(fitter, lx.LifeRegressionFitter) else fitter
+        assert_allclose(getattr(subject, method)([200, 500]), table, rtol=1e-3)
+
+
+def test_a_stored_answer_on_repairs_keeps_its_figures():
+    answer, trend, mtbf = pickle.loads(
+        (Path(__file__).parent / "data" / "repairs_format_3.pickle").read_bytes()
+    )
+    assert answer.trend == trend and "Recommended" in str(answer) and "<img" in answer.to_html()
+    assert_allclose(answer.power_law.mtbf(answer.mtbf.index), mtbf, rtol=1e-6)
