@@ -102,6 +102,10 @@ def _pictures(found: StressFindings) -> list[Picture]:
     return pictures
 
 
+def _scatter(family: str, sigma: float) -> str:
+    return f"sigma {sigma:.5g}" if family == "Log-normal" else f"shape {1 / sigma:.5g}"
+
+
 def stress_sheet(found: StressFindings) -> Sheet:
     alpha = found.fitter.alpha
     curve = amounts_table("Reliability R(t) in use", "Time", found.reliability, alpha)
@@ -114,20 +118,13 @@ def stress_sheet(found: StressFindings) -> Sheet:
     )
     families = Table(
         "Each family alone",
-        ["Family", "Weight", "Shape", "Sigma", "B10", "Log-likelihood"],
+        ["Family", "Weight", "Scatter", "B10"],
         [
-            [
-                row.Index,
-                f"{row.weight:.0%}",
-                f"{1 / row.sigma:.5g}",
-                f"{row.sigma:.5g}",
-                amount(row.B10),
-                f"{row.log_likelihood:.2f}",
-            ]
+            [row.Index, f"{row.weight:.0%}", _scatter(row.Index, row.sigma), amount(row.B10)]
             for row in found.families.itertuples()
         ],
     )
-    footnotes = [f"Limits: {found.fitter.interval_method_}. A family's shape is one over its sigma."]
+    footnotes = [f"Limits: {found.fitter.interval_method_}."]
     if found.checks is not None:
         tests = [f"{name}, {p_value_words(p)}" for name, p in found.checks["p"].iloc[:2].dropna().items()]
         footnotes.append(

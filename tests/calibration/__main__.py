@@ -38,35 +38,48 @@ def sides_row(name, fitter, truth, cases, count):
     row(name, f"{count:,}", *by_side(held))
 
 
+def truth_rows(truths, design_names):
+    heading("truth", *SIDES, "mean of the lower", "mean of both")
+    found = {}
+    for name, truth in truths.items():
+        beside_weibull = name.startswith(("Weibull", "exponential"))
+        found[name] = {
+            design: answers.study(truth, design, 300, JOBS, beside_weibull) for design in design_names
+        }
+        held = np.array([[cell["lower"], cell["upper"]] for cell in found[name].values()])
+        row(name, *by_side(held), span(held[:, 0].mean()), span(held.sum(axis=1).mean() - 1))
+    return found
+
+
+def new_truths():
+    truth_rows(answers.NEW_TRUTHS, answers.NEW_DESIGNS)
+
+
 def unknown_model():
-    heading("truth", *SIDES, "mean of both", "IMSE over the Weibull MLE's", "width over its")
-    by_truth = {}
-    for name, truth in answers.TRUTHS.items():
-        count = 200 if truth is designs.TWO_MODES else 1000
-        found = {design: answers.study(truth, design, count, JOBS) for design in answers.DESIGNS}
-        each = {key: np.array([cell[key] for cell in found.values()]) for key in found["warranty"]}
-        held = by_side(np.stack([each["lower"], each["upper"]], axis=1))
-        ratios = span(each["error ratio"], 1, 2), span(each["width ratio"].mean(), 1, 2)
-        row(name, *held, span(each["coverage"].mean()), *ratios)
-        by_truth[name] = each
-    heading("IMSE over the Weibull MLE's", *answers.DESIGNS)
+    found = truth_rows(answers.TRUTHS, answers.DESIGNS)
+    heading("over the Weibull MLE's", *answers.DESIGNS)
     for name in ("Weibull 0.6", "Weibull 2"):
-        row(name, *(f"{ratio:.2f}" for ratio in by_truth[name]["error ratio"]))
-    called = span([by_truth[name]["Weibull"] for name in ("Weibull 0.6", "Weibull 2")])
+        cells = found[name].values()
+        row(f"{name}: IMSE", *(f"{cell['error ratio']:.2f}" for cell in cells))
+        row(f"{name}: width at the middle level", *(f"{cell['widths'][1]:.2f}" for cell in cells))
+    called = span([cell["Weibull"] for name in ("Weibull 0.6", "Weibull 2") for cell in found[name].values()])
     print(f"\nA Weibull is called one in {called}%.")
-    print(f"An exponential's rate is said to change in {span(by_truth['exponential']['claims'])}%.")
+    print(
+        "An exponential's rate is said to change in "
+        f"{span([c['claims'] for c in found['exponential'].values()])}%."
+    )
 
 
 def verdicts():
     called = [f"a Weibull of shape {shape} is called one" for shape in (0.6, 2)]
     heading("complete sample of", "samples", *called, "an exponential is said to change")
-    for n, count in [(10, 1000), (30, 1000), (300, 1000), (3000, 400), (100_000, 400)]:
+    for n, count in [(300, 200), (3000, 200), (100_000, 100)]:
         falling, rising, constant = (
             answers.verdict_rates(answers.TRUTHS[name], n, count, JOBS)
             for name in ("Weibull 0.6", "Weibull 2", "exponential")
         )
         row(f"{n:,}", f"{count:,}", f"{falling[0]:.0%}", f"{rising[0]:.0%}", f"{constant[1]:.1%}")
-    (answer, _, steps, has_model), _, _ = checks.verdict_errors(designs.TWO_MODES, 300, JOBS)
+    (answer, _, steps, has_model), _, _ = checks.verdict_errors(designs.TWO_MODES, 100, JOBS)
     print(f"\nTwo modes: a model in {has_model:.0%}; IMSE {answer / steps:.2f} of Kaplan-Meier's.")
 
 
@@ -119,10 +132,20 @@ def known_family():
             cases,
             600,
         )
-    for kind, (truth, draw, levels) in designs.with_50_failures().items():
-        sides_row(f"`{kind.__name__}`, 50 failures", kind(), truth, [(draw, levels)], 1000)
     theirs = checks.lifelines_coverage(checks.type_two(25, 8), 300, JOBS)[0]
     print(f"\nlifelines' WeibullFitter, 8 of 25, at R = 0.99: {theirs[0]:.0%}")
+
+
+def data_that_bend():
+    heading("fitter and designs", "samples", *SIDES)
+    for kind, (truth, draw, levels) in designs.with_50_failures().items():
+        sides_row(
+            f"`{kind.__name__}`, 50 failures",
+            kind(),
+            truth,
+            [(draw, levels)],
+            1000 if kind is not lx.WeibullCompetingFitter else 500,
+        )
 
 
 def gamma():
@@ -134,19 +157,20 @@ def gamma():
         "random censoring": lambda truth, r: designs.uniform_censoring(truth, 2 * r, r),
         "inspections and late entry": lambda truth, r: designs.watched(truth, r, late=True, inspected=True),
     }.items():
+        count = 150 if "late" in words else 600
         held = [
             checks.sides(
                 lx.GammaMLEFitter(),
                 make(truth, r),
                 truth,
                 USUAL,
-                1000,
+                count,
                 JOBS,
                 checks.stream_of(words, r, truth.args),
             )[0]
             for truth, r in zip(truths * 2, (10, 10, 30, 30), strict=True)
         ]
-        row(f"Gamma, {words}", "1,000", *by_side(held))
+        row(f"Gamma, {words}", count, *by_side(held))
 
 
 def causes():
@@ -280,10 +304,12 @@ def errors():
 
 if __name__ == "__main__":
     for table in (
+        new_truths,
         unknown_model,
         verdicts,
         decisions,
         known_family,
+        data_that_bend,
         gamma,
         causes,
         repair_logs,

@@ -36,7 +36,7 @@ class Test(NamedTuple):
 
     def draw(self, law, stop, rng):
         scale = np.exp(self.slope * self.x.sum(axis=1))
-        survived_to = rng.uniform(0, 0.3, len(scale)) * self.late
+        survived_to = rng.uniform(-0.2, 0.4, len(scale)).clip(0) * self.late
         entry, life = (
             scale * np.exp(SIGMA * law.ppf(share)) for share in (survived_to, rng.uniform(survived_to, 1))
         )
@@ -69,7 +69,7 @@ TESTS = {
 }
 OTHER_TESTS = {
     "3 of 12, inspected": Test(levels([1, 1.5, 2], 12), 24, inspected=True),
-    "3 of 12, entered late": Test(levels([1, 1.5, 2], 12), 24, late=True),
+    "3 of 12, two in three entering late": Test(levels([1, 1.5, 2], 12), 24, late=True),
 }
 
 

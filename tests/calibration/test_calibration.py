@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import lifelines_ext as lx
-from tests.calibration import answers, checks, designs
+from tests.calibration import answers, checks, designs, repairs, stress
 
 pytestmark = pytest.mark.slow
 
@@ -120,3 +120,16 @@ def test_forecasts_cover(design):
 def test_twenty_causes_are_covered_on_each_side():
     held = checks.cause_sides(20, "shapes from 0.6 to 4", 150)[0]
     assert (held > 0.965 - 3 * np.sqrt(0.965 * 0.035 / 150)).all()
+
+
+@pytest.mark.parametrize("design", ["3 stresses of 4 units, complete", "3 of 20, stopped on time"])
+def test_each_limit_of_the_life_in_use_holds(design):
+    assert_at_least(
+        stress.life_sides(stress.TESTS[design], stress.LAWS["weibull"], "weibull", 300)[0], 0.965, 300
+    )
+
+
+def test_five_machines_that_differ_are_covered():
+    held, forecast = repairs.fleet_sides(5, 0.5, 15, 300)
+    assert_at_least(held, 0.95, 300)
+    assert_at_least(forecast, 0.93, 300)

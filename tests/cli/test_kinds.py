@@ -74,6 +74,10 @@ ASKED = {
     ),
     "planned jobs": (JOBS, "1 machine, with 2 repairs"),
     "two ages": ("Tire's age,Survival,Failed\n1.2,1.02,0\n0.19,1.05,1\n0.9,1.22,1\n", "3 units: 2 failed"),
+    "ends in another language": (
+        table("car,days,x A,7,panne2 A,9,fin B,1,panne2 B,8,fin C,6,fin"),
+        "3 machines, with 2 repairs",
+    ),
     "names that repeat": (SPELLINGS, "4 machines, with 4 repairs"),
     "a status in unknown codes": (table("hours,x 3,-1 5,-1 8,-1 9,Q 9,Q 9,Q"), "6 units: 3 failed"),
     "a triangle with no known name": (
@@ -360,6 +364,7 @@ def test_a_cause_or_another_unit_of_the_age_is_no_stress(read):
         "```\n| hours | failed |\n|---|---|\n| 5 | 1 |\n| 9 | 0 |\n```\n",
         "hours,failed,temp\nkh,-,°C\n5,1,20\n9,0,20\n",
         "hours,failed\n-,-\n5,1\n9,0\n",
+        "hours,failed\n-,\n5,1\n9,0\n",
     ],
 )
 def test_fences_and_rows_of_units_are_left_out(read, content):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import NoReturn
 
@@ -37,10 +38,10 @@ def check_size(rows: int, columns: int) -> None:
 
 
 def visible(text: str) -> str:
-    """Text without its direction marks, control characters and spare spaces."""
+    """Text without its direction marks, control characters and spare spaces, and with one form of é."""
     if text.isascii() and text.isprintable() and "  " not in text:
         return text.strip()
-    return _SPACE.sub(" ", _INVISIBLE.sub("", text)).strip()
+    return unicodedata.normalize("NFC", _SPACE.sub(" ", _INVISIBLE.sub("", text)).strip())
 
 
 def as_text(cell: Cell) -> str:

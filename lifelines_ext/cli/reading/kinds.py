@@ -48,25 +48,24 @@ def _refuse_right_truncation(table: FileTable) -> None:
 
 def _find_shipments(table: FileTable) -> None:
     """Shipments, followed by a triangle of returns: the first column of them is blank for later shipments."""
-    for position, column in enumerate(table.columns):
-        periods = table.columns[position + 1 :]
-        filled = [sum(cell not in ("", "-", "0", 0) for cell in each.top) for each in periods]
-        if (
-            len(periods) < 2
-            or not is_whole(column)
-            or not all(is_whole(each) or not count for each, count in zip(periods, filled, strict=True))
-        ):
-            continue
-        blanks = [each.top.count("") for each in periods]
-        is_triangle = len(periods) > 2 and blanks[0] > blanks[1] > blanks[2]
-        if vocabulary.SHIPPED.strength(column.name) and filled[0] <= 1 < len(column.codes):
+    numeric = [column for column in table.columns if is_numeric(column) or (column.distinct == "").all()]
+    blanks = [column.top.count("") for column in numeric]
+    for position, column in enumerate(numeric[:-2]):
+        first_returns = [cell for cell in numeric[position + 1].top if cell not in ("", "-", "0", 0)]
+        if vocabulary.SHIPPED.strength(column.name) and len(first_returns) <= 1 < len(column.codes):
             table.given["shipped"] = column.option
             return
-        if is_triangle and "" not in column.top:
+        first_blanks = blanks[position + 1 : position + 4]
+        if not blanks[position] and len(first_blanks) == 3 and (np.diff(first_blanks) < 0).all():
             raise Question(
                 "This looks like a warranty table, with a column for each period of returns.",
                 (f"If {title_of(column)} holds the units shipped", "--shipped", column.option),
             )
+    if any(vocabulary.SHIPPED.strength(column.name) == 2 for column in numeric) and len(set(blanks)) > 2:
+        raise ValueError(
+            "This looks like a warranty table. Put the units shipped first, and after them a column of "
+            "returns for each calendar period, in order. Each cell before a shipment stays blank."
+        )
 
 
 def is_tally(column: SheetColumn) -> bool:

@@ -83,7 +83,7 @@ def _is_rule(row: Array) -> bool:
 def _holds_units(row: Array) -> bool:
     """Under a header: units, or the dashes that stand for none or make a rule."""
     texts = [as_text(cell) for cell in row if cell != ""]
-    has_dash = len(texts) > 1 and any(not key(text) for text in texts)
+    has_dash = len(row) > 1 and any(not key(text) for text in texts)
     is_dashes = _is_rule(row) or (
         has_dash and not any(map(is_figure, texts)) and max(map(len, map(key, texts))) <= 4
     )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from lifelines_ext._types import Array
 from lifelines_ext.cli.reading import vocabulary
 from lifelines_ext.cli.reading.dates import holds_dates
 from lifelines_ext.cli.reading.grid import Cell, SheetColumn, as_text, quoted
@@ -185,3 +186,25 @@ def repeating_machines(unused: Columns, sample: Lifetimes) -> SheetColumn | Ques
                 *readings,
             )
     return None
+
+
+def ask_about_end_rows(unused: Columns, ages: Array) -> None:
+    """With no status: a code, in any language, that each name has once and at its greatest age."""
+    first = slice(_ROWS_JUDGED)
+    for machine in _machine_candidates(unused):
+        rows = pd.DataFrame({"name": machine.codes[first], "age": ages[first]})
+        last = rows.sort_values("age", kind="stable").groupby("name").tail(1).index
+        for column in (c for c in unused if c is not machine and len(c.distinct) == 2 and len(last) >= 3):
+            is_end = column.codes[first] == column.codes[last[0]]
+            if is_end[last].all() and is_end.sum() == len(last):
+                end, repair = (
+                    column.distinct[column.codes[last[0]]],
+                    column.distinct[1 - column.codes[last[0]]],
+                )
+                meaning, *options = _as_log(machine)
+                raise Question(
+                    f"In {column}, {quoted(end)} marks the last row of each {title_of(machine)}, as in a "
+                    "log.",
+                    (meaning, *options, "--event", column.option, "--failed", as_value(as_text(repair))),
+                    ("If each row is a unit that failed", "--event", "none", "--unit", "none"),
+                )

@@ -14,7 +14,7 @@ from lifelines_ext._types import Array
 from lifelines_ext.cli.reading.grid import SheetColumn, as_text, quoted
 from lifelines_ext.cli.reading.kinds import decide_kind, refuse_measurements
 from lifelines_ext.cli.reading.lives import Rows, read_rows
-from lifelines_ext.cli.reading.log_signs import repeating_machines
+from lifelines_ext.cli.reading.log_signs import ask_about_end_rows, repeating_machines
 from lifelines_ext.cli.reading.logs import group_log, log_rows, spelling_cautions
 from lifelines_ext.cli.reading.questions import Question
 from lifelines_ext.cli.reading.roles import assign_roles
@@ -174,6 +174,7 @@ def _question_the_lives(table: FileTable, roles: Roles, sample: Lifetimes) -> Qu
     are_plain_ages = "duration" in roles and sample.upper is None
     if are_plain_ages and given["event"] is None and not roles.keys() & {"event", "mode"}:
         refuse_measurements(table, roles, sample.time)
+        ask_about_end_rows(unused, sample.time)
         ask_about_statuses(unused, sample.time)
     if are_plain_ages and given["unit"] is None and not table.options.stress:
         doubt = repeating_machines(unused, sample)

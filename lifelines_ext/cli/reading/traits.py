@@ -17,7 +17,9 @@ Columns = Sequence[SheetColumn]
 
 def listed(columns: Columns) -> str:
     names = [title_of(column) for column in columns[:20]]
-    return ", ".join(names) + (f" and {len(columns) - 20} more" if len(columns) > 20 else "")
+    return (", ".join(names) or "all in use") + (
+        f" and {len(columns) - 20} more" if len(columns) > 20 else ""
+    )
 
 
 def title_of(column: SheetColumn) -> str:
