@@ -61,6 +61,8 @@ def test_the_readme_quotes_its_examples_figures():
     exec(example := blocks(PAGES[0], "python")[0], names)
     figures = names["weibull"].reliability(500).iloc[0]
     assert "# {:.2f}, with 95% limits {:.2f} and {:.2f}".format(*figures) in example
+    answer = str(lx.compare(names["hours"], names["failed"], times=[500])).splitlines()
+    assert set(blocks(PAGES[0], "text")[0].splitlines()) <= set(answer)
 
 
 def test_the_sample_file_is_read(capsys):

@@ -120,7 +120,7 @@ def _of_samples(data: Observations, options: argparse.Namespace) -> _Output:
     ]
     time = None if len(groups) == 1 else (options.at or [common_time(samples)])[0]
     test = tuple if time is None else functools.partial(view_for(options.counts).test_groups, samples)
-    pooling = "" if data.warning is None else data.warning.problem
+    pooling = "" if data.warning is None else data.warning.in_a_sentence()
     found, tested = in_order(functools.partial(_group, options, time, pooling), groups, options.jobs, test)
     comparisons, texts, glances = zip(*found, strict=True)
     results = dict(zip(data.groups, comparisons, strict=True))
@@ -142,7 +142,7 @@ def _sheet_answer(data: Observations, label: str | None, options: argparse.Names
     )
     if data.stresses:
         life = analyse_stress(sample, data.stresses[label], times, alpha, not options.no_average)
-        life.cautions[:0] = [] if data.warning is None else [data.warning.problem]
+        life.cautions[:0] = [] if data.warning is None else [data.warning.in_a_sentence()]
         return stress_answer(life, options)
     # The forecast comes from the log, and not from its gaps.
     for_gaps = argparse.Namespace(**vars(options) | {"forecast": None})

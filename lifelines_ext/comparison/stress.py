@@ -107,6 +107,12 @@ def analyse_stress(
     times = np.unique([float(f"{age:.1g}") for age in b_lives["estimate"]]) if times is None else times
     failures = float(sample.case_weights @ (upper < np.inf))
     cautions = [retitled(caution, list(stresses)) for caution in life.cautions] + _check_cautions(checks)
+    if beyond := [
+        f"B{percent:g}" for percent, age in b_lives["estimate"].items() if age > life.event_table.index.max()
+    ]:
+        cautions.append(
+            f"No level ran long enough to reach {' or '.join(beyond)}, so the model extrapolates to it."
+        )
     if failures < 3 * (len(fitter.params_) + 1):
         cautions.append(
             f"The answer rests on only {counted(failures, 'failure')}. Go by the limits, not the estimate."

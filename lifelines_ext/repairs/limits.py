@@ -22,16 +22,16 @@ from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.solvers.roots import find_root, least_count
 from lifelines_ext.counts.curves import negative_binomial_survival
 from lifelines_ext.repairs.estimators import Exposure
+from lifelines_ext.repairs.mean_cumulative import LEAST_FLEET
 from lifelines_ext.repairs.power_law import PowerLaw
 
-_LEAST_FLEET = 5
 _NODES = 200
 
 
 class PowerLawLimits:
     def __init__(self, fit: PowerLaw) -> None:
         self.fit, log = fit, fit.log
-        self.is_fleet = len(log.names) >= _LEAST_FLEET or fit.machines_differ
+        self.is_fleet = len(log.names) >= LEAST_FLEET or fit.machines_differ
         self.extra_repair = 0 if log.stopped_at_repair else 1
         # If no watch begins at 0, S(rho) falls to 0 with the shape, and one more power keeps the weight
         # finite.

@@ -17,6 +17,9 @@ from lifelines_ext.core.limits.base import Pair
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.repairs.samples import RepairLog
 
+# From this many machines on, their scatter is a usable measure of how much they differ.
+LEAST_FLEET = 5
+
 
 class MeanCumulative:
     """The estimate and its variances, at each of the distinct repair `ages`."""
@@ -76,21 +79,24 @@ class MeanCumulative:
     def limits(self, times: Array, tail: float) -> Pair:
         """M exp(-+ t sqrt(V) / M), with Student's t for the k machines seen so far. The rule is ours.
 
-        V is the larger of k / (k - 1) times Lawless and Nadeau's variance, and the Poisson one. Before the
-        first repair, or while only one machine has been seen, the limits are the exact Poisson ones.
+        V is the larger of k / (k - 1) times Lawless and Nadeau's variance, and the Poisson one. With under
+        five machines t is too large for a Poisson variance, so V is the first alone, and the exact Poisson
+        limits are taken where they are wider. Those also serve before the first repair.
         """
         watches = self.log.watches
         first_starts = np.sort(watches.start[np.diff(watches.machine, prepend=-1) > 0])
         k = np.searchsorted(first_starts, np.maximum(times, 5e-324))
         mean, poisson = self.at(self.mean, times), self.at(self.poisson_variance, times)
-        variance = np.fmax(self.at(self.variance, times) * k / (k - 1), poisson)
+        variance = np.fmax(self.at(self.variance, times) * k / (k - 1), poisson * (k >= LEAST_FLEET))
         distinct, slot = np.unique(k, return_inverse=True)
         factor = np.exp(-special.stdtrit(distinct - 1, tail)[slot] * np.sqrt(variance) / mean)
         lower, upper = mean / factor, mean * factor
 
-        exact = (k < 2) | (mean == 0)
+        exact = (k < LEAST_FLEET) | (mean == 0)
         mean, size = mean[exact], np.where(mean > 0, poisson / mean, 1 / self.log.watched(times))[exact]
-        lower[exact] = np.where(mean > 0, size * special.gammaincinv(mean / size, tail), 0.0)
-        upper[exact] = size * special.gammainccinv(mean / size + 1, tail)
+        lower[exact] = np.fmin(
+            lower[exact], np.where(mean > 0, size * special.gammaincinv(mean / size, tail), 0.0)
+        )
+        upper[exact] = np.fmax(upper[exact], size * special.gammainccinv(mean / size + 1, tail))
         upper[(times == 0) & (lower == 0)] = 0.0
         return lower, np.where(times > watches.end.max(), np.inf, upper)

@@ -10,8 +10,8 @@ from lifelines_ext.report.findings import DECISIVE, LARGE, LEVEL, MOST_TESTED, E
 
 _FEW_FAILURES = 5
 _GROUNDS = {
-    "usual": ", and no other is clearly better supported",
-    "supported": ", and is the best supported of the models that are not ruled out",
+    "usual": ", and the data favour no other model clearly",
+    "supported": ", and of the models that fit, the data support it best",
 }
 
 
@@ -23,7 +23,7 @@ def fit_evidence(p_value: float) -> str:
     if np.isnan(p_value):
         return "follows the data closely"
     if p_value < DECISIVE:
-        return f"fails the fit test (p = {p_value:.3f}), though not beyond doubt"
+        return f"fails the fit test (p = {p_value:.3f}), but not badly enough to rule it out"
     return f"{'passes' if p_value >= LEVEL else 'narrowly fails'} the fit test (p = {p_value:.2f})"
 
 
@@ -34,7 +34,7 @@ def reason(chosen: Entry, verdict: Verdict, data: Data) -> str:
         return f"{cause}, so the answer is {chosen.name}, which assumes none."
     if not data.failures or verdict.ground == "assumed":
         cause = "Only one unit has failed" if data.failures else "Nothing has failed"
-        return f"{cause}, so no model can be tested. {mle.family.words} is taken on trust."
+        return f"{cause}, so no model can be tested. {mle.family.words} is assumed."
     if not verdict.fits:
         return "No model tried fits these counts, but Kaplan-Meier needs every exposure to equal the mission."
     evidence = fit_evidence(mle.p_value)
@@ -65,8 +65,8 @@ def shortcuts(data: Data) -> list[str]:
         notes.append("The data are large, so the resampling that ranks and mixes methods was skipped.")
     if data.size > MOST_TESTED:
         notes.append(
-            "So were the fit tests, which would reject for gaps too small to matter: a model counts as "
-            "fitting if it stays within 0.01, or three standard errors, of Kaplan-Meier."
+            "The fit tests were skipped too, since they would reject a model for gaps too small to matter. "
+            "A model counts as fitting if it stays within 0.01, or three standard errors, of Kaplan-Meier."
         )
     return notes
 

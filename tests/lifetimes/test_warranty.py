@@ -41,3 +41,19 @@ def test_labels_place_shipments_in_any_order_and_across_a_gap(own_month):
 def test_a_bad_cell_is_named(returns, message):
     with pytest.raises(ValueError, match=message):
         lx.warranty_lifetimes([100, 140], returns)
+
+
+def test_the_compressors_have_minitabs_forecast_for_next_month():
+    returned, running = (
+        [7, 5, 7, 10, 12, 4, 8, 6, 5, 5, 0, 0],
+        [998, 999, 998, 999, 994, 994, 988, 989, 993, 979, 1000, 1000],
+    )
+    months = np.arange(1, 13)
+    rows = {
+        "lower": [*months - 1, *months],
+        "upper": [*months, *[np.inf] * 12],
+        "weights": returned + running,
+    }
+    # Minitab also counts the 1,000 units of next month's shipment.
+    forecast = fitted(rows).forecast(1, ages=[0, *months], weights=[1000, *running])
+    assert forecast["expected"].item() == pytest.approx(13.1073, rel=1e-4)

@@ -23,6 +23,10 @@ class Question(ValueError):
     def __str__(self) -> str:
         return self.with_lines([])
 
+    def in_a_sentence(self) -> str:
+        """With the first reading's option, for a report."""
+        return self.problem + "".join(f" See the option {reading[1]}." for reading in self.readings[:1])
+
     def with_lines(self, command: Sequence[str]) -> str:
         """`command` is what the user typed. A later option overrides an earlier one."""
         join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join

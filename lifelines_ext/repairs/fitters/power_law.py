@@ -200,6 +200,7 @@ class PowerLawFitter(RepairFitter):
             color=colour,
         )
         ax.set(xscale="log", yscale="log", ylim=(observed.mean[0] / 5, 3 * observed.mean[-1]))
+        ax.tick_params(which="minor", labelbottom=False)  # they would run into each other
         return ax
 
 

@@ -13,10 +13,10 @@ from lifelines_ext.report.wording import counted, fit_cautions, fit_evidence, re
 _TRENDS = {
     "rises": "The failure rate rises with age, as it does with wear.",
     "falls": "The failure rate falls with age, as it does with early failures.",
-    "bathtub": "The failure rate does both: it falls at first, then rises (a bathtub).",
-    "hump": "The failure rate does both: it rises at first, then falls.",
-    "waves": "The failure rate does both: it rises and falls as one kind of failure follows another.",
-    "constant": "The failure rate is about constant: a change of practical size would have shown.",
+    "bathtub": "The failure rate falls at first, then rises (a bathtub).",
+    "hump": "The failure rate rises at first, then falls.",
+    "waves": "The failure rate rises and falls as one kind of failure follows another.",
+    "constant": "The failure rate is about constant: the data rule out any large change.",
     "depends on rounding": "Whether the failure rate changes with age depends on how the ages were rounded.",
     "unknown": "These data cannot tell whether the failure rate changes with age.",
 }
@@ -114,7 +114,7 @@ def lifetime_cautions(
         how = (
             "the model extrapolates, which the data cannot check"
             if verdict.mle
-            else f"{entries[0].name} knows nothing"
+            else f"{entries[0].name} cannot give an estimate"
         )
         notes.append(f"The data end at time {last:g}. For {', '.join(beyond)}, {how}.")
     if first > 0:
