@@ -108,7 +108,7 @@ def analyse_stress(
     failures = float(sample.case_weights @ (upper < np.inf))
     cautions = [retitled(caution, list(stresses)) for caution in life.cautions] + _check_cautions(checks)
     if beyond := [
-        f"B{percent:g}" for percent, age in b_lives["estimate"].items() if age > life.event_table.index.max()
+        f"B{percent:g}" for percent, age in b_lives["estimate"].items() if age > life.lower_bound.max()
     ]:
         cautions.append(
             f"No level ran long enough to reach {' or '.join(beyond)}, so the model extrapolates to it."

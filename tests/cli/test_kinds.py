@@ -146,7 +146,8 @@ LOGS = {
         5,
     ),
     "numbered machines": (
-        "loco,days,status\n" + "".join(f"{9100 + n},{300 + 7 * n},1\n{9100 + n},730,0\n" for n in range(4)),
+        "locomotive,days,status\n"
+        + "".join(f"{9100 + n},{300 + 7 * n},1\n{9100 + n},730,0\n" for n in range(4)),
         4,
         4,
     ),
@@ -370,3 +371,8 @@ def test_a_cause_or_another_unit_of_the_age_is_no_stress(read):
 def test_fences_and_rows_of_units_are_left_out(read, content):
     sample = read(content).groups[None]
     assert (sample.time.tolist(), sample.observed.tolist()) == ([5, 9], [True, False])
+
+
+def test_one_repeated_serial_among_many_survivors_makes_no_log(read):
+    rows = [f"{serial},{100 + serial},{int(serial < 5)}" for serial in range(100)]
+    assert read("\n".join(["serial,hours,failed", *rows, "0,300,0"])).kind == "lives"

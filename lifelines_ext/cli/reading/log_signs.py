@@ -26,6 +26,8 @@ from lifelines_ext.core.samples.lifetimes import Lifetimes
 
 # With fewer names than this, a log's pattern may be chance, or that of groups in a test.
 _ENOUGH_MACHINES = 4
+# Under a heading that says nothing of machines, this many must have had a repair.
+_ENOUGH_UNNAMED = 10
 _ROWS_JUDGED = 5000
 
 
@@ -167,10 +169,14 @@ def repeating_machines(unused: Columns, sample: Lifetimes) -> SheetColumn | Ques
             or vocabulary.TEMPERATURE.strength(column.name)
         ):
             continue
-        is_closed = each["ends"].max() == 1 and each["ends"].mean() > 0.9
-        if is_closed and len(each) >= _ENOUGH_MACHINES:
+        failures, is_named = each["rows"] - each["survivors"], vocabulary.MACHINE.strength(column.name)
+        is_closed = each["ends"].max() == 1 and failures @ each["ends"] > 0.9 * failures.sum()
+        if (
+            is_closed
+            and len(each) >= _ENOUGH_MACHINES
+            and (is_named or (failures > 0).sum() >= _ENOUGH_UNNAMED)
+        ):
             return column
-        is_named = vocabulary.MACHINE.strength(column.name)
         is_rising = each["rises"].any() and not each["falls"].any()
         repeats_often = each["rises"].sum() >= each["rows"].sum() / 4
         problem = f"The units in {column} repeat, with rising ages"
@@ -180,7 +186,10 @@ def repeating_machines(unused: Columns, sample: Lifetimes) -> SheetColumn | Ques
         is_beyond_chance = is_rising and repeats_often and not is_sorted and log_orders > np.log(20)
         if is_named and len(each) > 1 and (is_closed or is_beyond_chance):
             raise Question(f"{problem}.", *readings)
-        if is_rising and (is_named or (len(each) > _ENOUGH_MACHINES and repeats_often and not is_sorted)):
+        is_like_a_log = len(each) >= _ENOUGH_MACHINES and (
+            is_closed or (is_beyond_chance and len(each) > _ENOUGH_MACHINES)
+        )
+        if is_like_a_log or (is_rising and is_named):
             return Question(
                 f"{problem}, as in a log of repairs. The figures here take each row as a unit of its own.",
                 *readings,
