@@ -376,3 +376,21 @@ def test_fences_and_rows_of_units_are_left_out(read, content):
 def test_one_repeated_serial_among_many_survivors_makes_no_log(read):
     rows = [f"{serial},{100 + serial},{int(serial < 5)}" for serial in range(100)]
     assert read("\n".join(["serial,hours,failed", *rows, "0,300,0"])).kind == "lives"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "hours,failed,position 5,1,end 9,0,middle 7,1,front 4,1,end",
+        "batch,hours,status,count a,5,failed,1 a,9,End,7 b,7,failed,2 b,9,End,6",
+        "checked,Age_(yr),failed 2020-01-05,5,1 2021-03-01,9,0",
+    ],
+)
+def test_lives_that_only_resemble_a_log_are_still_read(read, content):
+    found = read(table(content))
+    assert (found.kind, found.warning) == ("lives", None)
+
+
+def test_jobs_of_unknown_types_are_asked_about(read):
+    with pytest.raises(ValueError, match="--event type --failed Z2"):
+        read(table("pump,hours,type A,5,Z1 A,9,Z2 B,4,Z2"), "--unit", "pump")

@@ -2,8 +2,8 @@
 
 1. Bytes (`source`) become cells (`delimited`, `spaced`, `workbook`), and those a `table` of named columns
    (`layout`).
-2. The kind of table is decided (`kinds`, `log_signs`), and the part that each column plays (`roles`), both
-   from the columns' `traits`.
+2. The kind of table is decided (`kinds`, `log_signs`), and the part that each column plays (`roles`, `pairs`,
+   `status_column`), both from the columns' `traits`.
 3. Checked values (`numerals`, `dates`, `statuses`) become the `observations`: `lives`, `logs`, `totals` or
    `stresses`.
 4. The `unused` columns are tested against them.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 
 import numpy as np
@@ -12,8 +13,9 @@ from lifelines_ext._types import Array
 from lifelines_ext.cli.reading import vocabulary
 from lifelines_ext.cli.reading.dates import holds_dates
 from lifelines_ext.cli.reading.grid import Cell, SheetColumn, as_text, quoted
-from lifelines_ext.cli.reading.questions import Question, Reading, as_value
-from lifelines_ext.cli.reading.statuses import code_of, failure_readings, holds_statuses
+from lifelines_ext.cli.reading.questions import Question, Reading
+from lifelines_ext.cli.reading.status_column import status_strength
+from lifelines_ext.cli.reading.statuses import code_of, failed_options, failure_readings, holds_statuses
 from lifelines_ext.cli.reading.table import FileTable
 from lifelines_ext.cli.reading.traits import (
     Columns,
@@ -21,6 +23,7 @@ from lifelines_ext.cli.reading.traits import (
     is_named_as_age,
     is_numeric,
     title_of,
+    top_numbers,
 )
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 
@@ -51,88 +54,106 @@ def _machine_candidates(columns: Columns) -> list[SheetColumn]:
 
 
 def _job_types(columns: Columns) -> list[SheetColumn]:
-    """Those that hold a word for planned work; or else those of a few values, named as a type."""
+    """Those that hold a word for planned work; of several, those named as a type."""
     few = [column for column in columns if len(_codes(column)) > 1 and not holds_dates(column)]
     typed = [column for column in few if vocabulary.JOB_TYPE.strength(column.name)]
     planned = [c for c in few if any(vocabulary.PLANNED & set(code.split()) for code in _codes(c))]
     return [column for column in planned if column in typed] or planned
 
 
+def _dated_readings(date: SheetColumn, machine: SheetColumn, others: Columns) -> list[Reading]:
+    meaning = f"If it is a log of repairs to each {title_of(machine)}, dated by {title_of(date)}"
+    options = "--unit", machine.option, "--end", date.option
+    if types := _job_types(others):
+        return [
+            (f"{meaning}, and i{words[1:]}", *options, *more) for words, *more in failure_readings(types[0])
+        ]
+    # A column such as "failure" may name the part that failed, and must not be taken for the status.
+    named = [column for column in others if vocabulary.FAILURE_FLAG.strength(column.name)]
+    if not (parts := [c for c in named if not holds_statuses(c) and not is_numeric(c)]):
+        return [(meaning, *options)]
+    readings: list[Reading] = [(meaning, *options, "--event", "none")]
+    for cell in parts[0].distinct[:4] if "" not in parts[0].distinct else ():
+        readings.append(
+            (f"The same, with only {quoted(cell)} as a failure", *options, *failed_options(parts[0], [cell]))
+        )
+    return readings
+
+
 def dated_log_readings(columns: Columns) -> list[Reading]:
     """For a table with dates and no age."""
-    readings: list[Reading] = []
-    for date in [column for column in columns if holds_dates(column)][:2]:
-        for machine in _machine_candidates(columns)[:2]:
-            rest = [column for column in columns if column not in (date, machine)]
-            meaning = f"If it is a log of repairs to each {title_of(machine)}, dated by {title_of(date)}"
-            options = ["--unit", machine.option, "--end", date.option]
-            if types := _job_types(rest):
-                readings += [
-                    (f"{meaning}, and {words[3:]}", *options, *more)
-                    for words, *more in failure_readings(types[0])
-                ]
-                continue
-            parts = [
-                c
-                for c in rest
-                if vocabulary.FAILURE_FLAG.strength(c.name) and not holds_statuses(c) and not is_numeric(c)
-            ]
-            options += ["--event", "none"] * bool(parts)
-            readings.append((meaning, *options))
-            readings += [
-                (
-                    f"The same, with only {quoted(cell)} as a failure",
-                    *options[:4],
-                    "--event",
-                    part.option,
-                    "--failed",
-                    as_value(as_text(cell)),
-                )
-                for part in parts[:1]
-                if "" not in part.distinct
-                for cell in part.distinct[:4]
-            ]
-    return readings
+    dates = [column for column in columns if holds_dates(column)]
+    return [
+        reading
+        for date, machine in itertools.product(dates[:2], _machine_candidates(columns)[:2])
+        for reading in _dated_readings(date, machine, [c for c in columns if c not in (date, machine)])
+    ]
+
+
+def _with_end_rows(table: FileTable) -> SheetColumn | None:
+    """The status, if it has End rows; or, with no status, any column that has."""
+    candidates = (
+        [table.named("event")]
+        if table.given["event"]
+        else [c for c in table.free() if holds_statuses(c)] or table.free()
+    )
+    return next((c for c in candidates if c and _codes(c) & vocabulary.WATCH_ENDS), None)
+
+
+def _machines_that_end(event: SheetColumn, others: Columns) -> list[SheetColumn]:
+    """The columns most of whose names have one End row; after Start rows, any number."""
+    is_end = np.isin(list(map(code_of, event.distinct)), list(vocabulary.WATCH_ENDS))[event.codes]
+    if _codes(event) & vocabulary.WATCH_BEGINS:
+        return _machine_candidates(others) if holds_statuses(event) or status_strength(event) else []
+    counts = [c for c in others if vocabulary.WEIGHTS.strength(c.name) and is_numeric(c)]
+    if "mend" not in _codes(event) and any((top_numbers(c.take(is_end)) > 1).any() for c in counts):
+        return []  # the survivors at the end of a test
+    ends = {column: np.bincount(column.codes, is_end) for column in _machine_candidates(others)}
+    return [column for column, each in ends.items() if each.max() == 1 and each.mean() > 0.5]
+
+
+def _varying_types(machine: SheetColumn, others: Columns) -> list[SheetColumn]:
+    """A type of a few values that changes within a machine, and so describes the job."""
+    return [
+        column
+        for column in others
+        if vocabulary.JOB_TYPE.strength(column.name) == 2
+        and 1 < len(column.distinct) <= 4
+        and len(np.unique(machine.codes * 4 + column.codes)) > len(machine.distinct)
+    ]
+
+
+def _find_events(table: FileTable, machine: SheetColumn) -> SheetColumn | None:
+    """The column that tells a known log's failures from its other rows, where its name may not say so."""
+    free = table.free()
+    if ended := _with_end_rows(table):
+        return ended
+    if failed := table.options.failed:
+        holders = [c for c in free if _codes(c) >= {code_of(value.strip()) for value in failed}]
+        return holders[0] if len(holders) == 1 else None
+    if not any(map(holds_statuses, free)) and (types := _job_types(free) or _varying_types(machine, free)):
+        raise Question(
+            f"{types[0]} may mark some jobs as planned work. Which are the failures?",
+            *failure_readings(types[0]),
+            ("If every row is a failure", "--event", "none"),
+        )
+    return None
 
 
 def find_log_columns(table: FileTable) -> None:
     """Add to `table.given` a log's column of events, and of machines if End rows leave no doubt about it."""
-    given, failed = table.given, table.options.failed
-    if given["unit"] is not None and table.named("unit") is None:
-        return
-    if given["event"] is None:
-        if ended := [column for column in table.free() if _codes(column) & vocabulary.WATCH_ENDS]:
-            given["event"] = ended[0].option
-        elif given["unit"] and failed:
-            holders = [c for c in table.free() if _codes(c) >= {code_of(value.strip()) for value in failed}]
-            given["event"] = holders[0].option if len(holders) == 1 else None
-        elif (
-            given["unit"]
-            and (types := _job_types(table.free()))
-            and not any(map(holds_statuses, table.free()))
-        ):
+    given = table.given
+    if (machine := table.named("unit")) is not None:
+        if given["event"] is None and (event := _find_events(table, machine)):
+            given["event"] = event.option
+    elif given["unit"] is None and not table.options.stress and (event := _with_end_rows(table)):
+        machines = _machines_that_end(event, [column for column in table.free() if column is not event])
+        if len(machines) > 1:
             raise Question(
-                f"{types[0]} seems to mark some jobs as planned work. Which are the failures?",
-                *failure_readings(types[0]),
-                ("If every row is a failure", "--event", "none"),
+                "The End rows mark a log of repairs. Which column names the machine?", *map(_as_log, machines)
             )
-    event = table.named("event")
-    if given["unit"] or event is None or table.options.stress or not _codes(event) & vocabulary.WATCH_ENDS:
-        return
-    is_end = np.isin(list(map(code_of, event.distinct)), list(vocabulary.WATCH_ENDS))[event.codes]
-    has_starts = bool(_codes(event) & vocabulary.WATCH_BEGINS)
-    machines = [
-        column
-        for column in _machine_candidates(table.free())
-        if has_starts
-        or (np.bincount(column.codes, is_end).max() == 1 and np.bincount(column.codes, is_end).mean() > 0.5)
-    ]
-    if len(machines) == 1:
-        given["unit"] = machines[0].option
-    elif machines:
-        raise Question(
-            "The End rows mark a log of repairs. Which column names the machine?", *map(_as_log, machines)
-        )
+        if machines:
+            given |= {"unit": machines[0].option, "event": event.option}
 
 
 def _as_log(column: SheetColumn) -> Reading:
@@ -206,14 +227,10 @@ def ask_about_end_rows(unused: Columns, ages: Array) -> None:
         for column in (c for c in unused if c is not machine and len(c.distinct) == 2 and len(last) >= 3):
             is_end = column.codes[first] == column.codes[last[0]]
             if is_end[last].all() and is_end.sum() == len(last):
-                end, repair = (
-                    column.distinct[column.codes[last[0]]],
-                    column.distinct[1 - column.codes[last[0]]],
-                )
-                meaning, *options = _as_log(machine)
+                end, repair = column.distinct[[column.codes[last[0]], 1 - column.codes[last[0]]]]
                 raise Question(
                     f"In {column}, {quoted(end)} marks the last row of each {title_of(machine)}, as in a "
                     "log.",
-                    (meaning, *options, "--event", column.option, "--failed", as_value(as_text(repair))),
+                    (*_as_log(machine), *failed_options(column, [repair])),
                     ("If each row is a unit that failed", "--event", "none", "--unit", "none"),
                 )

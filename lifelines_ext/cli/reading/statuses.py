@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -72,6 +72,11 @@ def holds_flags(column: SheetColumn) -> bool:
     return any(_flag(code_of(cell)) is not None for cell in column.top)
 
 
+def failed_options(column: SheetColumn, cells: Iterable[Cell]) -> list[str]:
+    """The options that make these cells the failures."""
+    return ["--event", column.option, "--failed", *(as_value(as_text(cell)) for cell in cells)]
+
+
 def failure_readings(column: SheetColumn) -> list[Reading]:
     """One for each value that could mean a failure, and one for them all where some other value cannot."""
     no_failures = vocabulary.WATCH_ENDS | vocabulary.WATCH_BEGINS | vocabulary.PLANNED
@@ -82,13 +87,7 @@ def failure_readings(column: SheetColumn) -> list[Reading]:
     if 1 < len(cells) < len(column.distinct) <= 50:
         choices.insert(0, cells)
     return [
-        (
-            f"If {' or '.join(map(quoted, each))} means a failure",
-            "--event",
-            column.option,
-            "--failed",
-            *(as_value(as_text(cell)) for cell in each),
-        )
+        (f"If {' or '.join(map(quoted, each))} means a failure", *failed_options(column, each))
         for each in choices
     ]
 

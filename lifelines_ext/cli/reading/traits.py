@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from lifelines_ext.cli.reading import vocabulary
 from lifelines_ext.cli.reading.dates import holds_dates
 from lifelines_ext.cli.reading.grid import Cell, SheetColumn, quoted
 from lifelines_ext.cli.reading.numerals import is_number, value_of
+from lifelines_ext.cli.reading.questions import Question
 
 Columns = Sequence[SheetColumn]
 
@@ -78,3 +79,19 @@ def could_name_machines(column: SheetColumn) -> bool:
         return False
     is_unit_of_time = len(column.distinct) == 1 and vocabulary.UNITS.strength(str(column.top[0]))
     return (is_whole(column) or not is_numeric(column)) and not is_unit_of_time
+
+
+def narrowed(columns: Columns, *unlikely: Callable[[SheetColumn], object]) -> list[SheetColumn]:
+    """Set aside each unlikely kind in turn, as long as a column remains."""
+    for test in unlikely:
+        columns = [column for column in columns if not test(column)] or columns
+    return list(columns)
+
+
+def only_one(candidates: Columns, option: str, what: str) -> SheetColumn:
+    if len(candidates) > 1:
+        raise Question(
+            f"Any of the columns {listed(candidates)} could be {what}. Choose with --{option}.",
+            *((f"If it is {title_of(column)}", f"--{option}", column.option) for column in candidates),
+        )
+    return candidates[0]

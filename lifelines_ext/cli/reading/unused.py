@@ -10,9 +10,9 @@ from lifelines_ext._types import Array
 from lifelines_ext.cli.reading import vocabulary
 from lifelines_ext.cli.reading.dates import holds_dates
 from lifelines_ext.cli.reading.grid import SheetColumn, as_text, quoted
-from lifelines_ext.cli.reading.questions import Question, Reading, as_value
+from lifelines_ext.cli.reading.questions import Question, Reading
 from lifelines_ext.cli.reading.roles import may_be
-from lifelines_ext.cli.reading.statuses import code_of, survivors_word
+from lifelines_ext.cli.reading.statuses import code_of, failed_options, survivors_word
 from lifelines_ext.cli.reading.table import FileTable
 from lifelines_ext.cli.reading.traits import (
     Columns,
@@ -69,11 +69,11 @@ def ask_about_statuses(unused: Columns, ages: Array) -> None:
             code = column.codes[at_end.argmax()]
             has_code = column.codes == code
             if has_code[at_end].all() and at_end.sum() >= has_code.sum() / 2:
-                others = [as_value(as_text(cell)) for cell in np.delete(column.distinct, code)]
+                options = failed_options(column, np.delete(column.distinct, code))
                 raise Question(
                     f"{column} looks like a status: {quoted(column.distinct[code])} marks every row at the "
                     "greatest age.",
-                    ("If those units were still working", "--event", column.option, "--failed", *others),
+                    ("If those units were still working", *options),
                     ("If every row is a failure", "--event", "none"),
                 )
 
