@@ -51,7 +51,8 @@ def _stop_early(data: Observations, failure: int) -> None:
             if sample.upper is not None or label in data.modes:
                 raise ValueError("--stop-at-failure needs exact failure times, and no --mode.")
             data.groups[label] = sample.stopped_at_failure(failure)
-    data.notes.append(f"Analysed as if the test had stopped at failure {failure}.")
+    subject = "The gaps between failures, but not the log, are analysed" if data.logs else "Analysed"
+    data.notes.append(f"{subject} as if the test had stopped at failure {failure}.")
 
 
 def _compare(

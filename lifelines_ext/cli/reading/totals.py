@@ -35,6 +35,8 @@ def _whole_numbers(table: FileTable, column: SheetColumn) -> Array:
 
 
 def _refuse_other_roles(table: FileTable, option: str, *allowed: str) -> None:
+    if table.options.failed or table.options.as_of:
+        raise ValueError(f"--failed and --as-of do not apply to a table with --{option}.")
     for other in table.given:
         if other not in (option, "by", *allowed) and table.named(other) is not None:
             raise ValueError(f"--{other.split()[0]} does not apply to a table with --{option}.")
