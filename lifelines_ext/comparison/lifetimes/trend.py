@@ -24,6 +24,8 @@ _SHAPE_TAIL = 0.02
 # less than the 1% left over, since that model was chosen for its fit.
 _RATIO_LEVEL = 0.005
 _STEEP = 3.0
+# The rate is called constant only if the Weibull shape's limits lie within this factor of 1.
+_NEARLY_CONSTANT = 1.25
 
 
 def _course(rates: Array) -> str:
@@ -62,7 +64,8 @@ def _by_observed_rates(sample: Batch) -> str:
 def _as_recorded(verdict: Verdict, weibull: Fit | None, data: Data) -> str:
     """A model says whether the rate changes. The rates observed, where they are clear, say how."""
     if verdict.ground in ("constant", "assumed"):
-        return "constant" if verdict.ground == "constant" else "unknown"
+        lower, upper = shape_limits(weibull, _SHAPE_TAIL)
+        return "constant" if lower > 1 / _NEARLY_CONSTANT and upper < _NEARLY_CONSTANT else "unknown"
     by_model = "unknown" if verdict.mle is None else _by_model(verdict.mle, weibull, data)
     if verdict.mle is not None and by_model == "unknown":
         return "unknown"
