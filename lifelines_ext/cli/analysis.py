@@ -57,11 +57,10 @@ def _stop_early(data: Observations, failure: int) -> None:
 
 def _compare(
     sample: Lifetimes,
-    cautions: list[str],
     modes: Array | None,
     options: argparse.Namespace,
 ) -> Comparison:
-    comparison = compare(
+    return compare(
         sample.time,
         sample.observed,
         sample.entry,
@@ -81,8 +80,6 @@ def _compare(
         rounding=options.rounding,
         step=options.step,
     )
-    comparison.cautions[:0] = cautions
-    return comparison
 
 
 def _group(
@@ -93,9 +90,9 @@ def _group(
     `pooling` says why the rows may not be one sample. It takes the place of the words on the failure rate,
     since a mix of unlike units has one that none of them has.
     """
-    label, sample, cautions, modes = group
+    label, sample, modes = group
     with naming_group(label):
-        comparison = _compare(sample, cautions, modes, options)
+        comparison = _compare(sample, modes, options)
     if pooling:
         comparison.failure_rate = pooling
         comparison.reason = f"{pooling} This method suits the rows best if they are taken together."
@@ -116,9 +113,7 @@ class _Output(NamedTuple):
 
 def _of_samples(data: Observations, options: argparse.Namespace) -> _Output:
     samples = list(data.groups.values())
-    groups = [
-        (label, rows, data.cautions[label], data.modes.get(label)) for label, rows in data.groups.items()
-    ]
+    groups = [(label, rows, data.modes.get(label)) for label, rows in data.groups.items()]
     time = None if len(groups) == 1 else (options.at or [common_time(samples)])[0]
     test = tuple if time is None else functools.partial(view_for(options.counts).test_groups, samples)
     pooling = "" if data.warning is None else data.warning.in_a_sentence()
@@ -153,7 +148,7 @@ def _sheet_answer(data: Observations, label: str | None, options: argparse.Names
         times,
         alpha,
         options.seed,
-        lambda _: _compare(sample, [], data.modes.get(label), for_gaps),
+        lambda _: _compare(sample, data.modes.get(label), for_gaps),
     )
     found.cautions[:0] = data.cautions[label]
     if found.gaps is None and (options.costs or options.mode):

@@ -11,14 +11,13 @@ import pandas as pd
 
 from lifelines_ext._types import Array
 from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.regression.life.fit import FAMILIES
 from lifelines_ext.regression.life.fitters import LifeRegressionFitter
 from lifelines_ext.regression.stress import ABSOLUTE_ZERO, Stress, arrhenius
 from lifelines_ext.report.findings import DECISIVE
 from lifelines_ext.report.stress import StressFindings, conditions_in_use, retitled
 from lifelines_ext.report.tables import p_value_words
 from lifelines_ext.report.wording import counted
-
-_FAMILY_TITLES = {"weibull": "Weibull", "lognormal": "Log-normal", "loglogistic": "Log-logistic"}
 
 
 def _changes(stress: Stress, values: Array) -> Iterator[tuple[str, Any, float]]:
@@ -84,14 +83,14 @@ def analyse_stress(
 
     try:
         fitter = fitted("average")
-        weights, alone = fitter.model_weights_, {family: fitted(family) for family in _FAMILY_TITLES}
+        weights, alone = fitter.model_weights_, {family: fitted(family) for family in FAMILIES}
         if not average:
             fitter, weights = alone[fitter.family_], (weights == weights.max()) * 1.0
         life = fitter.at(use, warn_outside=False)
     except ValueError as error:
         raise ValueError(retitled(str(error), list(stresses))) from error
     families = {
-        _FAMILY_TITLES[family]: {
+        FAMILIES[family][0].name: {
             "weight": weights[family],
             "sigma": own.sigma_,
             "B10": own.predict_percentile(pd.DataFrame([use]), p=0.9).item(),

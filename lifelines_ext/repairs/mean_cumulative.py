@@ -76,6 +76,18 @@ class MeanCumulative:
         return np.cumsum(np.bincount(self._step, squares, len(self.ages)) / self.watched**2)
 
     @quiet()
+    def _poisson_limits(self, times: Array, tail: float) -> Pair:
+        """Garwood's limits, taking M as a count of steps of one size: its Poisson variance over its mean.
+
+        Before the first repair, a step is one over the machines watched.
+        """
+        mean, variance = self.at(self.mean, times), self.at(self.poisson_variance, times)
+        step = np.where(mean > 0, variance / mean, 1 / self.log.watched(times))
+        count = mean / step
+        lower = np.where(mean > 0, step * special.gammaincinv(count, tail), 0.0)
+        return lower, step * special.gammainccinv(count + 1, tail)
+
+    @quiet()
     def limits(self, times: Array, tail: float) -> Pair:
         """M exp(-+ t sqrt(V) / M), with Student's t for the k machines seen so far. The rule is ours.
 
@@ -93,10 +105,7 @@ class MeanCumulative:
         lower, upper = mean / factor, mean * factor
 
         exact = (k < LEAST_FLEET) | (mean == 0)
-        mean, size = mean[exact], np.where(mean > 0, poisson / mean, 1 / self.log.watched(times))[exact]
-        lower[exact] = np.fmin(
-            lower[exact], np.where(mean > 0, size * special.gammaincinv(mean / size, tail), 0.0)
-        )
-        upper[exact] = np.fmax(upper[exact], size * special.gammainccinv(mean / size + 1, tail))
+        least, most = self._poisson_limits(times[exact], tail)
+        lower[exact], upper[exact] = np.fmin(lower[exact], least), np.fmax(upper[exact], most)
         upper[(times == 0) & (lower == 0)] = 0.0
         return lower, np.where(times > watches.end.max(), np.inf, upper)

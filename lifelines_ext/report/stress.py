@@ -15,7 +15,13 @@ from lifelines_ext.regression.life.plots import TooManyLevels, describe_conditio
 from lifelines_ext.regression.stress import Stress
 from lifelines_ext.report.figures import Picture, as_address
 from lifelines_ext.report.sheet import Sheet
-from lifelines_ext.report.tables import Table, amount, amounts_table, p_value_words, probability
+from lifelines_ext.report.tables import (
+    Table,
+    amount,
+    amounts_table,
+    p_value_words,
+    probabilities_table,
+)
 
 
 @dataclass
@@ -108,10 +114,7 @@ def _scatter(family: str, sigma: float) -> str:
 
 def stress_sheet(found: StressFindings) -> Sheet:
     alpha = found.fitter.alpha
-    curve = amounts_table("Reliability R(t) in use", "Time", found.reliability, alpha)
-    curve = curve._replace(
-        rows=[[f"{time:,.12g}", *map(probability, row)] for time, *row in found.reliability.itertuples()]
-    )
+    curve = probabilities_table("Reliability R(t) in use", "Time", found.reliability, alpha)
     lives = amounts_table("Life in use, by the share that has failed", "Percent", found.b_lives, alpha)
     lives = lives._replace(
         header=["Life", *lives.header[1:]], rows=[[f"B{label}", *cells] for label, *cells in lives.rows]

@@ -50,14 +50,23 @@ def life_cells(row: list[float], comparison: Findings) -> list[str]:
     return [f"over {amount(end)}" if value >= end else amount(value) for value in row]
 
 
+def _limit_titles(alpha: float) -> list[str]:
+    return [f"{side} {100 * (1 - alpha):g}%" for side in ("Lower", "Upper")]
+
+
 def limit_names(comparison: Findings) -> list[str]:
-    return [f"{side} {100 * (1 - comparison.recommended.alpha):g}%" for side in ("Lower", "Upper")]
+    return _limit_titles(comparison.recommended.alpha)
+
+
+def probabilities_table(title: str, first_column: str, frame: pd.DataFrame, alpha: float) -> Table:
+    """A frame of chances and their limits."""
+    rows = [[f"{time:,.12g}", *map(probability, row)] for time, *row in frame.itertuples()]
+    return Table(title, [first_column, "Estimate", *_limit_titles(alpha)], rows)
 
 
 def curve_table(comparison: Findings, title: str, first_column: str) -> Table:
     """The answer's curve, with its limits."""
-    rows = [[f"{time:,.12g}", *map(probability, row)] for time, *row in comparison.reliability.itertuples()]
-    return Table(title, [first_column, "Estimate", *limit_names(comparison)], rows)
+    return probabilities_table(title, first_column, comparison.reliability, comparison.recommended.alpha)
 
 
 def with_limits(cells: Sequence[str]) -> str:
@@ -134,9 +143,8 @@ def data_table(comparison: Findings, value: str, observed: str) -> Table:
 
 def amounts_table(title: str, first_column: str, frame: pd.DataFrame, alpha: float) -> Table:
     """A frame of estimates and their limits."""
-    limits = [f"{side} {100 * (1 - alpha):g}%" for side in ("Lower", "Upper")]
     rows = [[f"{label:,.6g}", *map(amount, row)] for label, *row in frame.itertuples()]
-    return Table(title, [first_column, str(frame.columns[0]).capitalize(), *limits], rows)
+    return Table(title, [first_column, str(frame.columns[0]).capitalize(), *_limit_titles(alpha)], rows)
 
 
 def p_value_words(p_value: float) -> str:

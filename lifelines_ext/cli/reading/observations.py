@@ -41,8 +41,9 @@ MOST_GROUPS = 200
 class Observations:
     """Each group's data under its label; without `--by`, under None.
 
-    A repair log fills `logs`, and its `groups` are the gaps between failures. A stress test fills `stresses`.
-    `warning` leads the output if life differs by a column that was not used, or the rows may be a log.
+    A repair log fills `logs` and `cautions`, and its `groups` are the gaps between failures. A stress test
+    fills `stresses`. `warning` leads the output if life differs by a column that was not used, or the rows
+    may be a log.
     """
 
     kind: str
@@ -126,10 +127,11 @@ def _causes(roles: Roles) -> Array | None:
 def _as_log(table: FileTable, roles: Roles, read: Rows) -> Observations:
     group, labels = _groups(table, roles)
     rows, cautions = log_rows(table, roles, read, group), spelling_cautions(roles["unit"])
+    causes_of_rows = _causes(roles)
     data = _started(table, roles, read.sample, read.status)
     for number, label in enumerate(labels):
         with naming_group(label):
-            data.logs[label], causes = group_log(rows[rows["group"] == number], _causes(roles))
+            data.logs[label], causes = group_log(rows[rows["group"] == number], causes_of_rows)
         gaps = data.logs[label].gaps()
         data.groups[label], data.cautions[label] = Lifetimes(gaps.length, gaps.failed), cautions
         if causes is not None:
@@ -150,7 +152,7 @@ def _as_samples(
     data = _started(table, roles, sample, status)
     for number, label in enumerate(labels):
         own = group[rows] == number
-        data.groups[label], data.cautions[label] = sample.take(own), []
+        data.groups[label] = sample.take(own)
         if causes is not None:
             data.modes[label] = causes[rows[own]]
         if stresses:

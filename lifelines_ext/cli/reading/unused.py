@@ -9,7 +9,7 @@ from scipy import special, stats
 from lifelines_ext._types import Array
 from lifelines_ext.cli.reading import vocabulary
 from lifelines_ext.cli.reading.dates import holds_dates
-from lifelines_ext.cli.reading.grid import SheetColumn, as_text, quoted
+from lifelines_ext.cli.reading.grid import SheetColumn, quoted
 from lifelines_ext.cli.reading.questions import Question, Reading
 from lifelines_ext.cli.reading.roles import may_be
 from lifelines_ext.cli.reading.statuses import code_of, failed_options, survivors_word
@@ -56,8 +56,9 @@ def _looks_like_counts(column: SheetColumn, failed: Array) -> bool:
 
 
 def ask_about_counts(unused: Columns, sample: Lifetimes) -> None:
+    failed = sample.bounds()[1] < np.inf
     for column in unused:
-        if _looks_like_counts(column, sample.bounds()[1] < np.inf):
+        if _looks_like_counts(column, failed):
             raise may_be(column, "weights", "the number of like rows")
 
 
@@ -78,35 +79,45 @@ def ask_about_statuses(unused: Columns, ages: Array) -> None:
                 )
 
 
-def _expected_failures(sample: Lifetimes) -> Array:
-    """What each unit would be expected to have had if all were alike, as in the log-rank test.
+def _nelson_aalen_run(sample: Lifetimes, entry: Array) -> Array:
+    """H(exit) - H(entry) of each unit, where H is the running sum of failures over units at risk."""
+    times, slot = np.unique(np.append(sample.time, entry), return_inverse=True)
+    at_exit, at_entry = np.split(slot, 2)
+    leaving = np.bincount(at_exit, sample.case_weights, len(times))
+    entering = np.bincount(at_entry, sample.case_weights, len(times))
+    failures = np.bincount(at_exit, sample.case_weights * sample.observed, len(times))
+    at_risk = np.cumsum((leaving - entering)[::-1])[::-1]
+    hazard = np.cumsum(failures / np.maximum(at_risk, 1e-9))
+    return hazard[at_exit] - hazard[at_entry]
 
-    That is the Nelson-Aalen hazard that it ran; after inspections, Turnbull's, averaged over its interval.
+
+def _turnbull_run(sample: Lifetimes, entry: Array) -> Array:
+    """The same after inspections, with H = -log R from Turnbull's curve.
+
+    If R falls from a to b over a unit's interval, H at its failure has the mean 1 - (a log a - b log b) / (a
+    - b).
     """
-    weights = sample.case_weights
-    entry = np.zeros(len(weights)) if sample.entry is None else sample.entry
-    if sample.upper is None:
-        times, slot = np.unique(np.append(sample.time, entry), return_inverse=True)
-        left, entered = np.split(slot, 2)
-        at_risk = np.cumsum(
-            (np.bincount(left, weights, len(times)) - np.bincount(entered, weights, len(times)))[::-1]
-        )[::-1]
-        hazard = np.cumsum(
-            np.bincount(left, weights * sample.observed, len(times)) / np.maximum(at_risk, 1e-9)
-        )
-        return hazard[left] - hazard[entered]
+    lower, upper = sample.bounds()
     with collected_notes():
         curve = ProductLimitFitter().fit_interval_censoring(
-            *sample.bounds(), entry=sample.entry, weights=weights
+            lower, upper, entry=sample.entry, weights=sample.case_weights
         )
-    lower, upper = sample.bounds()
-    before, after, entered = (
-        np.maximum(survival_at(curve, ages), 1e-12)
-        for ages in (lower * (1 - 1e-9 * sample.observed), np.minimum(upper, 1e300), entry)
-    )
-    fall = np.maximum(before - after, 1e-12)
-    within = 1 - (special.xlogy(before, before) - special.xlogy(after, after)) / fall
-    return np.maximum(np.where(upper < np.inf, within, -np.log(before)) + np.log(entered), 0)
+
+    def reliability(ages: Array) -> Array:
+        return np.maximum(survival_at(curve, ages), 1e-12)
+
+    a = reliability(lower * (1 - 1e-9 * sample.observed))  # just before an exact failure
+    b = reliability(np.minimum(upper, 1e300))
+    at_failure = 1 - (special.xlogy(a, a) - special.xlogy(b, b)) / np.maximum(a - b, 1e-12)
+    at_exit = np.where(upper < np.inf, at_failure, -np.log(a))
+    at_entry = -np.log(reliability(entry))
+    return np.maximum(at_exit - at_entry, 0)
+
+
+def _expected_failures(sample: Lifetimes) -> Array:
+    """The cumulative hazard that each unit ran if all are alike: its expected failures in a log-rank test."""
+    entry = np.zeros(len(sample.time)) if sample.entry is None else sample.entry
+    return _nelson_aalen_run(sample, entry) if sample.upper is None else _turnbull_run(sample, entry)
 
 
 def _observed_and_expected(sample: Lifetimes, strata: Array) -> tuple[Array, Array, float]:
@@ -194,12 +205,6 @@ def life_differs_by(unused: Columns, sample: Lifetimes, strata: Array) -> dict[S
     return {c: found[c] for c in sorted(found, key=found.__getitem__) if found[c] < _LEVEL / len(tested)}
 
 
-def _mildest(column: SheetColumn) -> str:
-    """A value to stand in the advice until the user puts in their own."""
-    values = top_numbers(column)
-    return f"{values.min():.12g}" if is_numeric(column) else as_text(column.top[0])
-
-
 def pooling_warning(differing: dict[SheetColumn, float], unused: Columns, table: FileTable) -> Question:
     """What leads the output where life differs by some columns."""
     first, options = next(iter(differing)), table.options
@@ -227,7 +232,8 @@ def pooling_warning(differing: dict[SheetColumn, float], unused: Columns, table:
     )
     can_regress = not any(other_answers) and table.named("shipped") is None
     if stresses and can_regress:
-        uses = [f"{column.option}={_mildest(column)}" for column in stresses]
+        # The least value tested stands in until the user puts in their own.
+        uses = [f"{column.option}={top_numbers(column).min():.12g}" for column in stresses]
         readings.append(("For life at given conditions, put your working values here", "--stress", *uses))
     if (
         not options.by
