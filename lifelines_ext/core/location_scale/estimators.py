@@ -8,6 +8,7 @@ import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.core.estimate import Estimate, Status, flag, screen_failures
+from lifelines_ext.core.likelihood import climb
 from lifelines_ext.core.location_scale.likelihood import Law, LocationScaleLikelihood
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.batch import Batch, row_dot
@@ -29,6 +30,20 @@ def _start(likelihood: LocationScaleLikelihood, shape: float | None) -> tuple[Ar
     hazard = failures * np.exp(-rough * depth) / row_dot(weight, (time / largest) ** rough[:, None])
     level = law.standard_life(hazard)
     return rough * hazard / law.standard_hazard(level) if shape is None else rough, level
+
+
+def _start_with_late_entry(
+    likelihood: LocationScaleLikelihood, stand_in: Batch, shape: float | None
+) -> tuple[Array, Array]:
+    """The peak for a large sample's stand-in, whose negative weights would mislead `_start`."""
+    rough_shape, rough_level = _start(likelihood, shape)
+    start = np.column_stack([np.log(rough_shape), rough_level])
+    quick = LocationScaleLikelihood(likelihood.law, stand_in, shape is not None)
+    peak = climb(quick, quick.locate(likelihood.curves(start))[None], steps=50)
+    if not peak.converged[0]:
+        return rough_shape, rough_level
+    log_shape, level = likelihood.locate(quick.curves(peak.point)).T
+    return np.exp(log_shape), level
 
 
 def _newton(
@@ -56,8 +71,10 @@ def location_scale_mle(batch: Batch, law: Law, fixed_shape: float | None = None)
     status = screen_failures(batch, status) if fixed_shape is None else status
     likelihood = LocationScaleLikelihood(law, batch, fixed_shape is not None)
     small = condense(batch)
-    if small is batch or batch.entry is not None or status[0]:
+    if small is batch or status[0]:
         shape, level = _start(likelihood, fixed_shape)
+    elif batch.entry is not None:
+        shape, level = _start_with_late_entry(likelihood, small, fixed_shape)
     else:
         log_shape, level = likelihood.locate(location_scale_mle(small, law, fixed_shape).curves).T
         shape = np.exp(log_shape)

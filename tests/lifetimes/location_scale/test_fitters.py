@@ -59,6 +59,22 @@ def test_any_mix_of_censoring_entry_and_weights_reaches_the_maximum(kind, seed):
     )
 
 
+@each
+@pytest.mark.parametrize("earliest", [0, 0.8])
+def test_a_large_sample_with_late_entry_reaches_the_maximum(kind, earliest):
+    rng, truth = np.random.default_rng(0), stats.weibull_min(2)
+    entry = rng.uniform(earliest, 1, 6000)
+    lives = truth.isf(truth.sf(entry) * rng.random(6000))
+    fitter = kind().fit(lives.clip(max=1.5), lives < 1.5, entry=entry)
+
+    def loss(parameters):
+        law = FAMILIES[kind][1](*parameters)
+        return -slow_log_likelihood(law, lives.clip(max=1.5), np.where(lives < 1.5, lives, np.inf), entry)
+
+    best = optimize.minimize(loss, 1.2 * fitter.params_, method="Nelder-Mead")
+    assert fitter.log_likelihood_ == pytest.approx(-best.fun, abs=1e-3)
+
+
 @pytest.mark.parametrize("kind", [*FAMILIES, lx.GLFRFitter, lx.ExponentialReliabilityFitter])
 @pytest.mark.parametrize("width", [1e-2, 2e-3, 1e-5, 1e-9])
 def test_very_narrow_intervals_give_the_fit_of_exact_times(kind, width):
