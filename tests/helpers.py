@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from lifelines.fitters import UnivariateFitter
+from scipy import special
 
 import lifelines_ext as lx
 from lifelines_ext.exceptions import BiasedEstimatorWarning
@@ -125,9 +126,20 @@ def reopened(value):
     return PublicNamesOnly(io.BytesIO(pickle.dumps(value))).load()
 
 
-def slow_log_likelihood(distribution, lower, upper, entry=0.0, weights=1.0):
-    """Of a scipy.stats distribution, for failures in (lower, upper]."""
+def slow_unit_terms(distribution, lower, upper, entry=0.0):
+    """Each unit's log-likelihood under a scipy.stats distribution, for failures in (lower, upper]."""
     with np.errstate(all="ignore"):
         between = np.log(distribution.sf(lower) - distribution.sf(upper))
-        terms = np.where(lower == upper, distribution.logpdf(lower), between)
-        return np.sum(weights * (terms - distribution.logsf(entry)))
+        return np.where(lower == upper, distribution.logpdf(lower), between) - distribution.logsf(entry)
+
+
+def slow_log_likelihood(distribution, lower, upper, entry=0.0, weights=1.0):
+    with np.errstate(all="ignore"):
+        return np.sum(weights * slow_unit_terms(distribution, lower, upper, entry))
+
+
+def slow_bagging(log_weights, terms):
+    """Bagged weights by plain Monte Carlo, from each unit's log-likelihood as (families, units)."""
+    covariance = terms.shape[1] * np.cov(terms, bias=True)
+    noise = np.random.default_rng(0).multivariate_normal(0 * log_weights, covariance, 500_000)
+    return special.softmax(log_weights + np.vstack([noise, -noise]), axis=1).mean(axis=0)

@@ -74,17 +74,12 @@ class QuickValues(Likelihood):
         return value, (value - self.values(points - 1e-6 * directions)) / 1e-6
 
 
-@quiet()
-def log_likelihood(curves: Curves, batch: Batch) -> Array:
-    """The log-likelihood of any continuous curves, one for each sample.
+def _hazard_terms(curves: Curves, batch: Batch) -> tuple[Array, Array]:
+    """What a failure adds to the log-likelihood, and the hazard accrued, which every unit takes from it.
 
-    With h the hazard and H the cumulative hazard, every unit adds H(entry) - H(time). An exact failure also
-    adds log h(time), and one in (time, upper] adds log(1 - exp(H(time) - H(upper))).
+    With h the hazard and H the cumulative hazard, a unit accrues H(time) - H(entry). An exact failure adds
+    log h(time), and one in (time, upper] adds log(1 - exp(H(time) - H(upper))).
     """
-    if batch.time.shape[1] > CHUNK_CELLS // 4:  # block by block, to stay in cache
-        return np.sum(
-            [log_likelihood(curves, batch.columns(part)) for part in chunks(batch.time.shape[1], 4)], 0
-        )
     accrued = curves.cumulative_hazard(batch.time)
     failure_term = np.log(curves.hazard(batch.time))
     if batch.upper is not None:
@@ -92,7 +87,24 @@ def log_likelihood(curves: Curves, batch: Batch) -> Array:
         failure_term = np.where(batch.upper > batch.time, within, failure_term)
     if batch.entry is not None:
         accrued = accrued - curves.cumulative_hazard(batch.entry)
-    failure_term = np.where(batch.failures > 0, failure_term, 0.0)
+    return np.where(batch.failures > 0, failure_term, 0.0), accrued
+
+
+@quiet()
+def unit_log_likelihoods(curves: Curves, batch: Batch) -> tuple[Array, Array]:
+    """The log-likelihood of one failure, and of one survivor, in each column."""
+    failure_term, accrued = _hazard_terms(curves, batch)
+    return failure_term - accrued, -accrued
+
+
+@quiet()
+def log_likelihood(curves: Curves, batch: Batch) -> Array:
+    """The log-likelihood of any continuous curves, one for each sample."""
+    if batch.time.shape[1] > CHUNK_CELLS // 4:  # block by block, to stay in cache
+        return np.sum(
+            [log_likelihood(curves, batch.columns(part)) for part in chunks(batch.time.shape[1], 4)], 0
+        )
+    failure_term, accrued = _hazard_terms(curves, batch)
     # A curve that has reached 0 gives the data no chance, though its hazard there is infinite.
     total = row_dot(batch.failures, failure_term) - row_dot(batch.weight, accrued)
     return np.where(np.isinf(accrued).any(axis=1), -np.inf, total)

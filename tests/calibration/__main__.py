@@ -42,7 +42,7 @@ def truth_rows(truths, design_names):
     heading("truth", *SIDES, "mean of the lower", "mean of both")
     found = {}
     for name, truth in truths.items():
-        beside_weibull = name.startswith(("Weibull", "exponential"))
+        beside_weibull = name in ("Weibull 0.6", "Weibull 2")
         found[name] = {
             design: answers.study(truth, design, 300, JOBS, beside_weibull) for design in design_names
         }
@@ -52,7 +52,11 @@ def truth_rows(truths, design_names):
 
 
 def new_truths():
-    truth_rows(answers.NEW_TRUTHS, answers.NEW_DESIGNS)
+    truth_rows(answers.NEW_TRUTHS, answers.FEWER_DESIGNS)
+
+
+def further_truths():
+    truth_rows(answers.FURTHER_TRUTHS, answers.FEWER_DESIGNS)
 
 
 def unknown_model():
@@ -305,6 +309,7 @@ def errors():
 if __name__ == "__main__":
     for table in (
         new_truths,
+        further_truths,
         unknown_model,
         verdicts,
         decisions,

@@ -29,8 +29,8 @@ TRUTHS = {
     "normal": stats.truncnorm(-1 / 0.3, np.inf, 1, 0.3),
     "Fréchet 2.5": stats.invweibull(2.5),
 }
-# Written down after every constant had been fixed, and run once.
-NEW_TRUTHS = {
+# Also seen in development, but on the fewer designs.
+FURTHER_TRUTHS = {
     "inverse Gaussian": stats.invgauss(0.5),
     "Birnbaum-Saunders": stats.fatiguelife(0.6),
     "exponentiated Weibull bathtub": stats.exponweib(0.2, 3),
@@ -40,7 +40,20 @@ NEW_TRUTHS = {
         0.4, stats.weibull_min(2.5), stats.weibull_min(2.5, scale=2)
     ),
 }
-NEW_DESIGNS = ["25, 8", "20, 20", "40, random", "150, 150"]
+# Written down after the method and every constant had been fixed, and run once.
+NEW_TRUTHS = {
+    "half-normal": stats.halfnorm(),
+    "Burr XII": stats.burr12(3, 2),
+    "Lomax 4": stats.lomax(4),
+    "Weibull after a safe period": stats.weibull_min(1.5, loc=0.2),
+    "early, random and wear-out failures": designs.FirstOf(
+        stats.weibull_min(0.5, scale=200), stats.expon(scale=10), stats.weibull_min(3.5)
+    ),
+    "fatigue and 5% weak units": designs.Populations(
+        0.05, stats.lognorm(0.8, scale=0.15), stats.lognorm(0.5)
+    ),
+}
+FEWER_DESIGNS = ["25, 8", "20, 20", "40, random", "150, 150"]
 USUAL = [0.99, 0.9, 0.5]
 DESIGNS = {
     f"{n}, {r}": (functools.partial(designs.type_two, n=n, failures=r), USUAL)

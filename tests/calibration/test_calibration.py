@@ -94,6 +94,11 @@ def test_the_answer_of_compare_covers_without_knowing_the_model(truth, design):
     assert result["error ratio"] < 0.9
 
 
+def test_150_lives_do_not_settle_on_a_wrong_family_too_soon():
+    result = answers.study(answers.TRUTHS["gamma 3"], "150, 150", 200, beside_weibull=False)
+    assert_at_least(result["coverage"], 0.9, 200)
+
+
 def test_the_glfr_in_an_average_holds_the_early_failures_of_a_bathtub():
     truth, alone = answers.TRUTHS["bathtub GLFR"], lx.ModelAverageFitter([lx.GLFRFitter()])
 

@@ -1,12 +1,12 @@
 """Weigh several families by their support in the data, and average their predictive curves.
 
-A family's weight is in proportion to its prior odds times its support, and
+A family's plain weight is in proportion to its prior odds times its support, and
 
     log support = maximum log-likelihood + log Occam factor.
 
 The Occam factor is the integral of the likelihood over its maximum. A family that cannot integrate its own
 borrows that of one that can, less a penalty for each parameter beyond two. That rule is ours, in the manner
-of Schwarz's criterion.
+of Schwarz's criterion. The average uses those weights after bagging.
 """
 
 from __future__ import annotations
@@ -24,6 +24,7 @@ from lifelines_ext.core.fit import Fit
 from lifelines_ext.core.likelihood import log_likelihood
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.batch import Batch
+from lifelines_ext.lifetimes.average.bagging import bagged_weights
 from lifelines_ext.lifetimes.average.curves import AverageCurves
 from lifelines_ext.lifetimes.smooth.averaging import Nodes
 from lifelines_ext.lifetimes.smooth.models import SmoothModel
@@ -79,7 +80,8 @@ def model_average(
     log_support = np.reshape(maxima, is_fitted.shape) + _log_occam_factors(batch, members, nodes)
     log_support = np.where(is_fitted & ~np.isnan(log_support), log_support, -np.inf)
     log_odds = [member.family.log_odds(mle.curves) for member, mle in zip(members, mles, strict=True)]
-    weights = special.softmax(log_support + np.nan_to_num(log_odds), axis=0)
+    log_weights = log_support + np.nan_to_num(log_odds)
+    weights = bagged_weights(batch, [mle.curves for mle in mles], log_weights.T).T
 
     for member, mle, own, weight in zip(members, mles, nodes, weights, strict=True):
         member.averaging.refine(own, np.flatnonzero(weight > NEGLIGIBLE), member, batch, mle)

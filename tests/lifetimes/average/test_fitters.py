@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import lifelines_ext as lx
-from tests.helpers import HOURS, randomly_censored, stopped_at
+from tests.helpers import HOURS, randomly_censored, slow_bagging, stopped_at
 
 DATA = stopped_at(HOURS, 6)
 SCIPY = {
@@ -18,15 +18,14 @@ def test_weights_curve_and_limits_equal_a_plain_sum_over_a_grid():
     location, log_spread = np.meshgrid(np.linspace(1, 10, 700), np.linspace(-2.5, 2.5, 300))
     z = (np.log(DATA[0]) - location[..., None]) / np.exp(log_spread)[..., None]
     with np.errstate(all="ignore"):
-        masses = np.exp(
-            [
-                np.where(DATA[1], law.logpdf(z) - log_spread[..., None], law.logsf(z)).sum(axis=2)
-                for law in SCIPY.values()
-            ]
-        )
+        terms = [
+            np.where(DATA[1], law.logpdf(z) - log_spread[..., None], law.logsf(z)) for law in SCIPY.values()
+        ]
+        masses = np.exp(np.sum(terms, axis=3))
         survival = np.array([law.sf((np.log(20) - location) / np.exp(log_spread)) for law in SCIPY.values()])
-    masses *= np.reshape([5, 3, 1], (3, 1, 1))  # the prior odds
-    masses /= masses.sum()
+    at_peaks = np.array([own[mass == mass.max()][0] for own, mass in zip(terms, masses, strict=True)])
+    support, prior_odds = masses.sum(axis=(1, 2)), [5, 3, 1]
+    masses *= (slow_bagging(np.log(prior_odds * support), at_peaks) / support)[:, None, None]
     fitter = lx.ModelAverageFitter([kind() for kind in SCIPY]).fit(*DATA)
     estimate, lower, upper = fitter.reliability(20).iloc[0]
     assert_allclose(fitter.model_weights_, masses.sum(axis=(1, 2)), atol=5e-4)

@@ -6,15 +6,17 @@ from numpy.testing import assert_allclose
 from scipy import integrate, optimize, special, stats
 
 import lifelines_ext as lx
-from tests.helpers import HOURS, stopped_at
+from tests.helpers import HOURS, slow_bagging, stopped_at
 
 
-def log_likelihood(time, failed, log_scale, shape):
+def unit_terms(time, failed, log_scale, shape, level=0.15):
     z = shape[..., None] * (np.log(time) - log_scale[..., None])
-    wear, background = np.exp(z), 0.15 * np.exp(0.3 * z)
-    return (failed * np.log(shape[..., None] * (wear + 0.3 * background) / time) - wear - background).sum(
-        axis=-1
-    )
+    wear, background = np.exp(z), level * np.exp(0.3 * z)
+    return failed * np.log(shape[..., None] * (wear + 0.3 * background) / time) - wear - background
+
+
+def log_likelihood(*arguments):
+    return unit_terms(*arguments).sum(axis=-1)
 
 
 def test_the_fit_and_its_mean_are_those_of_the_formula():
@@ -39,17 +41,21 @@ def test_the_limits_and_the_weight_are_those_of_a_plain_grid():
     _, lower, upper = lx.WeibullBackgroundFitter().fit(time, failed).reliability(0.2).iloc[0]
     assert_allclose([weight[reliability < lower].sum(), weight[reliability > upper].sum()], 0.025, atol=0.002)
 
-    z = shape[..., None] * (np.log(time) - log_scale[..., None])
-    weibull = (failed * (z + np.log(shape[..., None] / time)) - np.exp(z)).sum(axis=-1)
+    weibull = log_likelihood(time, failed, log_scale, shape, 0)
     wear = (time.max() / np.exp(log_scale)) ** shape
     shown = np.minimum(1 / (1 + 0.15 * wear**-0.7) / 0.4, 1) ** 2
-    odds = 0.75 / 5 * np.exp(special.logsumexp(values, b=shown) - special.logsumexp(weibull))
+    log_weights = np.log([0.75, 5]) + [special.logsumexp(values, b=shown), special.logsumexp(weibull)]
+    at_peaks = [
+        unit_terms(time, failed, log_scale.flat[own.argmax()], shape.flat[own.argmax()], level)
+        for own, level in [(values, 0.15), (weibull, 0)]
+    ]
+    expected = slow_bagging(log_weights, np.array(at_peaks))
     weights = (
         lx.ModelAverageFitter([lx.WeibullBackgroundFitter(), lx.WeibullMLEFitter()])
         .fit(time, failed)
         .model_weights_
     )
-    assert weights.iloc[0] / weights.iloc[1] == pytest.approx(odds, rel=0.03)
+    assert weights.iloc[0] / weights.iloc[1] == pytest.approx(expected[0] / expected[1], rel=0.03)
 
 
 def test_the_frechet_mirrors_the_weibull():
