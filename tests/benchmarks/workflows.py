@@ -9,6 +9,7 @@ from pathlib import Path
 import lifelines
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import lifelines_ext as lx
 from lifelines_ext.core.samples.batch import Batch
@@ -56,6 +57,15 @@ def comparing():
         for kind in kinds_of_data(10):
             slowest = max((row for _, own, row in times if own == kind), key=lambda row: row[0] / row[2])
             yield f"`compare`, the slowest of n = {name}, {kind}", *slowest
+
+
+def comparing_data_that_bend():
+    for n in (1000, 4000):
+        lives = stats.gompertz(0.05).rvs(n, random_state=0)
+        yield (
+            f"`compare`, {n:,} Gompertz lives",
+            *beside_lifelines(lambda lives=lives: (shared_weight.cache_clear(), lx.compare(lives)), 0),
+        )
 
 
 def averaging():
@@ -107,4 +117,4 @@ def command():
         )
 
 
-WORKFLOWS = [comparing, averaging, glfr_batch, forecasting, command]
+WORKFLOWS = [comparing, comparing_data_that_bend, averaging, glfr_batch, forecasting, command]
