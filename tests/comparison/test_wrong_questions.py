@@ -89,10 +89,21 @@ def test_the_sentence_follows_the_rates_observed():
     assert "rises at first, then falls" in lx.compare(evenly(stats.lognorm(1), 2000)).failure_rate
 
 
-def test_the_answer_allows_for_each_model_that_bends():
+def early_failures_then_wear():
     edges = [0, 1, 10, 100, 1000, 5000, 6000, 7000, 8000, 9000, 10_000, 11_000, np.inf]
     counts = [20, 10, 20, 28, 20, 8, 20, 18, 30, 18, 24, 9784]
-    comparison = lx.compare(edges[:-1], upper_bound=edges[1:], weights=counts)
+    return lx.compare(edges[:-1], upper_bound=edges[1:], weights=counts)
+
+
+def test_a_life_beyond_the_data_is_called_a_guess():
+    assert "the model's guess" in early_failures_then_wear().reason
+    weak, sound = stats.weibull_min(3, scale=10), stats.weibull_min(4, scale=100)
+    all_failed = lx.compare(np.append(evenly(weak, 30), evenly(sound, 70)))
+    assert "the rest last about" in all_failed.reason and "guess" not in all_failed.reason
+
+
+def test_the_answer_allows_for_each_model_that_bends():
+    comparison = early_failures_then_wear()
     assert comparison.b_lives.loc[10, "lower"] < 100_000
     assert (comparison.average.model_weights_[["Weibull competing", "Weibull mixture"]] > 0.05).all()
 

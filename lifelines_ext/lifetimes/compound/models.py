@@ -98,6 +98,7 @@ COMPETING = LifetimeFamily(
     group="two competing causes",
     meaning="It means that every unit is open to two kinds of failure: one of shape {rho_1_:.2g}, and one of "
     "shape {rho_2_:.2g} with a typical life of {lambda_2_:.3g}.",
+    quoted_life="lambda_2_",
 )
 THRESHOLD = LifetimeFamily(
     "Weibull threshold",
@@ -141,4 +142,5 @@ MIXTURE = LifetimeFamily(
     group="two populations",
     meaning="It means that about {share_:.0%} of the units are weak, with a typical life of "
     "{lambda_1_:.3g}; the rest last about {lambda_2_:.3g}.",
+    quoted_life="lambda_2_",
 )

@@ -57,6 +57,8 @@ class LifetimeFamily(Family):
         The plain name under which a report adds up its weight with that of others; by default its own.
     meaning
         What its parameters say in plain words, as a format string.
+    quoted_life
+        The parameter that `meaning` ends on, if it is a life, and so may lie beyond the data.
     is_constrained
         Whether its estimator leaves out some members, which may be likelier than the estimate.
     has_many_starts
@@ -71,6 +73,7 @@ class LifetimeFamily(Family):
     log_odds: Callable[[Any], Array] = fixed_odds(1)
     group: str = ""
     meaning: str = ""
+    quoted_life: str = ""
     is_constrained: bool = False
     has_many_starts: bool = False
 

@@ -78,6 +78,8 @@ def lifetime_reason(chosen: Entry, verdict: Verdict, data: Data) -> str:
         return reason(chosen, verdict, data)
     parameters = {name: values[0] for name, values in mle.fit.curves.parameters().items()}
     words = f"{mle.family.words} {fit_evidence(mle.p_value)}. {mle.family.meaning.format(**parameters)}"
+    if mle.family.quoted_life and parameters[mle.family.quoted_life] > data.last_seen:
+        words += " That last life is beyond the data, so it is the model's guess: go by the limits instead."
     return f"The usual models do not fit well. {words}" if verdict.ground == "bend" else words
 
 
