@@ -41,14 +41,15 @@ def kinds_of_data(n):
     }
 
 
+def cold_compare(**data):
+    """Without the mixing weight that an earlier call would have left in its cache."""
+    return beside_lifelines(lambda: (shared_weight.cache_clear(), lx.compare(**data)), 0)
+
+
 def compare_times(sizes):
     for n in sizes:
         for kind, data in kinds_of_data(n).items():
-            yield (
-                n,
-                kind,
-                beside_lifelines(lambda data=data: (shared_weight.cache_clear(), lx.compare(**data)), 0),
-            )
+            yield n, kind, cold_compare(**data)
 
 
 def comparing():
@@ -62,10 +63,7 @@ def comparing():
 def comparing_data_that_bend():
     for n in (1000, 4000):
         lives = stats.gompertz(0.05).rvs(n, random_state=0)
-        yield (
-            f"`compare`, {n:,} Gompertz lives",
-            *beside_lifelines(lambda lives=lives: (shared_weight.cache_clear(), lx.compare(lives)), 0),
-        )
+        yield f"`compare`, {n:,} Gompertz lives", *cold_compare(durations=lives)
 
 
 def averaging():
