@@ -40,11 +40,13 @@ def _covariance(batch: Batch, mles: Sequence[Curves], weights: Array) -> Array:
     products, sums = np.zeros((*weights.shape, len(mles))), np.zeros((*weights.shape, 1))
     for block in chunks(batch.time.shape[1], len(mles)):
         part = batch.columns(block)
+        # The last axis holds each column twice: for its failures, then for its survivors.
         units = np.hstack(np.broadcast_arrays(part.failures, part.survivors))[:, None]
         terms = np.stack([np.hstack(unit_log_likelihoods(mle, part)) for mle in mles], axis=1)
-        counts = (units > 0) & np.isfinite(terms)
-        common = weights[:, None] @ np.where(counts, terms, 0.0)
-        d = np.where(counts & (weights[..., None] > 0), terms - common, 0.0)
+        is_usable = (units > 0) & np.isfinite(terms)
+        has_weight = weights[..., None] > 0
+        mean_term = weights[:, None] @ np.where(is_usable, terms, 0.0)
+        d = np.where(is_usable & has_weight, terms - mean_term, 0.0)
         products += (units * d) @ d.transpose(0, 2, 1)
         sums += (units * d).sum(axis=2, keepdims=True)
     return products - sums * sums.transpose(0, 2, 1) / batch.n_units[:, None, None]
