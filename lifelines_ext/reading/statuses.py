@@ -103,16 +103,40 @@ def failure_readings(column: SheetColumn, among: Array | None = None) -> list[Of
     ]
 
 
+def _sense_of_words(words: str) -> bool | None:
+    """Whether "yes" to these words is a failure. None if they leave it open."""
+    failure, survival = vocabulary.FAILURE_FLAG.strength(words), vocabulary.SURVIVAL_FLAG.strength(words)
+    if (failure and survival and "event" not in key(words)) or vocabulary.DOUBTFUL_FLAG.strength(words):
+        return None
+    *before, last = key(words).split() or [""]
+    negations = [word for word in (*before, last) if word in vocabulary.NEGATIONS]
+    if not negations:
+        return not survival
+    # "No" is also short for "number", and "failure free" puts the negation last.
+    is_plain = before[-1:] == negations != ["no"] and (
+        last in vocabulary.FAILED or last in vocabulary.SURVIVED
+    )
+    return bool(survival) if is_plain else None
+
+
 def _yes_is_failure(column: SheetColumn) -> bool:
-    name = column.name
-    for number, word in re.findall(r"\b([01])\s*[=:]\s*([^\W\d]+)", name):
-        if (outcome := _outcome(key(word))) is not None:
-            return outcome == (number == "1")
-    failure, survival = vocabulary.FAILURE_FLAG.strength(name), vocabulary.SURVIVAL_FLAG.strength(name)
-    if (failure and survival and "event" not in key(name)) or vocabulary.DOUBTFUL_FLAG.strength(name):
+    """By the legend in the heading, as in "status (0 = failed)", or else by the words before it."""
+    legend = re.findall(r"\b([01])\s*[=:]\s*([^\W\d][^\d,;/)\]]*)", column.name)
+    words = re.sub(
+        r"(?i)[(\[]?\s*\b(y(es)?\W+(or\W+)?no?|no?\W+(or\W+)?y(es)?|[01]\s*[=:].*)\b\W*$", "", column.name
+    )
+    by_name = _sense_of_words(words)
+    senses = set()
+    for number, meaning in legend:
+        if (outcome := _outcome(key(meaning))) is not None:
+            senses.add(outcome == (number == "1"))
+        elif (flag := _flag(key(meaning))) is not None and by_name is not None:
+            senses.add((flag == by_name) == (number == "1"))
+    if not legend and by_name is not None:
+        return by_name
+    if len(senses) != 1:
         raise question(f"{column}: the name leaves open which value is a failure.", *failure_readings(column))
-    is_negated = bool(failure or survival) and bool({"not", "non", "no", "غير"} & set(key(name).split()))
-    return bool(survival) == is_negated
+    return senses.pop()
 
 
 def _by_convention(column: SheetColumn, codes: list[str], is_log: bool) -> list[bool]:

@@ -46,7 +46,8 @@ SURVIVAL_FLAG = Names(
     "intact is_intact",
 )
 # Tools disagree on whether 1 in such a column is a failure.
-DOUBTFUL_FLAG = Names("cens censor censoring")
+DOUBTFUL_FLAG = Names("cens censor censoring", "active_status status_active")
+NEGATIONS = keys("not non no never without free غير")
 WEIGHTS = Names(whole="weights quantity qty count counts freq number_in_state number_of_units anzahl العدد")
 DOUBTFUL_WEIGHTS = Names(whole="weight frequency n number units w")
 ENTRY = Names("entry truncation", "trunc_time trun_time trunc_age")

@@ -65,6 +65,12 @@ SAME_DATA = {
     "pass and fail": with_status("result", "Fail", "Pass"),
     "not censored": with_status("not censored", 1, 0),
     "a key in the name": with_status("status (0=failed)", 0, 1),
+    "yes and no in the name": with_status("Failed (Yes/No)", "Yes", "No"),
+    "yes or no in the name": with_status("Failed yes or no", "Yes", "No"),
+    "a key of yes and no": with_status('"failed (1=yes, 0=no)"', 1, 0),
+    "a key of no and yes": with_status('"failed (0=yes, 1=no)"', 0, 1),
+    "censored, with a key": with_status("Censored (Y/No)", "No", "Y"),
+    "never failed": with_status("never_failed", 0, 1),
     "workbook": workbook(Data=TABLE),
     "workbook with a cover": workbook(Cover=[["Pumps"]], Data=[["Pumps"], [], *([None, *r] for r in TABLE)]),
 }
@@ -125,6 +131,9 @@ AMBIGUOUS = {
         ["--event", "removed for", "--failed", "failure", "leak"],
     ),
     "cens": (with_status("cens", 1, 0), "--failed", ["--failed", "1"]),
+    "active": (with_status("active_status", 0, 1), "leaves open", ["--failed", "0"]),
+    "free of failure": (with_status("failure_free", 0, 1), "leaves open", ["--failed", "0"]),
+    "a key in unknown words": (with_status("status (1=good)", 0, 1), "leaves open", ["--failed", "0"]),
     "codes 1 and 2": (with_status("status", 2, 1), 'row 2, column "status"', ["--failed", "2"]),
     "two statuses": (
         "hours,event,status\n12.5,1,0\n30,0,0\n45.25,1,1\n1200,1,1\n",
