@@ -74,7 +74,7 @@ def test_only_the_fitters_touch_a_fitters_private_members():
         assert not used & private, path
 
 
-@pytest.mark.parametrize("version", ["0.1", "0.2", "0.3"])
+@pytest.mark.parametrize("version", ["0.1", "0.2", "0.3", "0.4"])
 def test_all_that_a_release_offered_is_still_there(version):
     released, now = (
         json.loads((Path(__file__).parent / "data" / f"interface_{version}.json").read_text()),

@@ -1,5 +1,6 @@
 """What an earlier release saved still opens, with the answers that it gave then."""
 
+import lzma
 import pickle
 from pathlib import Path
 
@@ -110,3 +111,13 @@ def test_comparisons_of_format_3_open_whole():
     for comparison, name, reliability in stored:
         assert_allclose(comparison.answer.reliability(comparison.reliability.index), reliability, rtol=1e-3)
         assert name in str(comparison) and name in pickle.loads(pickle.dumps(comparison)).to_html()
+
+
+def test_analyses_of_format_4_open_whole():
+    packed = (Path(__file__).parent / "data" / "analyses_format_4.pickle.xz").read_bytes()
+    for analysis, kind, columns, doubt, figures in pickle.loads(lzma.decompress(packed)).values():
+        again = pickle.loads(pickle.dumps(analysis))
+        assert (again.kind, again.to_dict()["columns"]) == (kind, columns)
+        assert " ".join(str(again).split()).count(doubt or "Read as") == 1
+        for name, values in again.to_frame()[list(figures)].items():
+            assert_allclose(values, figures[name], rtol=1e-3)
