@@ -15,7 +15,12 @@ from lifelines_ext.core.samples.designs import RandomCensoring, TypeI, TypeII
 from lifelines_ext.counts.fitters.negative_binomial import NegativeBinomialFitter
 from lifelines_ext.counts.fitters.poisson import PoissonFitter, PoissonShrinkageFitter, PoissonTrendFitter
 from lifelines_ext.degradation.lives import degradation_lifetimes
-from lifelines_ext.exceptions import BiasedEstimatorWarning, OverdispersionWarning, UnclearTableError
+from lifelines_ext.exceptions import (
+    BiasedEstimatorWarning,
+    OverdispersionWarning,
+    ReadingWarning,
+    UnclearTableError,
+)
 from lifelines_ext.groups import fit_groups
 from lifelines_ext.lifetimes.average.fitters import ModelAverageFitter
 from lifelines_ext.lifetimes.bayesian.fitters import WeibullBayesianFitter
@@ -59,12 +64,15 @@ from lifelines_ext.simulation.results import Simulation
 from lifelines_ext.simulation.runner import simulate
 from lifelines_ext.simulation.scenario import Scenario
 from lifelines_ext.simulation.studies import run_study
+from lifelines_ext.tables.schema import Schema
 
 analyze = analyse
 
 __all__ = [
     "Analysis",
     "StressComparison",
+    "ReadingWarning",
+    "Schema",
     "UnclearTableError",
     "analyse",
     "analyze",

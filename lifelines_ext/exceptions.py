@@ -37,6 +37,22 @@ class OverdispersionWarning(StatisticalWarning):
     """
 
 
+class ReadingWarning(UserWarning):
+    """`analyse` has answered, but may have misread the table: a guess is only likely, or a column is suspect.
+
+    The message has a call to paste for each way to settle it. The same is in the answer's `doubt`.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import pandas as pd
+    >>> from lifelines_ext import ReadingWarning, analyse
+    >>> with warnings.catch_warnings(action="ignore", category=ReadingWarning):
+    ...     analyse(pd.DataFrame({"x": [310, 480, 620, 790]})).doubt.problem
+    'Column "x" was taken as the duration, though its heading does not say so.'
+    """
+
+
 class UnclearTableError(ValueError):
     """A table can be read in more than one way. The message has a call to paste for each.
 
@@ -46,6 +62,7 @@ class UnclearTableError(ValueError):
         What is unclear.
     readings : dict
         From each meaning, in words, to the keywords of `analyse` that choose it. The likeliest is first.
+        Where one needs a value from you, it has ``...``, and does not run until you give it.
 
     Examples
     --------
@@ -87,6 +104,10 @@ class UnclearTableError(ValueError):
 
 
 def _as_code(value: Any) -> str:
+    if value is ...:
+        return "..."
+    if hasattr(value, "roles"):  # a schema
+        value = value.to_dict()
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{_as_code(name)}: {_as_code(each)}" for name, each in value.items()) + "}"
     if hasattr(value, "tolist"):  # NumPy's and pandas' own

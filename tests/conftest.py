@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from lifelines_ext.cli import main
-from tests.readings import reading_of_text
+from tests.interpreted import interpreted_text
 
 matplotlib.use("Agg")
 # Every run tries the same examples, and none depends on the speed of the machine.
@@ -39,7 +39,7 @@ def saved(tmp_path):
 @pytest.fixture
 def read():
     """The data that the command would analyse."""
-    return reading_of_text
+    return interpreted_text
 
 
 @pytest.fixture

@@ -1,1 +1,1 @@
-"""`analyse`: from a table and checked options, by way of a reading and findings, to an `Analysis`."""
+"""`analyse`: from a table and checked options, by way of samples and findings, to an `Analysis`."""

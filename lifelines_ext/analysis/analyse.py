@@ -10,25 +10,24 @@ from typing import Any
 
 from lifelines_ext.analysis.deferred import DeferredResults
 from lifelines_ext.analysis.kinds.base import Kind
-from lifelines_ext.analysis.kinds.order import KINDS, read
+from lifelines_ext.analysis.kinds.registry import KINDS
 from lifelines_ext.analysis.parallel import in_order
 from lifelines_ext.analysis.result import MOST_IN_FULL, Analysis, glance_table
-from lifelines_ext.analysis.unused import pooling_doubt
+from lifelines_ext.analysis.understanding import Understood, understand
 from lifelines_ext.comparison.differences import group_differences
 from lifelines_ext.core.fitters.access import fit_of
-from lifelines_ext.exceptions import UnclearTableError
-from lifelines_ext.reading import DATASETS
-from lifelines_ext.reading.options import Options
-from lifelines_ext.reading.questions import joined
-from lifelines_ext.reading.samples import Group, Reading, naming_group
-from lifelines_ext.reading.statuses import code_of
-from lifelines_ext.reading.table import is_file, open_table
-from lifelines_ext.reading.time_unit import time_unit_of
+from lifelines_ext.exceptions import ReadingWarning, warn
 from lifelines_ext.report.description import Overview
 from lifelines_ext.report.differences import Differences
 from lifelines_ext.report.fields import Asked
 from lifelines_ext.report.overview import common_time
 from lifelines_ext.report.tables import Table
+from lifelines_ext.tables import DATASETS
+from lifelines_ext.tables.columns.numerals import code_of
+from lifelines_ext.tables.load.samples import Group, naming_group
+from lifelines_ext.tables.opening import is_file
+from lifelines_ext.tables.options import Options
+from lifelines_ext.tables.schema import Schema
 
 
 def analyse(
@@ -80,11 +79,12 @@ def analyse(
     skip: int = 0,
     encoding: str | None = None,
     sheet: str | None = None,
+    schema: Schema | Mapping[str, Any] | str | os.PathLike[str] | None = None,
 ) -> Analysis:
     """Work out what kind of table this is, fit every method to it, and answer in words and figures.
 
-    It is also spelled `analyze`. A column is picked unasked only where no other would do; ``"none"`` says
-    that there is none.
+    It is also spelled `analyze`. The columns that are not named are guessed; ``"none"`` says that there is
+    none.
 
     Parameters
     ----------
@@ -173,6 +173,8 @@ def analyse(
         For numbers and dates that are written as text, and could be read two ways.
     skip, encoding, sheet : optional
         For a file: the rows to leave out at the top, its code page, and a workbook's sheet.
+    schema : Schema, dict or path, optional
+        The `schema` of an earlier analysis, or its JSON. The table is read just so, and nothing is guessed.
 
     Returns
     -------
@@ -183,7 +185,12 @@ def analyse(
     UnclearTableError
         If the table can be read in more than one way. Its message has a call to paste for each.
     ValueError
-        For a bad cell, which it names by row and column.
+        For a bad cell, which it names by row and column; or a table that does not fit the `schema`.
+
+    Warns
+    -----
+    ReadingWarning
+        If a guess is only likely, or another column casts doubt on how the table was read.
 
     Examples
     --------
@@ -196,28 +203,28 @@ def analyse(
     keywords = {name: value for name, value in locals().items() if name != "data"}
     options = Options.checked(keywords)
     call = _source_in_python(data), {name: keywords[name] for name in options.given()}
-    try:
-        method, read_as = read(open_table(data, options))
-    except UnclearTableError as question:
-        raise UnclearTableError(question.problem, question.readings, call) from None
-    return _analysed(method, read_as, _source_name(data), call)
+    analysis = _analysed(table := understand(data, options, call), _source_name(data))
+    if table.is_in_doubt:
+        warn(str(analysis.doubt), ReadingWarning)
+    return analysis
 
 
-def _analysed(method: str, reading: Reading, source: str, call: Any) -> Analysis:
-    doubt = joined(reading.doubt, pooling_doubt(reading))
-    options, notes = KINDS[method].shared_options(reading)
-    options = options.but(time_unit=time_unit_of(reading))
-    results, overview = _findings(KINDS[method], reading, options, doubt.in_a_sentence() if doubt else "")
+def _analysed(table: Understood, source: str) -> Analysis:
+    kind = KINDS[table.method]
+    options, notes = kind.shared_options(list(table.groups.values()), table.options)
+    results, overview = _findings(kind, table.groups, options, table.caveat)
     return Analysis(
-        reading.kind,
-        reading.notes + notes,
+        table.kind,
+        table.notes + notes,
         results,
-        reading.columns,
-        doubt and UnclearTableError(doubt.problem, doubt.readings, call),
+        table.columns,
+        table.doubt,
         source,
-        method,
+        table.method,
         Asked(options.at or (), options.forecast or (), options.costs is not None),
         overview,
+        table.schema,
+        table.caveat,
     )
 
 
@@ -248,14 +255,14 @@ def _one_group(
 
 
 def _deferred(
-    kind: Kind, reading: Reading, options: Options, doubt: str, time: float
+    kind: Kind, labelled: Mapping[Any, Group], options: Options, doubt: str, time: float
 ) -> tuple[DeferredResults, Overview]:
     """Only the checks and the test of the groups. `Analysis` fills in the table when it is shown."""
-    for label, group in reading.groups.items():
+    for label, group in labelled.items():
         with naming_group(label):
             kind.check(group, options)
-    p_value, words = kind.test_groups(list(reading.groups.values()), options)
-    results = DeferredResults(kind, reading.groups, options, doubt, time)
+    p_value, words = kind.test_groups(list(labelled.values()), options)
+    results = DeferredResults(kind, labelled, options, doubt, time)
     return results, Overview(Table(kind.glance_title(options), [], []), p_value, words)
 
 
@@ -281,17 +288,17 @@ def _differences(kind: Kind, results: Mapping[Any, Any], options: Options) -> Di
 
 
 def _findings(
-    kind: Kind, reading: Reading, options: Options, doubt: str
+    kind: Kind, labelled: Mapping[Any, Group], options: Options, doubt: str
 ) -> tuple[Mapping[Any, Any], Overview | None]:
-    groups = list(reading.groups.values())
+    groups = list(labelled.values())
     if options.reference is not None and not (kind.has_lives and 1 < len(groups) <= MOST_IN_FULL):
         raise ValueError(f"`reference` needs `by`, with 2 to {MOST_IN_FULL} groups of lives.")
     time = None if len(groups) == 1 else (options.at or [common_time([group.sample for group in groups])])[0]
     if time is not None and len(groups) > MOST_IN_FULL and kind.can_defer(groups, options):
-        return _deferred(kind, reading, options, doubt, time)
+        return _deferred(kind, labelled, options, doubt, time)
     work = functools.partial(_one_group, kind, options, doubt, time)
-    found, glances = zip(*in_order(work, list(reading.groups.items()), options.jobs), strict=True)
-    results = dict(zip(reading.groups, found, strict=True))
+    found, glances = zip(*in_order(work, list(labelled.items()), options.jobs), strict=True)
+    results = dict(zip(labelled, found, strict=True))
     if time is None:
         return results, None
     p_value, words = kind.test_groups(groups, options)

@@ -10,9 +10,9 @@ from typing import Any
 from lifelines_ext.analysis.kinds.base import Kind
 from lifelines_ext.analysis.parallel import in_batches, in_order
 from lifelines_ext.comparison.shown import report_of
-from lifelines_ext.reading.options import Options
-from lifelines_ext.reading.samples import Group, naming_group
 from lifelines_ext.report.fields import Fields
+from lifelines_ext.tables.load.samples import Group, naming_group
+from lifelines_ext.tables.options import Options
 
 
 def _result(kind: Kind, options: Options, doubt: str, labelled: tuple[Any, Group]) -> Any:

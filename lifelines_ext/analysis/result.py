@@ -13,7 +13,7 @@ import pandas as pd
 from lifelines_ext._pickling import reduce_by_public_name
 from lifelines_ext._version import __version__
 from lifelines_ext.analysis.deferred import DeferredResults
-from lifelines_ext.analysis.kinds.order import KINDS
+from lifelines_ext.analysis.kinds.registry import KINDS
 from lifelines_ext.comparison.shown import report_of
 from lifelines_ext.core.files import written_or_returned
 from lifelines_ext.core.fitters.state import FORMAT, check_format
@@ -26,6 +26,7 @@ from lifelines_ext.report.overview import MOST_LINES, joint_picture
 from lifelines_ext.report.page import as_fragment, as_page
 from lifelines_ext.report.tables import Table
 from lifelines_ext.report.text import groups_text, paragraph
+from lifelines_ext.tables.schema import Schema
 
 # With more groups than this, the text is the overview alone.
 MOST_IN_FULL = 12
@@ -53,10 +54,13 @@ class Analysis:
     columns : dict
         The column that played each part.
     doubt : UnclearTableError or None
-        Why the rows may not be one sample, such as a column by which life differs. It is not raised, but
-        heads the output, and its ``readings`` can be passed back.
+        A guess that is only likely, or why the rows may not be one sample. It is not raised, but heads the
+        output, and its ``readings`` can be passed back.
     source : str
         The file's name, or "" for a frame.
+    schema : Schema
+        How the table was read. Give it to `analyse` to read another just so. It is None in an analysis that
+        was stored by release 0.4.
 
     Examples
     --------
@@ -75,6 +79,8 @@ class Analysis:
     _method: str
     _asked: Asked
     _overview: Overview | None
+    schema: Schema | None = None
+    _caveat: str = ""
 
     __reduce_ex__ = reduce_by_public_name
 
@@ -93,7 +99,7 @@ class Analysis:
         return self.doubt.in_a_sentence() if self.doubt else ""
 
     def _reports(self) -> dict[Any, Report]:
-        return {label: report_of(result).without(self._doubt_words) for label, result in self.results.items()}
+        return {label: report_of(result).without(self._caveat) for label, result in self.results.items()}
 
     def _fields(self) -> dict[Any, Fields]:
         if isinstance(self.results, DeferredResults):
@@ -146,6 +152,8 @@ class Analysis:
             "source": self.source,
             "kind": self.kind,
             "columns": dict(self.columns),
+            "schema": self.schema and self.schema.to_dict(),
+            "doubt": self.doubt and for_anyone(self.doubt.problem),
             "notes": list(map(for_anyone, self.notes)),
             "log_rank": test and plain({"p_value": test.p_value, "words": test.words}),
             "contrasts": differences
@@ -192,6 +200,7 @@ class Analysis:
             _overview=overview,
             doubt=doubt and UnclearTableError(*doubt),
         )
+        vars(self).setdefault("_caveat", self._doubt_words)  # before format 5, every doubt was one
 
 
 def analysis_text(

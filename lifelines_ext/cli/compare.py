@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from lifelines_ext.reading import DATASETS, MOST_BYTES
+from lifelines_ext.tables import DATASETS, MOST_BYTES
 
 _LAWS = ("arrhenius", "power", "exponential", "category")
 
@@ -58,6 +58,7 @@ def add_command(commands: Any) -> None:
     add("--batch", type=int, metavar="N", help="units in one batch that was inspected again and again")
     add("--by", metavar="COLUMN", help="analyse each of its values apart")
     add("--reference", metavar="VALUE", help="with --by: the group that the others are set against")
+    add("--schema", metavar="FILE", help="read the table just as the earlier one whose JSON this is")
     add = parser.add_argument_group("analysis").add_argument
     add("--at", type=float, nargs="+", action="extend", metavar="TIME", help="where reliability matters")
     add(

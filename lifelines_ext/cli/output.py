@@ -5,12 +5,13 @@ from __future__ import annotations
 import io
 import json
 import sys
+import warnings
 from typing import Any
 
 from lifelines_ext.analysis.analyse import analyse
 from lifelines_ext.analysis.result import analysis_text, groups_verdict
 from lifelines_ext.cli.spelling import as_flags, command_line
-from lifelines_ext.exceptions import UnclearTableError
+from lifelines_ext.exceptions import ReadingWarning, UnclearTableError
 from lifelines_ext.report.fields import as_csv
 
 _MORE = "add --report FILE.html for a page with them all, or --format csv for a table"
@@ -28,7 +29,8 @@ def analyse_and_print(file: str, typed: dict[str, Any]) -> None:
     options = {name: value for name, value in typed.items() if name not in ("format", "report")}
     options.setdefault("jobs", -1)
     try:
-        analysis = analyse(file, **options)
+        with warnings.catch_warnings(action="ignore", category=ReadingWarning):  # the doubt is printed
+            analysis = analyse(file, **options)
     except ValueError as error:
         words = for_the_shell(error, file, typed)
         raise ValueError(f"{'standard input' if file == '-' else file}: {words}") from error

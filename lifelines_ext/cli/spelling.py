@@ -38,6 +38,8 @@ def as_flags(text: str) -> str:
 
 
 def _word(value: Any) -> str:
+    if value is ...:
+        return "..."
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 

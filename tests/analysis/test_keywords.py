@@ -12,8 +12,8 @@ import pytest
 
 import lifelines_ext as lx
 from lifelines_ext.analysis.parallel import in_order
-from lifelines_ext.reading.options import Options
-from tests.readings import PARSER, reading_of
+from lifelines_ext.tables.options import Options
+from tests.interpreted import PARSER, interpreted
 
 KEYWORDS = {name: each.default for name, each in inspect.signature(lx.analyse).parameters.items()}
 del KEYWORDS["data"]
@@ -22,7 +22,7 @@ HOURS, KM = [310.5, 480, 620, 790], [9100.5, 15200, 16800, 26000]
 # Each table, and the ages under each way to read it.
 UNCLEAR = {
     "two ages": (pd.DataFrame({"hours": HOURS, "km": KM}), [HOURS, KM]),
-    "awkward names": (pd.DataFrame({'hours "on"': HOURS, "km\\driver's": KM}), [HOURS, KM]),
+    "awkward names": (pd.DataFrame({'hours "run" A': HOURS, "km\\driver's": KM}), [HOURS, KM]),
     "integer names": (pd.DataFrame({1: HOURS, 0: KM}), [HOURS, KM]),
     "no names": (pd.DataFrame(zip(HOURS, KM, strict=True)), [HOURS, KM]),
     "day or month": (
@@ -65,12 +65,12 @@ def test_readings_can_be_passed_back_and_calls_pasted(name):
     frame, expected = UNCLEAR[name]
     with pytest.raises(lx.UnclearTableError) as caught:
         lx.analyse(frame, at=[5, 50.5])
-    passed = [ages(reading_of(frame, **more)) for more in caught.value.readings.values()]
+    passed = [ages(interpreted(frame, **more)) for more in caught.value.readings.values()]
     assert all(each in passed for each in expected)
-    names = {"lx": SimpleNamespace(analyse=reading_of), "df": frame}
+    names = {"lx": SimpleNamespace(analyse=interpreted), "df": frame}
     pasted = [eval(call, names) for call in re.findall(r"lx\.analyse\(.*", str(caught.value))]
     assert list(map(ages, pasted)) == passed
-    assert {reading.table.options.at for reading in pasted} == {(5, 50.5)}
+    assert {reading.options.at for reading in pasted} == {(5, 50.5)}
     assert "--" not in str(caught.value)
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from tests.readings import reading_of_text
+from tests.interpreted import interpreted_text
 
 seeds = st.integers(0, 10**6).map(np.random.default_rng)
 dialects = st.sampled_from([(",", "."), (";", ","), (";", "."), ("\t", ","), ("\t", "."), ("|", ".")])
@@ -22,7 +22,7 @@ def test_lives_in_any_dialect(rng, dialect, status, order, are_whole):
     hours, failed = (1 + 900 * rng.weibull(2, 12)).round(0 if are_whole else 2), rng.random(12) < 0.6
     frame = pd.DataFrame({"Hours": hours, "Status": np.take(status, failed), "Serial": range(12)})
     sample = (
-        reading_of_text(frame[order].to_csv(index=False, sep=dialect[0], decimal=dialect[1]))
+        interpreted_text(frame[order].to_csv(index=False, sep=dialect[0], decimal=dialect[1]))
         .groups[None]
         .sample
     )
@@ -36,7 +36,7 @@ def test_named_columns_may_have_any_names(rng, dialect, first, second):
     hours, failed = (1 + 900 * rng.weibull(2, 8)).round(1), np.arange(8) % 3 > 0
     frame = pd.DataFrame({"a": hours, "b": np.where(failed, "failed", "running")})
     text = frame.to_csv(index=False, header=[first, second], sep=dialect[0], decimal=dialect[1])
-    sample = reading_of_text(text, "--duration", "1", "--event", "2").groups[None].sample
+    sample = interpreted_text(text, "--duration", "1", "--event", "2").groups[None].sample
     assert_allclose(sample.time, hours)
     assert sample.observed.tolist() == failed.tolist()
 
@@ -68,7 +68,7 @@ def is_ours(error):
 @given(st.one_of(grids, grids, st.text(max_size=60), st.binary(max_size=60)), options)
 def test_arbitrary_text_is_read_or_refused(content, flags):
     try:
-        data = reading_of_text(content, *flags)
+        data = interpreted_text(content, *flags)
     except ValueError as error:
         assert is_ours(error.__cause__) and str(error).rstrip()[-1] != ")", error
     else:

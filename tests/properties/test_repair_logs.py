@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import lifelines_ext as lx
 from lifelines_ext.repairs.mean_cumulative import MeanCumulative
-from tests.readings import reading_of, reading_of_text
+from tests.interpreted import interpreted, interpreted_text
 
 AGES = np.array([20.0, 50.0, 90.0])
 NAMES = [int, float, "P-{}".format, lambda number: str(-number)]
@@ -45,7 +45,7 @@ def test_a_file(case, words, dialect):
     text = log.assign(Event=np.take(words, log["Event"])).to_csv(
         index=False, sep=dialect[0], decimal=dialect[1]
     )
-    fleet = MeanCumulative(reading_of_text(text, "--unit", "Machine").groups[None].log)
+    fleet = MeanCumulative(interpreted_text(text, "--unit", "Machine").groups[None].log)
     assert_allclose(fleet.at(fleet.mean, AGES), right)
 
 
@@ -70,9 +70,9 @@ def test_every_spelling_gives_the_same_log(case, spelling, as_file, seed):
     log, right = case
     rows, flags = spelled(log, spelling, np.random.default_rng(seed))
     if as_file:
-        reading = reading_of_text(rows.to_csv(index=False), "--unit", "Machine", *flags)
+        reading = interpreted_text(rows.to_csv(index=False), "--unit", "Machine", *flags)
     else:
-        reading = reading_of(rows, unit="Machine", gaps=bool(flags) or None)
+        reading = interpreted(rows, unit="Machine", gaps=bool(flags) or None)
     found = reading.groups[None].log
     for did, ages in enumerate([found.watches.end, found.repairs.age]):
         assert sorted(ages) == sorted(log["Hours"][log["Event"] == did])

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lifelines_ext as lx
-from tests.readings import reading_of_text
+from tests.interpreted import interpreted_text
 from tests.warranty_tables import LABELS, by_hand, expected_returns
 
 spellings = st.sampled_from(sorted(LABELS)).map(LABELS.get)
@@ -51,5 +51,5 @@ def test_a_frame(case):
 def test_a_file(case, delimiter):
     right, units, spelled = case
     spelled.insert(0, "Shipped", units)
-    sample = reading_of_text(spelled.to_csv(index_label="Month", sep=delimiter)).groups[None].sample
+    sample = interpreted_text(spelled.to_csv(index_label="Month", sep=delimiter)).groups[None].sample
     assert np.column_stack([sample.time, sample.upper, sample.weights]).tolist() == right

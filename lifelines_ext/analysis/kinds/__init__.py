@@ -1,1 +1,1 @@
-"""The kinds of table. To add one, write its file and list it in `order`."""
+"""The analysis of each kind of table. To add one, write its file and list it in `registry`."""

@@ -7,28 +7,29 @@ from typing import Any
 
 import numpy as np
 
-from lifelines_ext.reading.options import Options
-from lifelines_ext.reading.samples import Group, Reading
-from lifelines_ext.reading.table import SourceTable
+from lifelines_ext.tables.load.samples import Group
+from lifelines_ext.tables.options import Options
+
+# The options of an analysis that only some kinds take.
+_SETTINGS = ("forecast", "costs", "shape", "rounding", "stop_at_failure", "mission", "prior_rate")
 
 
 class Kind:
-    """How it is recognised, read, analysed and set beside other groups. Its result brings its own report."""
+    """How it is analysed, and set beside other groups. Its result brings its own report."""
 
     # Whether its result has an `answer` that is a fit of lifetimes, which groups can be compared by.
     has_lives = True
+    settings: tuple[str, ...] = ()
 
-    def recognise(self, table: SourceTable) -> SourceTable | None:
-        """The table with the parts settled that mark this kind; None if it is of another."""
-        raise NotImplementedError
+    def refuse_other_settings(self, options: Options, kind: str) -> None:
+        for name in options.given():
+            if name in _SETTINGS and name not in self.settings:
+                needs = " It needs `counts`." * (name in ("mission", "prior_rate"))
+                raise ValueError(f"`{name}` does not apply to {kind}.{needs}")
 
-    def read(self, table: SourceTable) -> Reading | SourceTable:
-        """Or, if its rows prove to be of another kind, the table with that settled."""
-        raise NotImplementedError
-
-    def shared_options(self, reading: Reading) -> tuple[Options, list[str]]:
+    def shared_options(self, groups: Sequence[Group], options: Options) -> tuple[Options, list[str]]:
         """The options with what must be the same for all the groups, and notes on that."""
-        return reading.table.options, []
+        return options, []
 
     def analyse(self, group: Group, options: Options, doubt: str) -> Any:
         """One group's result. `doubt` says why its rows may not be one sample."""

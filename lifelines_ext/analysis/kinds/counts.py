@@ -2,33 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from lifelines_ext.analysis.kinds.lives import Lives
-from lifelines_ext.reading.lives import read_counts
-from lifelines_ext.reading.options import Options
-from lifelines_ext.reading.samples import Reading
-from lifelines_ext.reading.table import SourceTable
 from lifelines_ext.report.overview import plot_answers
 from lifelines_ext.report.views import view_for
+from lifelines_ext.tables.load.samples import Group
+from lifelines_ext.tables.options import Options
 
 
 class Counts(Lives):
     has_lives = False
+    settings = ("mission", "prior_rate")
 
-    def recognise(self, table: SourceTable) -> SourceTable | None:
-        return table if table.options.counts else None
-
-    def read(self, table: SourceTable) -> Reading:
-        return read_counts(table)
-
-    def shared_options(self, reading: Reading) -> tuple[Options, list[str]]:
+    def shared_options(self, groups: Sequence[Group], options: Options) -> tuple[Options, list[str]]:
         """Where the periods differ in length, the median one: a mission of one hour would say little."""
-        options = reading.table.options
-        samples: list[Any] = [group.sample for group in reading.groups.values()]
+        samples: list[Any] = [group.sample for group in groups]
         exposures = np.concatenate([sample.exposures for sample in samples])
         exposures = exposures[exposures > 0]
         if options.mission or len(set(exposures)) < 2:

@@ -17,16 +17,11 @@ from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.core.samples.data import Data
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.core.samples.rounding import step_of
-from lifelines_ext.reading.lives import read_lives
-from lifelines_ext.reading.options import Options
-from lifelines_ext.reading.samples import Group, Reading
-from lifelines_ext.reading.shipments import read_shipments, recognise_shipments
-from lifelines_ext.reading.table import SourceTable
-from lifelines_ext.reading.tallies import read_tallies, recognise_tallies
-from lifelines_ext.reading.totals import read_totals, recognise_totals
 from lifelines_ext.report.lifetimes.wording import describe_returns
 from lifelines_ext.report.overview import glance, plot_answers
 from lifelines_ext.report.views import view_for, view_of
+from lifelines_ext.tables.load.samples import Group
+from lifelines_ext.tables.options import Options
 
 
 def lives_of(group: Group, options: Options) -> Lifetimes:
@@ -80,22 +75,17 @@ def _compared_data(group: Group, options: Options) -> LifetimeData:
 
 
 class Lives(Kind):
+    settings: tuple[str, ...] = ("forecast", "costs", "shape", "rounding", "stop_at_failure")
     stopped_subject = "Analysed"
 
-    def recognise(self, table: SourceTable) -> SourceTable | None:
-        return table
-
-    def read(self, table: SourceTable) -> Reading | SourceTable:
-        return read_lives(table)
-
-    def shared_options(self, reading: Reading) -> tuple[Options, list[str]]:
-        options, notes = reading.table.options, []
+    def shared_options(self, groups: Sequence[Group], options: Options) -> tuple[Options, list[str]]:
+        notes = []
         if options.stop_at_failure is not None:
             notes.append(
                 f"{self.stopped_subject} as if the test had stopped at failure {options.stop_at_failure}."
             )
         if options.rounding and options.step is None:  # a small group may not show the step by itself
-            samples = [group.sample for group in reading.groups.values()]
+            samples = [group.sample for group in groups]
             times, observed = (
                 np.concatenate([getattr(s, name) for s in samples]) for name in ("time", "observed")
             )
@@ -141,35 +131,7 @@ class Lives(Kind):
 
 
 class Shipments(Lives):
-    def recognise(self, table: SourceTable) -> SourceTable | None:
-        if (settled := recognise_shipments(table)) is not None:
-            return settled
-        if table.options.warranty is not None or table.options.own_period is not None:
-            raise ValueError(
-                "`warranty` and `own_period` apply to a warranty table. Name its column with `shipped`."
-            )
-        return None
-
-    def read(self, table: SourceTable) -> Reading:
-        return read_shipments(table)
-
     def analyse(self, group: Group, options: Options, doubt: str) -> Any:
         return replace(
             super().analyse(group, options, doubt), description=describe_returns(Data(group.sample))
         )
-
-
-class Totals(Lives):
-    def recognise(self, table: SourceTable) -> SourceTable | None:
-        return recognise_totals(table)
-
-    def read(self, table: SourceTable) -> Reading:
-        return read_totals(table)
-
-
-class Tallies(Lives):
-    def recognise(self, table: SourceTable) -> SourceTable | None:
-        return recognise_tallies(table)
-
-    def read(self, table: SourceTable) -> Reading:
-        return read_tallies(table)

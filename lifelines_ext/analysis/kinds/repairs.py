@@ -10,13 +10,9 @@ import numpy as np
 
 from lifelines_ext.analysis.kinds.lives import Lives, compare_group
 from lifelines_ext.comparison.repairs import analyse_repairs
-from lifelines_ext.reading.log_signs import recognise_log
-from lifelines_ext.reading.log_spellings import with_declared_columns
-from lifelines_ext.reading.logs import read_log
-from lifelines_ext.reading.options import Options
-from lifelines_ext.reading.samples import Group, Reading
-from lifelines_ext.reading.table import SourceTable
 from lifelines_ext.report.repairs import plot_fleets, repair_glance
+from lifelines_ext.tables.load.samples import Group
+from lifelines_ext.tables.options import Options
 
 
 class Repairs(Lives):
@@ -24,12 +20,6 @@ class Repairs(Lives):
 
     has_lives = False
     stopped_subject = "The gaps between failures, but not the log, are analysed"
-
-    def recognise(self, table: SourceTable) -> SourceTable | None:
-        return recognise_log(with_declared_columns(table) if table.options.declares_log else table)
-
-    def read(self, table: SourceTable) -> Reading:
-        return read_log(table)
 
     def analyse(self, group: Group, options: Options, doubt: str) -> Any:
         assert group.log is not None

@@ -10,24 +10,15 @@ import numpy as np
 
 from lifelines_ext.analysis.kinds.base import Kind
 from lifelines_ext.comparison.stress import analyse_stress
-from lifelines_ext.reading.lives import read_lives
-from lifelines_ext.reading.options import Options
-from lifelines_ext.reading.samples import Group, Reading
-from lifelines_ext.reading.table import SourceTable
-from lifelines_ext.reading.totals import read_totals, recognise_totals
 from lifelines_ext.report.overview import plot_answers
 from lifelines_ext.report.stress import stress_glance
 from lifelines_ext.report.views import view_for
+from lifelines_ext.tables.load.samples import Group
+from lifelines_ext.tables.options import Options
 
 
 class StressTest(Kind):
     """Its rows are lives, inspections or totals."""
-
-    def recognise(self, table: SourceTable) -> SourceTable | None:
-        return (recognise_totals(table) or table) if table.options.stress else None
-
-    def read(self, table: SourceTable) -> Reading | SourceTable:
-        return read_lives(table) if table.named("inspected") is None else read_totals(table)
 
     def analyse(self, group: Group, options: Options, doubt: str) -> Any:
         times = None if options.at is None else np.array(options.at)

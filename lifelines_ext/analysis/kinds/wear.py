@@ -9,21 +9,15 @@ import numpy as np
 
 from lifelines_ext.analysis.kinds.stress import StressTest
 from lifelines_ext.comparison.wear import analyse_wear
-from lifelines_ext.reading.options import Options
-from lifelines_ext.reading.samples import Group, Reading
-from lifelines_ext.reading.table import SourceTable
-from lifelines_ext.reading.wear import read_wear, recognise_wear
 from lifelines_ext.report.wear import wear_glance
+from lifelines_ext.tables.load.samples import Group
+from lifelines_ext.tables.options import Options
 
 
 class WearTest(StressTest):
     """With or without stresses."""
 
-    def recognise(self, table: SourceTable) -> SourceTable | None:
-        return recognise_wear(table)
-
-    def read(self, table: SourceTable) -> Reading:
-        return read_wear(table)
+    settings = ("shape",)
 
     def analyse(self, group: Group, options: Options, doubt: str) -> Any:
         assert group.wear is not None

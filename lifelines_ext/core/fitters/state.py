@@ -21,7 +21,8 @@ from lifelines_ext.exceptions import warn
 # Format 1 kept no settings with the fit: they were the fitter's own.
 # Format 3 lets the causes of a series differ in family, and gives a negative binomial its `periods`.
 # Format 4 gives a sample its `warranty`.
-FORMAT = 4
+# Format 5 gives an analysis its `schema`.
+FORMAT = 5
 
 Result = TypeVar("Result")
 

@@ -1,5 +1,6 @@
 """Labels in one spelling, the words that mark a unit as still working, and the months' names."""
 
+import functools
 import re
 import unicodedata
 
@@ -7,6 +8,7 @@ import unicodedata
 _ARABIC_SPELLINGS = str.maketrans("ةىیک", "هييك", "ـ")
 
 
+@functools.lru_cache(maxsize=10_000)
 def key(name: str) -> str:
     """A name as lower-case words, without accents, vowel marks or punctuation."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name)

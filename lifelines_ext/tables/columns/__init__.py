@@ -1,0 +1,1 @@
+"""Cells as numbers, dates and codes, and the profile of each column. Nothing here knows a role."""

@@ -1,0 +1,1 @@
+"""Bytes to cells (`source`, `delimited`, `spaced`, `workbook`), and cells to columns (`layout`)."""
