@@ -12,7 +12,7 @@ from lifelines_ext.core.samples.words import key
 from lifelines_ext.tables.columns.frame import table_of_frame
 from lifelines_ext.tables.columns.table import Table
 from lifelines_ext.tables.files.grid import Hints
-from lifelines_ext.tables.files.layout import find_columns
+from lifelines_ext.tables.files.layout import find_table
 from lifelines_ext.tables.files.source import read_grid
 from lifelines_ext.tables.options import COLUMN_OPTIONS, Options
 from lifelines_ext.tables.suggest import vocabulary
@@ -43,8 +43,7 @@ def _open_file(path: str, options: Options) -> Table:
     }
     notes: list[str] = []
     grid = read_grid(path, **settings, hints=(hints := _hints(options)), notes=notes)
-    columns = find_columns(grid, hints, notes)
-    return Table(columns, grid.delimiter, tuple(notes))
+    return find_table(grid, hints, notes)
 
 
 def open_table(data: Any, options: Options) -> Table:

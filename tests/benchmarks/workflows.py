@@ -147,6 +147,24 @@ def forecasting():
     yield "fit and `forecast`, 1e6 survivors of distinct ages", ours, "lifelines' fit of the same", theirs
 
 
+def analysing_a_small_table(n=40):
+    rng, (hours, failed) = np.random.default_rng(0), censored_sample(n)
+    frame = pd.DataFrame({"serial": [f"P-{number}" for number in rng.permutation(n)]}).assign(
+        hours=hours,
+        failed=1 * failed,
+        site=rng.choice(["north", "south"], n),
+        supplier=rng.choice(list("ABC"), n),
+        checked=pd.Timestamp("2024-01-01") + pd.to_timedelta(rng.integers(0, 300, n), "D"),
+        celsius=rng.normal(40, 5, n).round(1),
+        load=rng.integers(100, 900, n),
+        cost=rng.lognormal(5, 1, n).round(2),
+        shift=rng.integers(1, 4, n),
+        remark=rng.choice(["as before", "photo on file", "sent to lab"], n),
+    )
+    ours, theirs = seconds(lambda: lx.analyse(frame), lambda: lx.compare(hours, failed))
+    yield f"`analyse`, a frame of {n} rows and 11 columns", ours, "`compare` on two of them", theirs
+
+
 def analysing(n=10**6):
     hours, failed = censored_sample(n)
     frame = pd.DataFrame({"hours": hours, "failed": failed})
@@ -192,6 +210,7 @@ WORKFLOWS = [
     readings_of_wear,
     glfr_batch,
     forecasting,
+    analysing_a_small_table,
     analysing,
     command,
 ]

@@ -8,12 +8,14 @@ import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.core.samples.words import key, keys
-from lifelines_ext.tables.columns.column import Columns
+from lifelines_ext.tables.columns.column import ROWS_JUDGED, Column, Columns
 from lifelines_ext.tables.columns.table import Table
 
 # Each word that labels a margin, and what its figures may be.
 MARGINS: dict[str, list[Callable[[Array], float]]] = {
-    **dict.fromkeys(keys("all total totals subtotal sum summe gesamt المجموع الاجمالي"), [np.sum, len]),
+    **dict.fromkeys(
+        keys("all overall ytd total totals subtotal sum summe gesamt المجموع الاجمالي"), [np.sum, len]
+    ),
     **dict.fromkeys(keys("mean average المتوسط"), [np.mean]),
     "median": [np.median],
 }
@@ -27,7 +29,7 @@ def labelled_rows(table: Table) -> dict[str, Array]:
     for column in filter(None, [*table.columns, table.index]):
         codes = np.arange(len(column.distinct)) if len(column.distinct) <= _MOST_NAMES else column.codes[-5:]
         for code, cell in zip(codes, column.distinct[codes], strict=True):
-            words = key(cell).split() if isinstance(cell, str) and not cell[:1].isdecimal() else []
+            words = key(cell).split() if isinstance(cell, str) else []
             for word in MARGINS.keys() & words if len(words) <= 4 else ():
                 rows = np.flatnonzero(column.codes == code)
                 found[word] = np.union1d(found.get(word, rows), rows)
@@ -62,3 +64,20 @@ def without_margins(table: Table, judged: Columns, needs: Callable[[Iterable[boo
     for word, rows in labelled.items():
         is_margin[rows] |= is_data.any() and all(is_one(row, word) for row in rows)
     return table.without(is_margin, "total")
+
+
+def doubtful_margins(whole: Table, kept: Table, ages: Column | None) -> list[str]:
+    """Why the closing rows that were `kept` may be margins all the same."""
+    last, advice = kept.columns[0].row_label(len(kept) - 1), "If it is a margin, delete it."
+    # A label that only the last row has is more likely a total that is out of date than a brand.
+    if words := [word for word, rows in labelled_rows(kept).items() if rows.tolist() == [len(kept) - 1]]:
+        return [
+            f'Row {last} is labelled "{words[0]}", but its figures do not add up, so it is taken as data. {advice}'
+        ]
+    labelled = np.concatenate([[-1], *labelled_rows(whole).values()]) if len(kept) < len(whole) else [-1]
+    if len(whole) - len(kept) == 1 and 0 < (following := len(whole) - 1 - max(labelled)) < len(kept) / 2:
+        return [f"The rows after the total ({following}) are taken as data. Delete any that is not."]
+    values = ages.values if ages and 3 < len(kept) <= ROWS_JUDGED else np.zeros(1)
+    if values[-1] >= 10 and np.count_nonzero(values) > 3 and np.isclose(values[-1], values[:-1].sum()):
+        return [f"In {ages}, row {last} is the sum of the others, but is taken as data. {advice}"]
+    return []

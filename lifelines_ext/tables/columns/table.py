@@ -26,12 +26,16 @@ def told_apart(columns: Columns) -> list[Column]:
 
 @dataclass(frozen=True)
 class Table:
-    """`notes` say what was left out or assumed on the way here. `index` is a frame's unnamed labels."""
+    """`notes` say what was left out or assumed on the way here. `index` is a frame's unnamed labels.
+
+    `asides` are the texts of a file that stand outside its table, which may hold a legend.
+    """
 
     columns: Columns
     delimiter: str = ","
     notes: tuple[str, ...] = ()
     index: Column | None = None
+    asides: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.columns[0].codes)

@@ -11,7 +11,7 @@ from lifelines_ext.tables.columns.cells import MISSING, Cell, as_text
 from lifelines_ext.tables.columns.column import Column
 from lifelines_ext.tables.columns.dates import is_figure
 from lifelines_ext.tables.columns.numerals import is_number
-from lifelines_ext.tables.columns.table import told_apart
+from lifelines_ext.tables.columns.table import Table, told_apart
 from lifelines_ext.tables.files.grid import UNSAVED, UNSAVED_ADVICE, Grid, Hints
 
 _TOP_ROWS = 300
@@ -152,7 +152,7 @@ def _data_rows(grid: Grid, hints: Hints, notes: list[str]) -> tuple[int | None, 
     return header, rows
 
 
-def find_columns(grid: Grid, hints: Hints, notes: list[str]) -> list[Column]:
+def find_table(grid: Grid, hints: Hints, notes: list[str]) -> Table:
     header, rows = _data_rows(grid, hints, notes)
     _refuse_overlong_rows(grid, header, rows)
     columns = []
@@ -164,4 +164,6 @@ def find_columns(grid: Grid, hints: Hints, notes: list[str]) -> list[Column]:
         codes, distinct = pd.factorize(cells[rows])
         if name or (distinct != "").any():
             columns.append(Column(number, name, name or number, option, codes, distinct, rows + 1))
-    return told_apart(columns)
+    outside = np.delete(grid.cells, rows if header is None else np.append(rows, header), axis=0)
+    asides = tuple(text for row in outside[:_TOP_ROWS] for text in _texts(row))
+    return Table(told_apart(columns), grid.delimiter, tuple(notes), asides=asides)

@@ -9,7 +9,7 @@ from typing import Any
 from lifelines_ext.report.units import unit_in
 from lifelines_ext.tables import schema as kinds
 from lifelines_ext.tables.columns.column import Column, listed
-from lifelines_ext.tables.columns.margins import labelled_rows, without_margins
+from lifelines_ext.tables.columns.margins import doubtful_margins, without_margins
 from lifelines_ext.tables.columns.table import Table
 from lifelines_ext.tables.files.grid import UNSAVED, UNSAVED_ADVICE
 from lifelines_ext.tables.load.counts import load_counts
@@ -103,21 +103,9 @@ def _time_unit(source: Source, schema: Schema, samples: Samples) -> str | None:
     return schema.time_unit or fixed
 
 
-def _false_margins(table: Table) -> list[Unclear]:
-    """A label that only the last row has is more likely a total that is out of date than a brand."""
-    return [
-        Unclear(
-            f'Row {table.columns[0].row_label(rows[0])} is labelled "{word}", but its figures do not add up, '
-            "so it is taken as data. If it is a margin, delete it."
-        )
-        for word, rows in labelled_rows(table).items()
-        if rows.tolist() == [len(table) - 1]
-    ]
-
-
 def load(table: Table, schema: Schema, as_of: Any = None) -> Loaded:
     """`as_of` belongs to one table, and so is no part of a schema."""
-    table = data_rows(table, schema)
+    whole, table = table, data_rows(table, schema)
     source = Source(_roles(table, schema), schema.decimal, table.delimiter, as_of)
     if as_of is not None and not (isinstance(schema, kinds.Rows) and "end" in source or "shipped" in source):
         raise ValueError("`as_of` applies to lives and logs with dates. Name those with `start` and `end`.")
@@ -125,5 +113,8 @@ def load(table: Table, schema: Schema, as_of: Any = None) -> Loaded:
     time_unit = _time_unit(source, schema, samples)
     taken = f"Read as {samples.kind}. {_columns_taken(table, schema, source, samples.status)}"
     notes = [taken, *table.notes, *dict.fromkeys(source.notes)]
-    doubts = [*_false_margins(table), *filter(None, [samples.doubt])]
+    doubts = [
+        *map(Unclear, doubtful_margins(whole, table, source.roles.get("duration"))),
+        *filter(None, [samples.doubt]),
+    ]
     return Loaded(source.roles, samples, time_unit, notes, doubts)

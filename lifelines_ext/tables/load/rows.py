@@ -20,7 +20,7 @@ from lifelines_ext.tables.questions import Needed, offer
 from lifelines_ext.tables.schema import Log, Rows
 
 # Databases write 9999-12-31 for no end, and pandas 2262-04-11.
-_LAST_REAL_DAY = (datetime.date(2200, 12, 31) - EPOCH).days
+LAST_REAL_DAY = (datetime.date(2200, 12, 31) - EPOCH).days
 _ROLE_OF_ARGUMENT = {"event_observed": "event", "upper_bound": "upper"}
 
 
@@ -56,7 +56,7 @@ def _dates(source: Source, schema: Rows) -> tuple[Array, Array, Array]:
     """Each row's start and end in days, and whether its end is empty, and so the day of ``as_of``."""
     columns = [source[role] for role in ("start", "end") if role in source]
     *given, end = dates_in(columns, schema.date_order, source.notes)
-    if (is_placeholder := end > _LAST_REAL_DAY).any():
+    if (is_placeholder := end > LAST_REAL_DAY).any():
         source.notes.append("An end after the year 2200 stands for none.")
     start, is_open = given[0] if given else end * np.nan, np.isnan(end) | is_placeholder
     as_of = last_day(source, schema)

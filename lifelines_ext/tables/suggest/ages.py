@@ -267,9 +267,12 @@ def pick_duration(draft: Draft) -> None:
     # A subject's age is no rival to a time; but "month" alone may be the calendar's.
     is_plain = strength == WHOLE and not named(first, vocabulary.CALENDAR)
     rivals = [column for column in candidates[1:] if _rank(column) >= _OTHER_NAME or not is_plain]
-    if _UNNAMED < rank <= _OWN_AGE:
+    if _UNNAMED < rank <= _OWN_AGE or named(first, vocabulary.CALENDAR):
         unnamed = [c for c in _unnamed_candidates(columns) if not _rank(c) and len(c.distinct) > 3]
         rivals += likeliest_ages(
             [c for c in unnamed if not named(c, *vocabulary.ROLES, vocabulary.TEMPERATURE, vocabulary.STRESS)]
         )
+    if _UNNAMED < rank <= _OWN_AGE and sum(column.holds_dates for column in columns) > 1:
+        problem = f"Column {first.title} was taken as the duration, but the dates may give it."
+        draft.guess(problem, {"duration": first.option}, *dates[:2])
     draft.take("duration", first, strength, rivals, dates[:3])

@@ -17,7 +17,7 @@ from lifelines_ext.tables.questions import Offer, Unclear, offer
 from lifelines_ext.tables.schema import MEANINGS, Status
 from lifelines_ext.tables.suggest import vocabulary
 from lifelines_ext.tables.suggest.draft import Draft
-from lifelines_ext.tables.suggest.legends import by_heading, flag_of
+from lifelines_ext.tables.suggest.legends import by_heading, flag_of, legend_in
 from lifelines_ext.tables.suggest.traits import named
 
 ALL_FAILED = offer("If every row is a failure", event="none")
@@ -97,11 +97,15 @@ def failure_offers(column: Column, among: Array | None = None) -> list[Offer]:
         cell for cell in cells[:50] if not is_survivors_word(code := code_of(cell)) and code not in _WATCH
     ]
     could_fail = [cell for cell in could_fail if not is_planned(code_of(cell))] or could_fail
+    legend = legend_in(column.name, few_codes(column))
+    could_fail = [cell for cell in could_fail if legend.get(code_of(cell), True)] or could_fail
     choices = [[cell] for cell in could_fail[:6]]
     if 1 < len(could_fail) < len(column.distinct) <= 50:
         choices.insert(0, could_fail)
     if column.is_whole and "0" in few_codes(column) and len(could_fail) > 2:
         choices.insert(1, [cell for cell in could_fail if code_of(cell) != "0"])
+    if said := [cell for cell in could_fail if legend.get(code_of(cell))]:
+        choices = [said, *(each for each in choices if set(said) < set(each))]
     return [
         offer(
             f"If {' or '.join(map(quoted, each))} in {column.title} means a failure",
@@ -138,7 +142,11 @@ def _by_convention(column: Column, is_log: bool) -> tuple[list[bool | None], boo
     legend, yes_fails, is_sure = by_heading(column.name, codes)
     if not legend:
         _refuse_other_uses(column, codes)
-    elif len(set(legend.values())) == 1 and len(rest := set(codes) - {"", *legend}) == 1:
+    elif (
+        column.name.count("=") <= 2
+        and len(set(legend.values())) == 1
+        and len(rest := set(codes) - {"", *legend}) == 1
+    ):
         legend[rest.pop()] = not any(legend.values())
     # F is false beside T or 1, and a failure beside S.
     flags = [False if code == "f" and "t" in codes else flag_of(code) for code in codes]
@@ -156,7 +164,7 @@ def _by_convention(column: Column, is_log: bool) -> tuple[list[bool | None], boo
             )
             # Under a heading such as "failure", words may name the part that failed.
             name_parts = named(column, vocabulary.FAILURE_FLAG) and not (
-                column.is_numeric or holds_statuses(column)
+                column.is_numeric or holds_statuses(column) or column.is_blank.any()
             )
             column.refuse_cell(cell, problem, *[ALL_FAILED] * bool(name_parts), *failure_offers(column))
     return failures, is_sure or not (legend or holds_flags(column))
@@ -221,13 +229,18 @@ def settled_status(draft: Draft, is_log: bool = False) -> Status | None:
             raise ValueError("`failed` needs a status column. Name it with `event`.")
         return None
     status, is_sure = status_of(column, draft.options.failed, is_log)
-    failed = column.distinct[meanings_in(column, status) == FAILED]
+    if draft.options.failed or status.if_filled:
+        return status
+    is_failure = dict(zip(column.spellings, meanings_in(column, status) == FAILED, strict=True))
+    failed = [cell for cell in column.distinct if is_failure[code_of(cell)]]
+    others = [cell for cell in column.distinct if cell != "" and not is_failure[code_of(cell)]]
+    turned_round = offer(f"If {column.title} runs the other way round", **failed_are(column, others))
+    for text in draft.table.asides:
+        if any(is_failure.get(code, fails) != fails for code, fails in legend_in(text, is_failure).items()):
+            problem = f"The legend {quoted(text)}, outside the table, goes against the heading of {column}."
+            raise Unclear(problem, turned_round, offer("If it does not apply", **failed_are(column, failed)))
     if not is_sure:
-        others = [cell for cell in column.distinct if cell != "" and cell not in failed]
-        draft.guess(
-            f"In {column}, {' or '.join(map(quoted, status.failed))} was taken to mean a failure, on "
-            "part of its heading.",
-            failed_are(column, failed),
-            offer("If it is the other way round", **failed_are(column, others)),
-        )
+        codes = " or ".join(map(quoted, status.failed))
+        problem = f"In {column}, {codes} was taken to mean a failure, on part of its heading."
+        draft.guess(problem, failed_are(column, failed), turned_round)
     return status

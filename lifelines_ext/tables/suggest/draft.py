@@ -137,10 +137,14 @@ class Draft:
     def _time_unit(self) -> str | None:
         times = [
             c
-            for role in (("exposure",) if self.options.counts else ("duration", "upper"))
+            for role in (("exposure",) if self.options.counts else ("duration", "upper", "entry"))
             if (c := self.get(role))
         ]
         units = {unit_in(column.name) for column in times} - {None}
+        if len(units) > 1:
+            self.doubts.append(
+                Unclear(f"The headings {listed(times)} name different units, and nothing is converted.")
+            )
         return units.pop() if len(units) == 1 and not any(column.span_unit for column in times) else None
 
     def schema(self, kind: type[Kind], **found: Any) -> Kind:

@@ -13,9 +13,10 @@ from lifelines_ext.tables.suggest.vocabulary import WHOLE
 # What some words say of a unit. They are `OPEN` if they could say either.
 FAILS, SURVIVES, SILENT, OPEN = "fails", "survives", "silent", "open"
 
+_PAIRED = re.compile(r"(\d) *([/,]) *(\d) *[=:] *([^\d/,]+)\2([^\d/,)\]]+)")
 _BACKWARDS = re.compile(r"((?:not? )?[^\W\d]{2,}) *= *(\d)\b")
 _ENTRY = re.compile(
-    r"\b(\d|(?:yes|no|true|false|[a-z])(?= *=))\b *([=:]?)[ >-]*((?:(?!\w+ *=)[^\W\d]+\b *)+)"
+    r"\b(\d|(?:yes|no|true|false|[a-z])(?= *=))\b *([=:]?)[ >-]*((?:(?!\w+ *=)[^\W\d]+\b[ -]*)+)"
 )
 _YES_OR_NO = re.compile(r"\b(y(es)?\W+(or\W+)?no?|no?\W+(or\W+)?y(es)?)\b")
 _FAILURE_WORDS = vocabulary.FAILURE_FLAG.words | vocabulary.OTHER_FAILURE_FLAG.words | {"failures", "bad"}
@@ -57,20 +58,36 @@ def _is_failure(phrase: str, name: str) -> bool | None:
     return {FAILS: True, SURVIVES: False}.get(_sense(phrase)[0])
 
 
-def by_heading(heading: str, codes: Collection[str]) -> tuple[dict[str, bool], bool | None, bool]:
-    """The codes that the legend explains; whether yes is a failure, or None if open; and if that is sure."""
-    text = _BACKWARDS.sub(r"\2=\1,", heading.lower().replace("_", " "))
-    entries = [
+def _entries(heading: str, codes: Collection[str]) -> tuple[str, list[re.Match[str]]]:
+    """The heading with each code before its meaning, and where those stand in it."""
+    text = _PAIRED.sub(r"\1=\4, \3=\5", heading.lower().replace("_", " "))
+    text = _BACKWARDS.sub(r"\2=\1,", text)
+    return text, [
         found
         for found in _ENTRY.finditer(text)
         if code_of(found[1]) in {*codes, "0", "1"}
         and (found[2] or "(" in text[: found.start()] or _is_failure(found[3], SILENT) is not None)
     ]
+
+
+def legend_in(text: str, codes: Collection[str] = ()) -> dict[str, bool]:
+    """Whether each code is a failure, where the text says so outright, as in "0 = failed"."""
+    meanings = {
+        code_of(found[1]): _is_failure(found[3], OPEN) for found in _entries(text, codes)[1] if found[2]
+    }
+    return {code: fails for code, fails in meanings.items() if fails is not None}
+
+
+def by_heading(heading: str, codes: Collection[str]) -> tuple[dict[str, bool], bool | None, bool]:
+    """The codes that the legend explains; whether yes is a failure, or None if open; and if that is sure."""
+    text, entries = _entries(heading, codes)
     name = _YES_OR_NO.sub("", text[: entries[0].start()] if entries else heading.lower().replace("_", " "))
     sense, is_negated = _sense(name if entries or name != text else heading)
     meanings = {code_of(found[1]): _is_failure(found[3], sense) for found in entries}
     legend = {code: fails for code, fails in meanings.items() if fails is not None}
     directions = {flag_of(code) == fails for code, fails in legend.items() if flag_of(code) is not None}
+    if max(len({*codes, *meanings} - {""}), text.count("=")) > 2:
+        directions = set()  # among three codes, one is not the opposite of another
     if legend:
         return (
             legend,

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import re
+
 import pandas as pd
 
 from lifelines_ext.core.samples.words import key
+from lifelines_ext.report.units import unit_in
 from lifelines_ext.tables.columns.column import Column, listed
 from lifelines_ext.tables.questions import Unclear, offer
 from lifelines_ext.tables.schema import Counts, Lives, LivesUnderStress, Schema
@@ -23,19 +26,31 @@ from lifelines_ext.tables.suggest.traits import (
     named,
     narrowed,
 )
-from lifelines_ext.tables.suggest.vocabulary import WHOLE, Names
+from lifelines_ext.tables.suggest.vocabulary import PART, WHOLE, Names
+
+
+def _suits_entry(draft: Draft, column: Column) -> bool:
+    """Under a whole heading, an entry after the exit is a bad cell to report."""
+    age = draft.get("upper") or draft.get("duration")
+    is_late = age and named(column, vocabulary.ENTRY) != WHOLE and (column.values > age.values).any()
+    has_own_unit = age and len({unit_in(age.name), unit_in(column.name)} - {None}) > 1
+    return not (is_late or has_own_unit or is_identifier(column) or labels_rows(column))
 
 
 def pick_by_name(draft: Draft, role: str, names: Names) -> bool:
     """For a column that a table can do without. Gives whether the role is now settled."""
     found = [column for column in draft.free() if named(column, names) and column.is_numeric]
-    found = [c for c in found if not (role == "entry" and (is_identifier(c) or labels_rows(c)))]
+    found = [column for column in found if role != "entry" or _suits_entry(draft, column)]
     found = narrowed(
         found, lambda column: column.numbers_the_rows, lambda column: named(column, names) != WHOLE
     )
     if not found or not draft.is_open(role):
         return not draft.is_open(role)
     strength = named(found[0], names)
+    if role == "weights" and not vocabulary.PIECES.issuperset(
+        key(re.sub(r"[^(\[]*", "", found[0].name, count=1)).split()
+    ):
+        strength = PART  # a number of units is not in hertz or kilograms
     if draft.is_pinned and (strength != WHOLE or len(found) > 1):
         draft.ask_whether(role, found[0])
         return True
@@ -70,6 +85,9 @@ def pick_weights_and_entry(draft: Draft) -> None:
         for column in [column for column in numeric if _may_be_weights(draft, column)][:1]:
             draft.ask_whether("weights", column)
     if not draft.options.counts and not pick_by_name(draft, "entry", vocabulary.ENTRY):
+        for column in (column for column in numeric if named(column, vocabulary.ENTRY) == WHOLE):
+            problem = f"{column} is named as the age at entry, but does not suit the ages, and was not used."
+            draft.doubts.append(Unclear(problem, offer("If all were watched from new", entry="none")))
         for column in [c for c in numeric if named(c, vocabulary.DOUBTFUL_ENTRY) and not labels_rows(c)][:1]:
             draft.ask_whether("entry", column)
 
@@ -122,6 +140,12 @@ def _pick_count(draft: Draft) -> None:
     )
 
 
+def doubt_running_total(draft: Draft, counts: Column) -> None:
+    if named(counts, vocabulary.CUMULATIVE):
+        problem = f"{counts} is named as a running total, but is taken as each period's own count."
+        draft.doubts.append(Unclear(f"{problem} If it is a running total, give its differences."))
+
+
 def suggest_counts(draft: Draft) -> Schema | None:
     if not draft.options.counts:
         return None
@@ -135,6 +159,7 @@ def suggest_counts(draft: Draft) -> Schema | None:
     pick_status(draft)
     pick_weights_and_entry(draft)
     pick_by_name(draft, "exposure", vocabulary.EXPOSURE)
+    doubt_running_total(draft, draft["duration"])
     return draft.schema(Counts, event=settled_status(draft))
 
 

@@ -23,7 +23,7 @@ from lifelines_ext.tables.suggest.ages import (
 from lifelines_ext.tables.suggest.codes import ALL_FAILED, few_codes, holds_statuses, settled_status
 from lifelines_ext.tables.suggest.draft import Draft, each_as, refuse_other_options
 from lifelines_ext.tables.suggest.jobs import job_offers, job_types, machine_candidates, surely_types_jobs
-from lifelines_ext.tables.suggest.lives import pick_weights_and_entry
+from lifelines_ext.tables.suggest.lives import doubt_running_total, pick_weights_and_entry
 from lifelines_ext.tables.suggest.log_signs import NO_LOG, take_by_end_rows, take_runs, with_end_rows
 from lifelines_ext.tables.suggest.status import named_as_status, pick_status
 from lifelines_ext.tables.suggest.traits import (
@@ -149,6 +149,8 @@ def _ask_about_grouping(draft: Draft) -> None:
 def _ask_about_ages(draft: Draft, status: Status | None) -> None:
     """They may be a trait of each machine, or the times between its failures."""
     age, unit, entry = draft["duration"], draft.get("unit"), draft.get("entry")
+    if unit:
+        unit.refuse_blanks()
     has_repeats = unit and 1 < len(unit.distinct) <= len(unit.codes) - 3
     if unit and has_repeats and draft.options.duration is None and is_fixed_within(age, unit):
         others = [
@@ -196,6 +198,8 @@ def finish_log(draft: Draft) -> Log:
         is_many = (meanings_in(draft["event"], status) == MANY_ENDS)[draft["event"].codes]
         counted = [column for column in draft.free() if column.take(is_many).is_whole]
         draft.roles["machines"] = counted[0] if len(counted) == 1 else None
+    if draft.options.grouped and draft.get("weights"):
+        doubt_running_total(draft, draft["weights"])
     is_untyped = draft.is_open("event") and not draft.get("mode") and not draft.options.grouped
     if is_untyped and (types := job_types(draft.free(), draft.get("unit"))):
         problem = f"Every row is counted as a repair, but the codes in {listed(types)} may be types of job."

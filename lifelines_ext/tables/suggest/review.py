@@ -7,16 +7,29 @@ import numpy as np
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.tables.columns.column import ROWS_JUDGED, Column
 from lifelines_ext.tables.questions import Unclear
-from lifelines_ext.tables.suggest import signs
 from lifelines_ext.tables.suggest.draft import Draft
 from lifelines_ext.tables.suggest.log_signs import ask_about_last_rows, take_repeating_names
+from lifelines_ext.tables.suggest.signs import clocks, designs, outcomes
+from lifelines_ext.tables.suggest.signs.base import Sign, Taken
+
+# For the columns with no part, the strongest first; and for those that have one.
+_TESTS = (
+    *(designs.steps_of_stress, clocks.calendar, designs.visits, clocks.age_at_failure, clocks.upper_bound),
+    *(outcomes.tally, designs.thing_measured, outcomes.filled_for_failures, outcomes.planned_removals),
+    *(clocks.dates_of_jobs, outcomes.status_codes, outcomes.like_rows, clocks.age_at_entry),
+    *(clocks.units_of_time, clocks.other_end, designs.level_of_all_failures),
+)
+_OWN_TESTS = {
+    "stress": designs.steps_of_stress,
+    "mode": outcomes.planned_removals,
+    "duration": clocks.one_meter,
+    "end": clocks.far_end,
+}
 
 
-def _taken(draft: Draft, sample: Lifetimes) -> signs.Taken:
+def _taken(draft: Draft, sample: Lifetimes) -> Taken:
     age = draft.get("duration") if sample.upper is None else None
-    return signs.Taken(
-        draft, age, sample.time[:ROWS_JUDGED], sample.bounds()[1] < np.inf, sample.case_weights
-    )
+    return Taken(draft, age, sample.time[:ROWS_JUDGED], sample.bounds()[1] < np.inf, sample.case_weights)
 
 
 def proves_a_log(draft: Draft, sample: Lifetimes) -> bool:
@@ -33,11 +46,14 @@ def proves_a_log(draft: Draft, sample: Lifetimes) -> bool:
 def review_lives(draft: Draft, sample: Lifetimes) -> list[Column]:
     """Ask about, or doubt, each column's strongest sign. Gives those by which life is bound to differ."""
     taken, free = _taken(draft, sample), draft.free()
-    own = {"stress": signs.steps_of_stress, "mode": signs.planned_removals, "duration": signs.one_meter}
-    tests = [(own[part], c) for role, c in draft.roles.items() if c and (part := role.split()[0]) in own]
-    tests += [(test, column) for test in signs.TESTS for column in free]
+    tests = [
+        (_OWN_TESTS[part], c)
+        for role, c in draft.roles.items()
+        if c and (part := role.split()[0]) in _OWN_TESTS
+    ]
+    tests += [(test, column) for test in _TESTS for column in free]
     found = [(column, sign) for test, column in tests if (sign := test(column, taken))]
-    strongest: dict[Column, signs.Sign] = {}
+    strongest: dict[Column, Sign] = {}
     for column, sign in sorted(found, key=lambda each: not each[1].is_firm):
         strongest.setdefault(column, sign)
     for column, sign in list(strongest.items())[:3]:

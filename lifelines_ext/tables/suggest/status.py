@@ -20,6 +20,7 @@ from lifelines_ext.tables.suggest.codes import (
     outcome_of,
 )
 from lifelines_ext.tables.suggest.draft import Draft
+from lifelines_ext.tables.suggest.legends import legend_in
 from lifelines_ext.tables.suggest.traits import named
 from lifelines_ext.tables.suggest.vocabulary import PART, WHOLE
 
@@ -29,7 +30,9 @@ _NONE, _UNNAMED_FLAG, _IN_WORDS, _UNKNOWN_CODES, _OTHER_NAME, _PART_NAME, _WHOLE
 
 
 def named_as_status(column: Column) -> int:
-    return named(column, vocabulary.FAILURE_FLAG, *_CODED)
+    return named(column, vocabulary.FAILURE_FLAG, *_CODED) or PART * (
+        "=" in column.name and bool(legend_in(column.name))
+    )
 
 
 def holds_planned_work(column: Column, among_reasons: bool = True) -> bool:
@@ -39,7 +42,7 @@ def holds_planned_work(column: Column, among_reasons: bool = True) -> bool:
 
 def holds_reasons(column: Column) -> bool:
     """Why each unit was removed, where some of that was planned."""
-    return holds_planned_work(column, among_reasons=bool(named(column, vocabulary.REMOVAL)))
+    return holds_planned_work(column, among_reasons=bool(named(column, vocabulary.REMOVAL, vocabulary.CAUSE)))
 
 
 def _rank(column: Column) -> int:
@@ -50,8 +53,10 @@ def _rank(column: Column) -> int:
         return _NONE  # such as the numbers still working
     if not holds_statuses(column):
         # Few values under a name such as "pump status"; unlike "failure date" or "failure mode".
-        is_coded = named(column, *_CODED) or (
-            strength and {"code", "flag", "indicator"} & set(key(column.name).split())
+        is_coded = (
+            named(column, *_CODED)
+            or legend_in(column.name)
+            or (strength and {"code", "flag", "indicator"} & set(key(column.name).split()))
         )
         return _UNKNOWN_CODES if strength == WHOLE or (is_coded and len(column.distinct) <= 3) else _NONE
     if strength or named(column, vocabulary.OTHER_FAILURE_FLAG):
@@ -97,7 +102,7 @@ def _ask_without_a_name(draft: Draft, flags: Columns, columns: Columns) -> None:
     if has_outcomes:
         causes = offer("If they are causes of failure", mode=has_outcomes[0].option, event="none")
         problem = f"{has_outcomes[0]} looks like a status, in words of its own."
-        raise Unclear(problem, *failure_offers(has_outcomes[0])[:1], causes, ALL_FAILED)
+        raise Unclear(problem, *failure_offers(has_outcomes[0])[:3], causes, ALL_FAILED)
     if reasons:
         problem = f"Some of the reasons in {reasons[0]} read as planned work. Which are the failures?"
         raise Unclear(problem, *failure_offers(reasons[0]), ALL_FAILED)

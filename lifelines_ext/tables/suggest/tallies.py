@@ -71,6 +71,7 @@ def _tally_offers(draft: Draft, tally: Column, ages: Columns, numeric: Columns) 
     totals = [
         c for c in numeric if ages and c not in ages and c.is_whole and (c.values >= tally.values).all()
     ]
+    totals = [column for column in totals if not named(column, vocabulary.SURVIVAL_FLAG)]
     offers = [
         offer(
             f"If they are among the {c.title} units inspected once at that age",
@@ -113,9 +114,11 @@ def _take_totals(draft: Draft) -> None:
     (tally,), ages = tallies, [c for c in [*numeric, draft.get("duration")] if c and is_named_as_age(c)]
     inspected = next((c for c in numeric if ages and c not in ages and named(c, vocabulary.INSPECTED)), None)
     if not inspected:
-        raise Unclear(
-            f"{tally} holds counts of failures, not a status.", *_tally_offers(draft, tally, ages, numeric)
-        )
+        problem = f"{tally} holds counts of failures, not a status."
+        if holds_statuses(tally):
+            odd_row = tally.row_label(int(np.nanargmax(tally.values)))
+            problem += f" Or it is a status, and row {odd_row} needs correcting."
+        raise Unclear(problem, *_tally_offers(draft, tally, ages, numeric))
     totals, found = inspected.values, tally.values
     if len(totals) > 2 and found[:-1].any() and (totals[1:] == (totals - found)[:-1]).all():
         raise Unclear(

@@ -12,12 +12,16 @@ PART, WHOLE = 1, 2
 
 @functools.lru_cache(maxsize=10_000)
 def _words_of(heading: str) -> tuple[str, frozenset[str], bool]:
-    """What stands before any bracket; all the words; and whether the rest is only a unit or a legend."""
+    """What stands before a bracket; the words outside a legend; and if the rest is a mere unit or legend."""
     before, aside = re.split(r"[(\[]|$", heading, maxsplit=1)
     is_aside = bool(re.search(r"[\d=/]", aside)) or all(
         len(w) < 4 or w in UNITS.all for w in key(aside).split()
     )
-    return key(before), frozenset(word.removeprefix("ال") for word in key(heading).split()), is_aside
+    return (
+        key(before),
+        frozenset(word.removeprefix("ال") for word in key(before if "=" in aside else heading).split()),
+        is_aside,
+    )
 
 
 class Names:
@@ -102,6 +106,7 @@ DOUBTFUL_FLAG = Names("cens censor censoring")
 STILL_THERE = keys("active retained subscribed good healthy ok fine intact passed pass operational")
 NEGATIONS = keys("not non no never without free غير")
 WEIGHTS = Names(whole="weights quantity qty count counts freq number_in_state number_of_units anzahl العدد")
+PIECES = keys("n no nr number count qty ea each pcs pieces parts items units")
 DOUBTFUL_WEIGHTS = Names(whole="weight frequency n number units w")
 ENTRY = Names(
     "entry truncation", "trunc_time trun_time trunc_age", f"{_UNITS} age time at of on left late study"
@@ -149,7 +154,7 @@ DOWNTIME = Names("downtime down outage stoppage repair mttr ttr labour labor")
 UP_TO = keys("at to until since between before age mileage km miles cycles")
 COST = Names("cost costs price amount spend usd eur kosten")
 CAUSE = Names("mode cause reason")
-REMOVAL = Names("mode cause reason why removal removed replaced")
+REMOVAL = Names("reason why removal removed replaced")
 COMPONENT = Names("fault defect problem symptom part component cause reason")
 READING = Names("reading wear crack measurement degradation", "", "mm um depth length")
 SPECIMEN = Names("blade specimen sample coupon case", "", "id no number")
@@ -201,7 +206,7 @@ WATCH_BEGINS = keys("start begin started")
 WATCH_ENDS = keys("end mend ended")
 PLANNED = keys("pm preventive preventative planned scheduled overhaul")
 # Among reasons or jobs these are planned work too. Elsewhere they may be a department or a place.
-ALSO_PLANNED = keys("routine inspection insp service upgrade")
+ALSO_PLANNED = keys("routine inspection insp service upgrade expired convenience")
 NO_FAULT = keys("nff ntf no_fault no_fault_found no_trouble_found no_defect_found no_failure")
 
 KNOWN_WORDS = YES.union(NO, FAILED, SURVIVED, *(role.all for role in ROLES))
