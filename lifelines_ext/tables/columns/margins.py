@@ -71,9 +71,8 @@ def doubtful_margins(whole: Table, kept: Table, ages: Column | None) -> list[str
     last, advice = kept.columns[0].row_label(len(kept) - 1), "If it is a margin, delete it."
     # A label that only the last row has is more likely a total that is out of date than a brand.
     if words := [word for word, rows in labelled_rows(kept).items() if rows.tolist() == [len(kept) - 1]]:
-        return [
-            f'Row {last} is labelled "{words[0]}", but its figures do not add up, so it is taken as data. {advice}'
-        ]
+        problem = f'Row {last} is labelled "{words[0]}", but its figures do not add up'
+        return [f"{problem}, so it is taken as data. {advice}"]
     labelled = np.concatenate([[-1], *labelled_rows(whole).values()]) if len(kept) < len(whole) else [-1]
     if len(whole) - len(kept) == 1 and 0 < (following := len(whole) - 1 - max(labelled)) < len(kept) / 2:
         return [f"The rows after the total ({following}) are taken as data. Delete any that is not."]

@@ -239,40 +239,37 @@ def _refuse_without_age(columns: Columns, candidates: Columns, has_status: bool)
         )
 
 
+def _take_weak_name(draft: Draft, candidates: Columns, strength: int) -> None:
+    """An "age" may be a subject's, and a "month" the calendar's. So any other numbers or dates are rivals."""
+    first, *rivals = candidates
+    columns, known = draft.free(), (*vocabulary.ROLES, vocabulary.TEMPERATURE, vocabulary.STRESS)
+    unnamed = [
+        c for c in _unnamed_candidates(columns) if not (_rank(c) or named(c, *known)) and len(c.distinct) > 3
+    ]
+    if sum(column.holds_dates for column in columns) > 1:
+        problem = f"Column {first.title} was taken as the duration, but the dates may give it."
+        draft.guess(problem, {"duration": first.option}, *_date_offers(columns)[:2])
+    draft.take("duration", first, strength, rivals + likeliest_ages(unnamed))
+
+
 def pick_duration(draft: Draft) -> None:
     if draft.get("duration") or draft.get("end") or draft.get("start"):
         return
     columns = draft.free()
     has_status = bool(draft.get("event")) or any(map(holds_statuses, columns))
-    with_names = narrowed(
-        list(filter(_rank, columns)), lambda column: column.numbers_the_rows, holds_statuses
-    )
+    with_names = narrowed(list(filter(_rank, columns)), lambda c: c.numbers_the_rows, holds_statuses)
     candidates = likeliest_ages(with_names or _unnamed_candidates(columns))
     _refuse_without_age(columns, candidates, has_status)
     first, rank = candidates[0], _rank(candidates[0])
-    dates = _date_offers(columns) if rank < _OTHER_NAME else []
-    pairs = _pair_offers(candidates, has_status)
+    dates, pairs = _date_offers(columns) if rank < _OTHER_NAME else [], _pair_offers(candidates, has_status)
+    # Beside a time, a subject's age is a covariate.
+    serious = narrowed(candidates, lambda column: _rank(column) < _OTHER_NAME)
     if len(candidates) > 1 and _rank(candidates[1]) == rank:
-        candidates = narrowed(candidates, lambda column: _rank(column) < _OTHER_NAME)
-        raise Unclear(
-            f"Any of the columns {listed(candidates)} could be the duration. Choose with `duration`."
-            + " Or the dates may give it." * bool(dates),
-            *dates[:2],
-            *pairs,
-            *each_as("duration", candidates),
-        )
-    strength = named(
-        first, vocabulary.DURATION, vocabulary.OTHER_DURATION, vocabulary.OWN_AGE
-    ) or PART * bool(rank)
-    # A subject's age is no rival to a time; but "month" alone may be the calendar's.
-    is_plain = strength == WHOLE and not named(first, vocabulary.CALENDAR)
-    rivals = [column for column in candidates[1:] if _rank(column) >= _OTHER_NAME or not is_plain]
+        problem = f"Any of the columns {listed(serious)} could be the duration. Choose with `duration`."
+        problem += " Or the dates may give it." * bool(dates)
+        raise Unclear(problem, *dates[:2], *pairs, *each_as("duration", serious))
+    names = vocabulary.DURATION, vocabulary.OTHER_DURATION, vocabulary.OWN_AGE
+    strength = named(first, *names) or PART * bool(rank)
     if _UNNAMED < rank <= _OWN_AGE or named(first, vocabulary.CALENDAR):
-        unnamed = [c for c in _unnamed_candidates(columns) if not _rank(c) and len(c.distinct) > 3]
-        rivals += likeliest_ages(
-            [c for c in unnamed if not named(c, *vocabulary.ROLES, vocabulary.TEMPERATURE, vocabulary.STRESS)]
-        )
-    if _UNNAMED < rank <= _OWN_AGE and sum(column.holds_dates for column in columns) > 1:
-        problem = f"Column {first.title} was taken as the duration, but the dates may give it."
-        draft.guess(problem, {"duration": first.option}, *dates[:2])
-    draft.take("duration", first, strength, rivals, dates[:3])
+        return _take_weak_name(draft, candidates, strength)
+    draft.take("duration", first, strength, (serious if strength == WHOLE else candidates)[1:], dates[:3])

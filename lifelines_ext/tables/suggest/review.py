@@ -14,9 +14,9 @@ from lifelines_ext.tables.suggest.signs.base import Sign, Taken
 
 # For the columns with no part, the strongest first; and for those that have one.
 _TESTS = (
-    *(designs.steps_of_stress, clocks.calendar, designs.visits, clocks.age_at_failure, clocks.upper_bound),
+    *(designs.steps_of_stress, designs.visits, clocks.age_at_failure, clocks.upper_bound),
     *(outcomes.tally, designs.thing_measured, outcomes.filled_for_failures, outcomes.planned_removals),
-    *(clocks.dates_of_jobs, outcomes.status_codes, outcomes.like_rows, clocks.age_at_entry),
+    *(outcomes.status_codes, outcomes.like_rows, clocks.age_at_entry),
     *(clocks.units_of_time, clocks.other_end, designs.level_of_all_failures),
 )
 _OWN_TESTS = {

@@ -66,6 +66,16 @@ def _rank(column: Column) -> int:
     return _UNNAMED_FLAG if column.name and holds_flags(column) else _IN_WORDS
 
 
+def _ranks(columns: Columns, has_bounds: bool) -> dict[Column, int]:
+    ranks = {column: _rank(column) for column in columns}
+    for column in (column for column in columns if column.is_whole and column.numbers.max() > 1):
+        if has_bounds and len(column.distinct) == 1:  # bounds need no status
+            ranks[column] = _NONE
+        elif any(holds_statuses(c) and not holds_flags(c) for c in columns):  # beside words, it counts events
+            ranks[column] = min(ranks[column], _UNNAMED_FLAG)
+    return ranks
+
+
 def _agree(first: Column, second: Column) -> bool:
     try:
         return bool((failures_in(first) == failures_in(second)).all())
@@ -127,12 +137,7 @@ def pick_status(draft: Draft) -> None:
     columns = [
         c for c in free if not c.holds_dates and (c.is_whole or not c.is_numeric) and not c.is_blank.all()
     ]
-    ranks = {column: _rank(column) for column in columns}
-    for column in (column for column in columns if column.is_whole and column.numbers.max() > 1):
-        if draft.get("upper") and len(column.distinct) == 1:  # bounds need no status
-            ranks[column] = _NONE
-        elif any(holds_statuses(c) and not holds_flags(c) for c in columns):  # beside words, it counts events
-            ranks[column] = min(ranks[column], _UNNAMED_FLAG)
+    ranks = _ranks(columns, has_bounds=bool(draft.get("upper")))
     best = max(ranks.values(), default=_NONE)
     if best <= _UNNAMED_FLAG:
         _ask_without_a_name(draft, [column for column in columns if ranks[column]], columns)

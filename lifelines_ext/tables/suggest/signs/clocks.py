@@ -15,39 +15,14 @@ from lifelines_ext.tables.suggest.codes import (
     ALL_FAILED,
     few_codes,
 )
-from lifelines_ext.tables.suggest.jobs import dated_log_offers, machine_candidates
 from lifelines_ext.tables.suggest.log_signs import NO_LOG
 from lifelines_ext.tables.suggest.signs.base import Sign, Taken, is_amount, is_check_before
 from lifelines_ext.tables.suggest.traits import (
     could_be_entry,
-    is_free_text,
-    is_named_as_age,
     is_named_as_downtime,
     is_never_above,
     named,
 )
-
-
-def calendar(column: Column, taken: Taken) -> Sign | None:
-    """An age may keep step with the day of failure, but not with the day of starting."""
-    if not (
-        taken.age
-        and taken.draft.options.duration is None
-        and column.holds_dates
-        and len(column.distinct) >= 8
-    ):
-        return None
-    later = [c for c in taken.draft.free() if c.holds_dates and (c.values > column.values).all()]
-    if not later or np.ptp(taken.ages) == 0 or not np.corrcoef(column.values, taken.ages)[0, 1] > 0.999:
-        return None
-    meaning = f"If each row is a unit in service from {column.title} to {later[0].title}"
-    offers = [
-        offer(meaning, start=column.option, end=later[0].option),
-        offer(f"If {taken.age.title} is the age all the same", duration=taken.age.option),
-    ]
-    return Sign(
-        f"{taken.age} keeps step with {column}, so it is the calendar and no age.", offers, is_firm=True
-    )
 
 
 def age_at_failure(column: Column, taken: Taken) -> Sign | None:
@@ -108,24 +83,6 @@ def one_meter(column: Column, taken: Taken) -> Sign | None:
         return None
     problem = f"{column} rises like one machine's meter, but each row is taken as a unit of its own."
     return Sign(problem, [offer("If it is a log of repairs to one machine", gaps=False, unit="none"), NO_LOG])
-
-
-def dates_of_jobs(column: Column, taken: Taken) -> Sign | None:
-    """Nothing says that a unit failed, nor that the number taken is an age."""
-    is_open = taken.guesses_all_failed and taken.draft.options.duration is None and taken.lacks("unit")
-    if not (taken.age and is_open and column.holds_dates) or is_named_as_age(taken.age):
-        return None
-    free = taken.draft.free()
-    if not any(
-        len(c.distinct) > 2 and not (named(c, vocabulary.GROUP) or is_free_text(c))
-        for c in machine_candidates(free)
-    ):
-        return None
-    problem = (
-        f"{taken.age} could be the age only for want of another, and {column} may date the jobs in a log."
-    )
-    as_age = offer(f"If {taken.age.title} is the age at failure", duration=taken.age.option)
-    return Sign(problem, [*dated_log_offers(free)[:3], as_age], is_firm=True)
 
 
 def units_of_time(column: Column, taken: Taken) -> Sign | None:
