@@ -27,6 +27,7 @@ plugins:
             show_source: false
 nav:
   - index.md
+  - fitters.md
   - reading.md
   - questions.md
   - choosing.md

@@ -10,6 +10,7 @@ from lifelines_ext.comparison.repairs import RepairComparison, compare_repairs
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.comparison.stress import StressComparison
 from lifelines_ext.comparison.wear import WearComparison
+from lifelines_ext.core.custom.fitter import CustomEstimator
 from lifelines_ext.core.fitters.goodness import goodness_of_fit
 from lifelines_ext.core.samples.designs import RandomCensoring, TypeI, TypeII
 from lifelines_ext.counts.fitters.negative_binomial import NegativeBinomialFitter
@@ -60,6 +61,7 @@ from lifelines_ext.regression.poisson.fitters import PoissonRegressionFitter
 from lifelines_ext.regression.stress import arrhenius
 from lifelines_ext.repairs.fitters.mean_cumulative import MeanCumulativeFitter
 from lifelines_ext.repairs.fitters.power_law import PowerLawFitter
+from lifelines_ext.simulation.designs import CustomCensoring, Hybrid, ProgressiveTypeII
 from lifelines_ext.simulation.results import Simulation
 from lifelines_ext.simulation.runner import simulate
 from lifelines_ext.simulation.scenario import Scenario
@@ -98,6 +100,10 @@ __all__ = [
     "Simulation",
     "TypeI",
     "TypeII",
+    "ProgressiveTypeII",
+    "Hybrid",
+    "CustomCensoring",
+    "CustomEstimator",
     "WeibullBayesianFitter",
     "WeibullDefectiveFitter",
     "WeibullLeastSquaresFitter",

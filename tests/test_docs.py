@@ -56,8 +56,8 @@ def test_commands_succeed(command):
     assert main([*shlex.split(command), *quickly]) == 0
 
 
-def test_the_readme_quotes_what_its_first_example_prints(capsys):
-    exec(blocks(PAGES[0], "python")[0], {})
+def test_the_readme_quotes_what_its_examples_print(capsys):
+    exec("\n".join(blocks(PAGES[0], "python")), {})
     printed = iter(capsys.readouterr().out.splitlines())
     # Each search goes on from the line last found, so the order is checked too.
     assert [line for line in blocks(PAGES[0], "text")[0].splitlines() if line not in printed] == []
@@ -68,6 +68,13 @@ def test_the_readme_quotes_its_fitters_figures():
     exec(examples := "\n".join(blocks(PAGES[0], "python")), names)
     figures = names["weibull"].reliability(500).iloc[0]
     assert "# {:.2f}, with 95% limits {:.2f} and {:.2f}".format(*figures) in examples
+
+
+def test_a_whole_study_takes_25_lines_and_writes_its_tables_and_figures():
+    study = blocks(ROOT / "docs" / "simulation.md", "python")[0]
+    exec(study.replace("replications=300", "replications=20"), {})
+    assert study.count("\n") <= 25 and "Shrunk" in Path("shape.tex").read_text()
+    assert sorted(path.name for path in Path().iterdir()) == ["imse.pdf", "imse.tex", "mean.pdf", "shape.tex"]
 
 
 def test_the_sample_file_is_read(capsys):

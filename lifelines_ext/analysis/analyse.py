@@ -81,7 +81,7 @@ def analyse(
     sheet: str | None = None,
     schema: Schema | Mapping[str, Any] | str | os.PathLike[str] | None = None,
 ) -> Analysis:
-    """Work out what kind of table this is, fit every method to it, and answer in words and figures.
+    """Work out what kind of table this is, fit the methods that suit it, and answer in words and figures.
 
     It is also spelled `analyze`. The columns that are not named are guessed; ``"none"`` says that there is
     none.

@@ -15,8 +15,8 @@ def add_command(commands: Any) -> None:
     parser = commands.add_parser(
         "compare",
         usage="%(prog)s FILE [options]",
-        help="fit every method to a file of failure data, and recommend one",
-        description="Fit every method to a file of failure data, and recommend one.",
+        help="fit many methods to a file of failure data, and recommend one",
+        description="Fit many methods to a file of failure data, and recommend one.",
     )
     parser.set_defaults(run=run)
     parser.add_argument(

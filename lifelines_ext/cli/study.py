@@ -25,7 +25,27 @@ def add_command(commands: Any) -> None:
     )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     parser.add_argument(
-        "--output", type=Path, metavar="PATH", help="a .csv file for the summary, or a folder for every table"
+        "--at-failures",
+        action="store_true",
+        help="score each sample at its own failure times, as Kadhim does",
+    )
+    parser.add_argument(
+        "--output",
+        type=Path,
+        metavar="PATH",
+        help="a .csv file for the summary, a .tex or .html file for one table, or a folder for them all",
+    )
+    add = parser.add_argument_group("the table in .tex and .html").add_argument
+    add("--measure", choices=("imse", "mse", "bias", "mean"), default="imse", help="default: imse")
+    add("--parameter", nargs="+", metavar="NAME", help="of these parameters, and not of R(t)")
+    add("--relative-to", metavar="ESTIMATOR", help="divide each row by this one's figure")
+    add(
+        "--digits",
+        type=int,
+        choices=range(1, 16),
+        default=3,
+        metavar="N",
+        help="significant ones (default: 3)",
     )
     parser.set_defaults(run=run)
 
@@ -36,10 +56,19 @@ def run(options: argparse.Namespace) -> int:
     files = {} if options.output is None else _output_files(options.output)
     from lifelines_ext.simulation.studies import run_study
 
-    study = run_study(options.name, options.replications, options.seed, options.jobs)
+    times = "failures" if options.at_failures else None
+    choice = {name: getattr(options, name) for name in ("measure", "relative_to", "parameter")}
+    if options.relative_to or options.parameter:  # a slip in these is better found before the long run
+        run_study(options.name, 1, times=times).table(**choice)
+    study = run_study(options.name, options.replications, options.seed, options.jobs, times=times)
     for table, path in files.items():
         path.parent.mkdir(exist_ok=True)
-        write_whole(path, getattr(study, table).to_csv(index=False, lineterminator="\n"))
+        if table == ".tex":
+            study.to_latex(**choice, digits=options.digits, standalone=True, path=path)
+        elif table == ".html":
+            study.to_html(**choice, digits=options.digits, path=path)
+        else:
+            write_whole(path, getattr(study, table).to_csv(index=False, lineterminator="\n"))
     print(study)
     return 0
 
@@ -50,6 +79,9 @@ def _output_files(output: Path) -> dict[str, Path]:
         raise ValueError(f"--output: the folder {output.parent} does not exist.")
     if output.suffix.lower() == ".csv":
         return {"summary": output}
+    if output.suffix.lower() in (".tex", ".html"):
+        return {output.suffix.lower(): output}
     if not output.is_dir() and (output.suffix or output.exists()):
-        raise ValueError(f"--output must be a .csv file or a folder; got {output}.")
-    return {table: output / f"{table}.csv" for table in ("summary", "pointwise", "parameters", "failures")}
+        raise ValueError(f"--output must be a .csv, .tex or .html file, or a folder; got {output}.")
+    long = {table: output / f"{table}.csv" for table in ("summary", "pointwise", "parameters", "failures")}
+    return long | {suffix: output / f"table{suffix}" for suffix in (".tex", ".html")}

@@ -1,4 +1,4 @@
-"""Fit every method to one data set, and say which to trust."""
+"""Fit many methods to one data set, and say which to trust."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ def compare(
     time_unit: str | None = None,
     shape: float | Sequence[float] | None = None,
 ) -> Comparison:
-    """Set every method beside Kaplan-Meier, and recommend one.
+    """Set many methods beside Kaplan-Meier, and recommend one.
 
     The answer, `reliability` and `b_lives`, weighs the families by their support in the data, so its limits
     allow for not knowing the model. One method is also recommended, for its parameters. Its family is the
@@ -64,8 +64,9 @@ def compare(
     durations, event_observed, entry, weights : array-like
         As for `fit`. With ``kind="counts"``, `durations` holds the failures in each period.
     fitters : dict or list of unfitted fitters, optional
-        By default, every method of the papers. Kaplan-Meier is always added, and only the families listed
-        are weighed. Fitters from outside this package are shown, but not recommended.
+        By default, the papers' main methods. Kaplan-Meier is always added, and only the families listed are
+        weighed. Your own estimator, in any form that `simulate` takes, is shown and its error is scored on
+        samples from the chosen model; but it is never recommended.
     times : array-like, optional
         Where R(t) matters to you: it is reported and scored there. By default, the observed range.
     random_state : int, numpy.random.Generator or None, default 0

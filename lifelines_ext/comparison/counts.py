@@ -19,6 +19,7 @@ from lifelines_ext.comparison.entries import (
     method_summary,
 )
 from lifelines_ext.comparison.judge import Judge
+from lifelines_ext.comparison.outsiders import score_outsiders
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.core.family import Family
 from lifelines_ext.core.fitters.access import declared_model
@@ -85,6 +86,14 @@ class CountData(ComparedData):
     def mle_fitter(self, family: Family) -> Any:
         return PoissonFitter(mission=self.mission)
 
+    def trials_in_full(self, population: Any, count: int, seed: int) -> Trials | None:
+        if self.lifetimes is None or (pooled := self.trials(population, 1, seed)) is None:
+            return None
+        periods = np.ones((1, int(self.lifetimes.case_weights.sum())))
+        counts = resample_stream(seed).poisson(population.rate * self.mission, (count, periods.size))
+        samples = CountBatch(counts.astype(float), periods > 0, periods, periods * self.mission)
+        return Trials(iter([samples]), pooled.grid)
+
     def trials(self, population: Any, count: int, seed: int) -> Trials | None:
         """Every constant-rate estimate depends on the total alone, so a sample is one long period."""
         if self.batch.is_censored[0]:
@@ -146,6 +155,7 @@ def compare_counts(
         chosen = choose_estimator(
             entries, verdict.mle, data, request.times, request.seed, request.fitters is None
         )
+        score_outsiders(entries, verdict.mle, data, request.times, request.seed)
 
     answer, spares = chosen.fitter, None
     with collected_notes() as notes:

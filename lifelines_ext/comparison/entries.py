@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import copy
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from lifelines.fitters import UnivariateFitter
 
 from lifelines_ext._types import Array
+from lifelines_ext.core.custom.estimates import check_estimator
+from lifelines_ext.core.custom.faults import reason_for
+from lifelines_ext.core.custom.fitter import CustomEstimator
 from lifelines_ext.core.family import Family
 from lifelines_ext.core.fit import Fit
 from lifelines_ext.core.fitters.access import (
@@ -72,6 +77,10 @@ class ComparedData(Data):
         """So many samples from a fitted curve, or None if the data do not show their design."""
         raise NotImplementedError
 
+    def trials_in_full(self, population: Any, count: int, seed: int) -> Trials | None:
+        """The same with every unit or period, for an estimator that is given durations and events alone."""
+        raise NotImplementedError
+
 
 def _fit_foreign(fitter: Any, label: str, sample: Any) -> list[Note]:
     """Code that is not ours can only warn."""
@@ -82,7 +91,10 @@ def _fit_foreign(fitter: Any, label: str, sample: Any) -> list[Note]:
             if sample.upper is None
             else (fitter.fit_interval_censoring, sample.upper)
         )
-        method(sample.time, second, label=label, **{k: v for k, v in given.items() if v is not None})
+        try:
+            method(sample.time, second, label=label, **{k: v for k, v in given.items() if v is not None})
+        except Exception as error:  # A user's code may raise anything. It becomes the method's note.
+            raise ValueError(reason_for(error)) from error
     return [Note(str(warning.message), warning.category) for warning in caught]
 
 
@@ -115,7 +127,7 @@ def fit_entry(name: Any, fitter: Any, data: ComparedData) -> Entry:
         first_sentence(n.message) for n in notes if n.category is not BiasedEstimatorWarning
     )
     if entry.model is None:
-        entry.notes.append("Not one of this package's methods, so shown but not judged.")
+        entry.notes.append("Not one of this package's methods, so never recommended.")
     elif not entry.fit.is_consistent:
         entry.notes.append("Biased low by design; never recommended.")
     if size := len(entry.model.parameters if entry.model else parameter_names(fitter)):
@@ -139,6 +151,16 @@ def conditional_survival(entry: Entry, times: Array, data: Data) -> Array:
     return survival[1:] / (survival[0] if ages[0] else 1.0)
 
 
+def _own_copy(name: Any, given: Any) -> Any:
+    if isinstance(given, UnivariateFitter):
+        return unfitted_copy(name, as_ours(given))
+    return (
+        copy.copy(given)
+        if isinstance(given, CustomEstimator)
+        else CustomEstimator(check_estimator(name, given))
+    )
+
+
 def by_name(
     fitters: Mapping[Any, Any] | Sequence[Any], alpha: float | None, reference: str
 ) -> dict[Any, Any]:
@@ -147,7 +169,7 @@ def by_name(
         raise ValueError(f"`fitters` must be a dict or a list of fitters; got {fitters!r}.")
     named: dict[Any, Any] = {reference: ProductLimitFitter(interval="beta")}
     for key, given in fitters.items() if isinstance(fitters, Mapping) else enumerate(fitters):
-        fitter = unfitted_copy(key, as_ours(given))
+        fitter = _own_copy(key, given)
         label = getattr(model_of(fitter), "label", type(fitter).__name__)
         name = key if isinstance(fitters, Mapping) else fitter.label or label
         if name in (KAPLAN_MEIER, reference) and label == KAPLAN_MEIER:

@@ -14,7 +14,7 @@ from lifelines_ext.report.views import view_of
 
 
 class Comparison(Shown, Findings):
-    """Every method on one data set, and a verdict. Print it, or show it in a notebook.
+    """The methods tried on one data set, and a verdict. Print it, or show it in a notebook.
 
     Attributes
     ----------

@@ -48,6 +48,10 @@ class CountBatch:
     def is_censored(self) -> Array:
         return np.broadcast_to(((self.weight > 0) & ~self.observed).any(axis=1), len(self))
 
+    def units(self, row: int) -> tuple[Array, Array]:
+        """One unweighted sample's counts, and which were observed in full."""
+        return self.counts[row].copy(), self.observed[row % len(self.observed)].copy()
+
     def as_lifetimes(self) -> Batch:
         """The counts as durations, for Kaplan-Meier."""
         return Batch.from_columns(self.counts, self.weight * self.observed, self.weight * ~self.observed)

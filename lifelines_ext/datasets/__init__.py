@@ -13,9 +13,10 @@ def _load(name: str) -> pd.DataFrame:
 
 
 def load_wool_factory() -> pd.DataFrame:
-    """Days to failure of 100 machines in a wool textile factory, from Kadhim (2018).
+    """100 times to failure, in days, of 12 machines in a wool textile factory, from Kadhim (2018).
 
-    Every machine failed. The thesis analyses the data as if the test had stopped at the 30th failure.
+    They cover six months, and none is censored. The thesis analyses them as if 100 units had been on test
+    until the 30th failure, so its 70 survivors exist only by that cut.
 
     Returns
     -------

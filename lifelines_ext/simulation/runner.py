@@ -5,76 +5,54 @@ from __future__ import annotations
 import functools
 import itertools
 import sys
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from lifelines_ext._types import Array, Column
-from lifelines_ext.core.fitters.access import unfitted_copy
-from lifelines_ext.core.samples import columns, settings
+from lifelines_ext._types import Column
+from lifelines_ext.core.samples import settings
 from lifelines_ext.core.samples.batch import CHUNK_CELLS
-from lifelines_ext.counts.fitters.base import CountFitter
-from lifelines_ext.lifetimes.kaplan_meier.fitters.product_limit import as_ours
+from lifelines_ext.exceptions import warn
+from lifelines_ext.simulation.case import Case
 from lifelines_ext.simulation.estimation import run_fitter
+from lifelines_ext.simulation.long_tables import scenario_tables
 from lifelines_ext.simulation.results import Simulation
 from lifelines_ext.simulation.scenario import Scenario
-from lifelines_ext.simulation.tables import scenario_tables
 from lifelines_ext.simulation.tally import Tally, score
-from lifelines_ext.simulation.true_parameters import true_parameters
 
 MOST_REPLICATIONS = 100_000_000
 MOST_DRAWS = 100_000_000_000
-MOST_TIMES = 1000
 # Blocks handed to joblib at once, which bounds the results in flight.
 _WAVE = 512
 
 
-@dataclass(frozen=True)
-class Case:
-    """A scenario with its fitters, and what they are scored against."""
-
-    scenario: Scenario
-    fitters: dict[Any, Any]
-    times: Array
-    truth: Array
-    parameters: list[dict[str, float]]
-
-    @classmethod
-    def of(cls, scenario: Scenario, fitters: Mapping[Any, Any], times: Column = None) -> Case:
-        if not isinstance(fitters, Mapping) or not fitters:
-            raise ValueError(
-                '`fitters` must be a dict of names and fitters, such as {"MLE": WeibullMLEFitter()}.'
-            )
-        for name, fitter in fitters.items():
-            if isinstance(fitter, CountFitter) and not scenario.is_counts:
-                raise ValueError(
-                    f"`fitters[{name!r}]` takes counts, but the truth of {scenario.name!r} is continuous."
-                )
-        own = {name: unfitted_copy(name, as_ours(fitter)) for name, fitter in fitters.items()}
-        grid = scenario.default_times() if times is None else columns.finite_points("times", times)
-        settings.count("len(times)", len(grid), most=MOST_TIMES)
-        return cls(
-            scenario,
-            own,
-            grid,
-            scenario._truth.sf(grid),
-            [true_parameters(scenario.truth, f) for f in own.values()],
-        )
-
-    @property
-    def width(self) -> int:
-        return self.scenario._design.width(self.scenario.n)
-
-
 def _run_block(case: Case, samples: int, seed: np.random.SeedSequence, intervals: bool) -> Tally:
-    batch = case.scenario._draw(samples, np.random.default_rng(seed))
+    batch: Any = case.scenario._draw(samples, np.random.default_rng(seed))
+    times, truth = case.times_and_truth(batch)
+    # The padding is never scored, but must be a time.
+    asked = times if times.ndim == 1 else np.where(np.isnan(times), batch.time[:, -1:], times)
+    own_seed = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, 0))
     outcomes = [
-        run_fitter(fitter, batch, case.times, list(parameters), intervals)
-        for fitter, parameters in zip(case.fitters.values(), case.parameters, strict=True)
+        run_fitter(fitter, batch, asked, [target.own_name for target in targets], intervals, own_seed)
+        for fitter, targets in zip(case.fitters.values(), case.targets, strict=True)
     ]
-    return score(outcomes, case.truth, case.parameters)
+    return score(outcomes, times, truth, [[target.value for target in targets] for targets in case.targets])
+
+
+def _warn_of_total_failures(cases: Sequence[Case], tallies: Mapping[int, Tally]) -> None:
+    """A user's estimator that fits no sample of a scenario most likely has a slip in its code."""
+    first: dict[Any, str] = {}
+    for number, case in enumerate(cases):
+        for at, error in sorted(tallies[number].first_errors.items()):
+            if not tallies[number].averages[at, "imse"].count:
+                name = list(case.fitters)[at]
+                first.setdefault(
+                    name,
+                    f"{name!r} failed on every sample of {case.scenario.name!r}. Its first error was {error}",
+                )
+    for message in first.values():
+        warn(message)
 
 
 def _blocks(cases: Sequence[Case], replications: int) -> Iterator[tuple[int, int, int]]:
@@ -85,13 +63,13 @@ def _blocks(cases: Sequence[Case], replications: int) -> Iterator[tuple[int, int
             yield number, block, min(size, replications - start)
 
 
-def run_cases(
+def _run_cases(
     cases: Sequence[Case],
     replications: int,
     random_state: Any,
     n_jobs: int | None,
     show_progress: bool | None,
-    intervals: bool = False,
+    intervals: bool,
 ) -> Simulation:
     """Run every block with a random stream of its own, and add the results in a fixed order."""
     import joblib
@@ -138,25 +116,15 @@ def run_cases(
             ):
                 tallies[number] = tallies[number] + tally if number in tallies else tally
                 progress.update(samples)
-    tables = [
-        scenario_tables(
-            case.scenario,
-            list(case.fitters),
-            case.times,
-            case.truth,
-            case.parameters,
-            tallies[number],
-            replications,
-        )
-        for number, case in enumerate(cases)
-    ]
+    _warn_of_total_failures(cases, tallies)
+    tables = [scenario_tables(case, tallies[number], replications) for number, case in enumerate(cases)]
     return Simulation.from_parts(tables, replications)
 
 
 def simulate(
-    fitters: Mapping[Any, Any],
+    fitters: Mapping[Any, Any] | Callable[[Scenario], Mapping[Any, Any]],
     scenarios: Scenario | Sequence[Scenario],
-    times: Column = None,
+    times: Column | str | Callable[[Scenario], Any] = None,
     replications: int = 1000,
     random_state: Any = 0,
     n_jobs: int | None = 1,
@@ -168,12 +136,21 @@ def simulate(
 
     Parameters
     ----------
-    fitters : dict
-        Names and unfitted fitters. This package's, and a plain `KaplanMeierFitter`, fit thousands of
-        samples in one call; any other lifelines univariate fitter runs in a loop.
+    fitters : dict, or a function of the scenario that gives one
+        Names and estimators. This package's fitters, and a plain `KaplanMeierFitter`, fit thousands of
+        samples in one call. Your own runs in a loop, and may be:
+
+        - a function of ``(durations, event_observed)``, which returns a frozen scipy distribution or a
+          function R(t); or a pair of that and a dict of estimates. The arrays are in order of time. If it
+          has an argument `rng`, that is a seeded generator;
+        - any lifelines univariate fitter, or other object with ``fit(durations, event_observed)`` and a
+          method such as `sf` or `survival_function`.
+
+        One that raises, or whose R(t) cannot be a reliability, has failed on that sample.
     scenarios : Scenario or list of Scenario
-    times : array-like, optional
-        Where R(t) is scored. By default, each scenario's `default_times`.
+    times : array-like, "failures", or a function of the scenario that gives one of those; optional
+        Where R(t) is scored. By default, each scenario's `default_times`. With "failures", each sample is
+        scored at its own failure times.
     replications : int, default 1000
         Samples for each scenario.
     random_state : int, numpy.random.Generator or None, default 0
@@ -189,6 +166,11 @@ def simulate(
     -------
     Simulation
 
+    Warns
+    -----
+    lifelines.exceptions.StatisticalWarning
+        With its first error, if your own estimator fails on every sample of a scenario.
+
     Examples
     --------
     >>> from scipy import stats
@@ -201,4 +183,4 @@ def simulate(
     cases = [Case.of(scenario, fitters, times) for scenario in listed if isinstance(scenario, Scenario)]
     if not cases or len(cases) < len(listed):
         raise ValueError("`scenarios` must be a Scenario or a list of them.")
-    return run_cases(cases, replications, random_state, n_jobs, show_progress, intervals)
+    return _run_cases(cases, replications, random_state, n_jobs, show_progress, intervals)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from lifelines.fitters import UnivariateFitter
 
 from lifelines_ext._pickling import reduce_by_public_name
 from lifelines_ext._types import Array
@@ -16,8 +18,11 @@ from lifelines_ext.core.samples.batch import Batch
 from lifelines_ext.core.samples.designs import Design, RandomCensoring, TypeI, TypeII, default_grid
 from lifelines_ext.core.samples.truths import Truth
 from lifelines_ext.counts.samples import CountBatch
+from lifelines_ext.simulation.designs import CustomCensoring, Hybrid, ProgressiveTypeII
+from lifelines_ext.simulation.fitted_truth import FittedTruth
 
 MOST_UNITS = 10_000_000
+Censoring = TypeI | TypeII | RandomCensoring | ProgressiveTypeII | Hybrid | CustomCensoring
 
 
 @dataclass(frozen=True)
@@ -26,13 +31,17 @@ class Scenario:
 
     Parameters
     ----------
-    truth : scipy.stats distribution, frozen or new-style
-        Of lifetimes or, if it is discrete, of the failures in one mission.
+    truth : scipy.stats distribution, frozen or new-style; or a fitted fitter
+        Of lifetimes or, if it is discrete, of the failures in one mission. A fitter is copied, and its curve
+        must fall to 0.
     n : int
         The units, or periods, in a sample.
-    censoring : TypeI, TypeII or RandomCensoring, optional
+    censoring : TypeI, TypeII, RandomCensoring, ProgressiveTypeII, Hybrid or CustomCensoring, optional
     name : str, optional
         By default, a description of the other three.
+    parameters : dict, optional
+        True values, such as ``{"shape": 2}``. Any estimate of that name is scored against them. A fitter of
+        the truth's own family needs none.
 
     Examples
     --------
@@ -44,30 +53,57 @@ class Scenario:
 
     truth: Any
     n: int
-    censoring: TypeI | TypeII | RandomCensoring | None = None
+    censoring: Censoring | None = None
     name: str | None = None
+    parameters: Mapping[str, float] | None = field(default=None, hash=False, kw_only=True)
 
     def __post_init__(self) -> None:
-        truth = Truth("truth", self.truth)
+        if isinstance(self.truth, UnivariateFitter):
+            object.__setattr__(self, "truth", copy.deepcopy(self.truth))
+            if not np.isfinite(self._truth.ppf(np.array([1 - 1e-12]))).all():
+                raise ValueError(
+                    f"`truth`, {self._truth}, does not fall to 0, so it does not say when every unit fails. "
+                    "Fit a model that does."
+                )
+        truth = self._truth
         object.__setattr__(self, "n", settings.count("n", self.n, most=MOST_UNITS))
-        if not isinstance(self.censoring, TypeI | TypeII | RandomCensoring | None):
-            raise ValueError(
-                f"`censoring` must be a TypeI, TypeII, RandomCensoring or None; got {self.censoring!r}."
-            )
-        if isinstance(self.censoring, TypeII) and self.censoring.failures > self.n:
-            raise ValueError(f"A test of {self.n} units cannot stop at failure {self.censoring.failures}.")
-        if isinstance(self.censoring, TypeII) and self.is_counts:
-            raise ValueError(
-                "Counts have no order of failure, so `censoring` cannot be TypeII. Use TypeI to cap them."
-            )
+        self._check_censoring()
+        if self.parameters is not None:
+            if not isinstance(self.parameters, Mapping):
+                raise ValueError(
+                    f'`parameters` must be a dict, such as {{"shape": 2}}; got {self.parameters!r}.'
+                )
+            values = {
+                name: settings.finite(f"parameters[{name!r}]", each) for name, each in self.parameters.items()
+            }
+            object.__setattr__(self, "parameters", values)
         if self.name is None:
             object.__setattr__(self, "name", _describe(str(truth), self.n, self.censoring))
 
+    def _check_censoring(self) -> None:
+        design = self.censoring
+        if not isinstance(design, Censoring | None):
+            kinds = ", ".join(kind.__name__ for kind in Censoring.__args__)
+            raise ValueError(f"`censoring` must be a {kinds} or None; got {design!r}.")
+        if isinstance(design, TypeII | Hybrid) and design.failures > self.n:
+            raise ValueError(f"A test of {self.n} units cannot stop at failure {design.failures}.")
+        if isinstance(design, ProgressiveTypeII) and design.n != self.n:
+            raise ValueError(
+                f"The {len(design.removals)} failures and {sum(design.removals)} `removals` make {design.n} "
+                f"units, but `n` is {self.n}."
+            )
+        if self.is_counts and not isinstance(design, TypeI | RandomCensoring | None):
+            raise ValueError(
+                f"Counts have no order of failure, so `censoring` cannot be {type(design).__name__}. Use "
+                "TypeI to cap them."
+            )
+
     @classmethod
-    def grid(cls, truth: Any, n: Any, censoring: Any = None) -> list[Scenario]:
+    def grid(cls, truth: Any, n: Any, censoring: Any = None, *, parameters: Any = None) -> list[Scenario]:
         """Every combination of the arguments, each of which is one value or a list.
 
-        `truth` may also be a dict by name, and an entry of `censoring` a function of n.
+        `truth` may also be a dict by name, and an entry of `censoring` a function of n. `parameters` may be
+        a function of the truth.
 
         Examples
         --------
@@ -81,9 +117,9 @@ class Scenario:
         scenarios = []
         for (label, each), size, design in itertools.product(named, _listed(n), _listed(censoring)):
             design = design(size) if callable(design) and not hasattr(design, "ppf") else design
-            scenarios.append(
-                cls(each, size, design, None if label is None else _describe(label, size, design))
-            )
+            name = None if label is None else _describe(label, size, design)
+            values = parameters(each) if callable(parameters) else parameters
+            scenarios.append(cls(each, size, design, name, parameters=values))
         return scenarios
 
     @property
@@ -93,7 +129,9 @@ class Scenario:
 
     @property
     def _truth(self) -> Truth:
-        return Truth("truth", self.truth)
+        return Truth(
+            "truth", FittedTruth(self.truth) if isinstance(self.truth, UnivariateFitter) else self.truth
+        )
 
     @property
     def _design(self) -> Design:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -27,8 +27,9 @@ from lifelines_ext.lifetimes.weibull.fitters.classical import (
 from lifelines_ext.lifetimes.weibull.fitters.mixed import WeibullMixedFitter
 from lifelines_ext.lifetimes.weibull.fitters.mle import WeibullMLEFitter
 from lifelines_ext.lifetimes.weibull.fitters.predictive import WeibullPredictiveFitter
+from lifelines_ext.simulation.case import fitters_for
 from lifelines_ext.simulation.results import Simulation
-from lifelines_ext.simulation.runner import Case, run_cases
+from lifelines_ext.simulation.runner import simulate
 from lifelines_ext.simulation.scenario import Scenario
 
 # Case: (shape, scale). The paper misprints the shape of case IV as 2.
@@ -36,6 +37,15 @@ _FADAAM_CASES = {
     "I": (2, 3), "II": (2, 3.5), "III": (2, 4), "IV": (2.5, 3.5), "V": (2.5, 4), "VI": (2.5, 4.5),
     "VII": (3.5, 4.5), "VIII": (3.5, 5), "IX": (3.5, 5.5),
 }  # fmt: skip
+
+
+class Study(NamedTuple):
+    """The arguments of `simulate`."""
+
+    fitters: Any
+    scenarios: list[Scenario]
+    times: Any
+    replications: int = 1000
 
 
 def kadhim_scenarios() -> list[Scenario]:
@@ -51,7 +61,7 @@ def kadhim_scenarios() -> list[Scenario]:
     ]
 
 
-def _kadhim() -> list[Case]:
+def _kadhim() -> Study:
     fitters = {
         "MLE": WeibullMLEFitter(),
         "Moments": WeibullMomentFitter(),
@@ -61,10 +71,10 @@ def _kadhim() -> list[Case]:
         "Mixed by parameter": WeibullMixedFitter(target="parameters"),
         "Predictive (not in the thesis)": WeibullPredictiveFitter(),
     }
-    return [Case.of(scenario, fitters) for scenario in kadhim_scenarios()]
+    return Study(fitters, kadhim_scenarios(), None)
 
 
-def _fadaam() -> list[Case]:
+def _fadaam() -> Study:
     fitters = {
         "MLM": WeibullMLEFitter(),
         "MOM": WeibullMomentFitter(),
@@ -80,19 +90,19 @@ def _fadaam() -> list[Case]:
         "MMO": ModifiedWeightedKaplanMeierFitter("edf"),
         "MMT": ModifiedWeightedKaplanMeierFitter("sine"),
     }
-    return [
-        Case.of(
-            Scenario(stats.weibull_min(shape, scale=scale), n, name=f"case {case}, n={n}, {grid} grid"),
-            fitters,
-            times,
-        )
-        for grid, times in (("paper's", np.arange(1, 11) / 10), ("default", None))
+    scenarios = [
+        Scenario(stats.weibull_min(shape, scale=scale), n, name=f"case {case}, n={n}, {grid} grid")
+        for grid in ("paper's", "default")
         for (case, (shape, scale)), n in itertools.product(_FADAAM_CASES.items(), (20, 40, 60, 80, 100))
     ]
+    return Study(
+        fitters, scenarios, lambda scenario: np.arange(1, 11) / 10 if "paper's" in scenario.name else None
+    )
 
 
-def _atta() -> list[Case]:
-    def fitters(theta: float) -> dict[str, Any]:
+def _atta() -> Study:
+    def fitters(scenario: Scenario) -> dict[str, Any]:
+        theta = scenario.truth.args[2]
         return {
             "MLE, true theta given": GLFRFitter(theta=theta),
             "Least squares, true theta given": GLFRFitter(theta, "ols"),
@@ -101,19 +111,19 @@ def _atta() -> list[Case]:
         }
 
     truths = ((0.5, 0.5, 0.5), (1, 1.5, 0.5), (1, 1, 1), (1, 0.5, 1))
-    return [
-        Case.of(
-            Scenario(glfr(a, b, theta), n, name=f"a={a}, b={b}, theta={theta}, n={n}"), fitters(theta), [1, 3]
-        )
+    scenarios = [
+        Scenario(glfr(a, b, theta), n, name=f"a={a}, b={b}, theta={theta}, n={n}")
         for (a, b, theta), n in itertools.product(truths, (15, 30, 50, 75, 100))
     ]
+    return Study(fitters, scenarios, [1, 3])
 
 
-def _al_baqer() -> list[Case]:
+def _al_baqer() -> Study:
     # The paper does not state the mission; 50 gives its printed true values.
     mission = 50
 
-    def fitters(rate: float) -> dict[str, Any]:
+    def fitters(scenario: Scenario) -> dict[str, Any]:
+        rate = scenario.truth.mean() / mission
         priors = {
             "true rate as prior": 1,
             "prior 30% below the true rate": 0.7,
@@ -129,22 +139,18 @@ def _al_baqer() -> list[Case]:
             for name, factor in priors.items()
         }
 
-    return [
-        Case.of(
-            Scenario(stats.poisson(rate * mission), n, name=f"rate={rate}, n={n}"),
-            fitters(rate),
-            [1, 2, 3, 4, 5],
-        )
+    scenarios = [
+        Scenario(stats.poisson(rate * mission), n, name=f"rate={rate}, n={n}")
         for rate, n in itertools.product((0.10, 0.11, 0.12, 0.13, 0.14, 0.15), (10, 20, 30, 40, 50))
     ]
+    return Study(fitters, scenarios, [1, 2, 3, 4, 5], replications=5000)
 
 
-# Name: (its cases, the paper's number of replications).
-STUDIES: dict[str, tuple[Callable[[], list[Case]], int]] = {
-    "weibull-type2": (_kadhim, 1000),
-    "weibull-complete": (_fadaam, 1000),
-    "glfr": (_atta, 1000),
-    "poisson": (_al_baqer, 5000),
+STUDIES: dict[str, Callable[[], Study]] = {
+    "weibull-type2": _kadhim,
+    "weibull-complete": _fadaam,
+    "glfr": _atta,
+    "poisson": _al_baqer,
 }
 
 
@@ -154,6 +160,10 @@ def run_study(
     random_state: Any = 0,
     n_jobs: int | None = 1,
     show_progress: bool | None = None,
+    *,
+    fitters: Any = None,
+    times: Any = None,
+    intervals: bool = False,
 ) -> Simulation:
     """Rerun one of the papers' simulation studies.
 
@@ -164,7 +174,11 @@ def run_study(
         Al-Tai (2017). An estimator that is told anything about the truth says so in its name.
     replications : int, optional
         By default the paper's: 1,000, or 5,000 for "poisson".
-    random_state, n_jobs, show_progress
+    fitters : dict, or a function of the scenario that gives one; optional
+        More estimators, beside the paper's.
+    times : optional
+        In place of the preset's. Kadhim scores at "failures"; his preset uses the default grid.
+    random_state, n_jobs, show_progress, intervals
         As for `simulate`.
 
     Returns
@@ -177,7 +191,23 @@ def run_study(
     >>> run_study("poisson", replications=5).summary["scenario"].nunique()
     30
     """
-    cases, published = STUDIES[settings.choice("name", name, STUDIES)]
-    return run_cases(
-        cases(), published if replications is None else replications, random_state, n_jobs, show_progress
+    study = STUDIES[settings.choice("name", name, STUDIES)]()
+
+    def all_fitters(scenario: Scenario) -> Mapping[Any, Any]:
+        papers, more = fitters_for(scenario, study.fitters), fitters_for(scenario, fitters) if fitters else {}
+        if shared := papers.keys() & more.keys():
+            raise ValueError(
+                f"The study already has an estimator named {shared.pop()!r}. Give yours another name."
+            )
+        return {**papers, **more}
+
+    return simulate(
+        all_fitters,
+        study.scenarios,
+        study.times if times is None else times,
+        study.replications if replications is None else replications,
+        random_state,
+        n_jobs,
+        show_progress,
+        intervals=intervals,
     )

@@ -12,8 +12,14 @@ from lifelines_ext.core.monte_carlo import Average
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.simulation.estimation import Outcome
 
-# Squared errors are also kept in this many groups of replications, to resample the share of wins.
+# These measures are also kept in so many groups of replications, for the errors of comparisons.
 GROUPS = 50
+_GROUPED = ("mse", "bias", "parameter_mse", "parameter_bias", "coverage", "mean_coverage")
+# An error that quotes its sample is a new reason every time.
+_MOST_REASONS = 20
+
+# An estimator's number, and a measure or a reason.
+Key = tuple[int, str]
 
 
 @dataclass
@@ -23,62 +29,104 @@ class Tally:
     Attributes
     ----------
     averages
-        By (estimator's number, measure). The measure "gap" holds the paired differences of the
-        integrated squared error between that estimator and each of the others.
-    grouped : (2, groups, estimators, times)
-        Sums and counts of squared errors.
-    failures
-        By (estimator's number, reason).
+        The measure "gap" holds the paired differences of the integrated squared error between that
+        estimator and each of the others.
+    grouped
+        Sums and counts, as (2, groups, times or parameters).
+    failures, first_errors
+        The failed fits by reason, and the first error of each estimator that is a user's own.
     """
 
-    averages: dict[tuple[int, str], Average]
-    grouped: Array
-    failures: Counter[tuple[int, str]]
+    averages: dict[Key, Average]
+    grouped: dict[Key, Array]
+    failures: Counter[Key]
+    first_errors: dict[int, str]
 
     def __add__(self, other: Tally) -> Tally:
-        averages = {key: average + other.averages[key] for key, average in self.averages.items()}
-        return Tally(averages, self.grouped + other.grouped, self.failures + other.failures)
+        return Tally(
+            {key: average + other.averages[key] for key, average in self.averages.items()},
+            {key: sums + other.grouped[key] for key, sums in self.grouped.items()},
+            _few_reasons(self.failures + other.failures),
+            other.first_errors | self.first_errors,
+        )
+
+
+def _few_reasons(failures: Counter[Key]) -> Counter[Key]:
+    kept: Counter[Key] = Counter()
+    seen: Counter[int] = Counter()
+    for (number, reason), count in failures.items():
+        seen[number] += 1
+        kept[number, reason if seen[number] <= _MOST_REASONS else "Other errors."] += count
+    return kept
+
+
+def _in_groups(values: Array, starts: Array) -> Array:
+    values = values.reshape(len(values), -1)
+    sums, is_unknown = np.zeros((2, GROUPS, values.shape[1])), np.isnan(values)
+    if is_unknown.any():
+        values = np.where(is_unknown, 0.0, values)
+        sums[1, : len(starts)] = -np.add.reduceat(is_unknown.astype(float), starts)
+    if values.size:
+        sums[0, : len(starts)] = np.add.reduceat(values, starts)
+    sums[1, : len(starts)] += np.diff(starts, append=len(values))[:, None]
+    return sums
+
+
+def _over_times(values: Array, is_scored: Array | None) -> Array:
+    """Each sample's mean, over the times that it has."""
+    if is_scored is None:
+        return values.mean(axis=1)
+    return np.where(is_scored, values, 0.0).sum(axis=1) / is_scored.sum(axis=1)
+
+
+def _measures(outcome: Outcome, truth: Array, parameters: list[float]) -> dict[str, Array]:
+    is_scored = None if truth.ndim == 1 else ~np.isnan(truth)
+    error, miss = outcome.survival - truth, outcome.parameters - np.array(parameters)
+    measures = {"bias": error, "mse": error * error, "parameter_bias": miss, "parameter_mse": miss * miss}
+    measures["imse"] = _over_times(measures["mse"], is_scored)
+    if outcome.limits is not None:
+        lower, upper = outcome.limits
+        width = upper - lower + 0 * truth
+        covered = np.where(np.isnan(width), np.nan, (lower <= truth) & (truth <= upper))
+        measures |= {"coverage": covered, "mean_coverage": _over_times(covered, is_scored)}
+        measures |= {"width": width, "mean_width": _over_times(width, is_scored)}
+    return measures
 
 
 @quiet()
-def score(outcomes: list[Outcome], truth: Array, true_parameters: list[dict[str, float]]) -> Tally:
-    """Compare one batch's estimates with the truth."""
+def score(outcomes: list[Outcome], times: Array, truth: Array, parameters: list[list[float]]) -> Tally:
+    """Compare one batch's estimates with the truth. If each sample has `times` of its own, NaN pads them."""
     samples = len(outcomes[0].survival)
-    tally = Tally({}, np.zeros((2, GROUPS, len(outcomes), len(truth))), Counter())
+    tally, starts = Tally({}, {}, Counter(), {}), np.unique(np.arange(GROUPS) * samples // GROUPS)
     integrated = np.empty((samples, len(outcomes)))
-    for number, (outcome, parameters) in enumerate(zip(outcomes, true_parameters, strict=True)):
-        error = outcome.survival - truth
-        squared, miss = error * error, outcome.parameters - np.array(list(parameters.values()))
-        measures = {
-            "bias": error,
-            "mse": squared,
-            "imse": squared.mean(axis=1),
-            "parameter_bias": miss,
-            "parameter_mse": miss * miss,
-        }
-        if outcome.limits is not None:
-            lower, upper = outcome.limits
-            covered = np.where(np.isnan(upper - lower), np.nan, (lower <= truth) & (truth <= upper))
-            measures |= {"coverage": covered, "mean_coverage": covered.mean(axis=1)}
-            measures |= {"width": upper - lower, "mean_width": (upper - lower).mean(axis=1)}
+    for number, (outcome, true_values) in enumerate(zip(outcomes, parameters, strict=True)):
+        measures = _measures(outcome, truth, true_values)
+        tally.grouped |= {(number, n): _in_groups(measures[n], starts) for n in _GROUPED if n in measures}
+        if times.ndim == 2:
+            is_fitted = ~np.isnan(outcome.survival)
+            measures |= {
+                "time": np.where(is_fitted, times, np.nan),
+                "truth": np.where(is_fitted, truth, np.nan),
+            }
+            if unscored := int((is_fitted[:, 0] & np.isnan(times[:, 0])).sum()):
+                outcome.failures["No failure to score at."] += unscored
         tally.averages |= {(number, name): Average.of(values) for name, values in measures.items()}
         tally.failures.update({(number, reason): count for reason, count in outcome.failures.items()})
+        tally.first_errors |= {number: outcome.first_error} if outcome.first_error else {}
         integrated[:, number] = measures["imse"]
-        fitted = ~np.isnan(measures["imse"])
-        starts = np.unique(np.arange(GROUPS) * samples // GROUPS)
-        tally.grouped[0, : len(starts), number] = np.add.reduceat(
-            np.where(fitted[:, None], squared, 0.0), starts
-        )
-        tally.grouped[1, : len(starts), number] = np.add.reduceat(fitted.astype(float), starts)[:, None]
     tally.averages |= {
         (number, "gap"): Average.of(own[:, None] - integrated) for number, own in enumerate(integrated.T)
     }
+    tally.failures = _few_reasons(tally.failures)
     return tally
 
 
 @quiet()
 def share_of_wins(grouped: Array) -> tuple[Array, Array]:
-    """Each estimator's share of the times at which its MSE is least, ties split, and its standard error."""
+    """Each estimator's share of the times at which its MSE is least, ties split, and its standard error.
+
+    `grouped` is (2, groups, estimators, times).
+    """
 
     def shares(repeats: Array) -> Array:
         total, count = np.einsum("rg,sget->sret", repeats, grouped)

@@ -43,6 +43,9 @@ class LifetimeData(ComparedData):
         }
         return kinds[family]()
 
+    def trials_in_full(self, population: Any, count: int, seed: int) -> Trials | None:
+        return None if self.batch.has_late_entry[0] else self.trials(population, count, seed)
+
     def trials(self, population: Any, count: int, seed: int) -> Trials | None:
         if self.is_inspected or not can_be_repeated(self.batch):
             return None

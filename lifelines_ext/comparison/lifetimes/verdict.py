@@ -34,6 +34,7 @@ from lifelines_ext.comparison.lifetimes.shape import (
 )
 from lifelines_ext.comparison.lifetimes.times import default_times
 from lifelines_ext.comparison.lifetimes.trend import ends_in_steep_wear, failure_rate_trend
+from lifelines_ext.comparison.outsiders import score_outsiders
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.core.family import Family
 from lifelines_ext.exceptions import collected_notes, first_sentence
@@ -106,6 +107,7 @@ def compare_lifetimes(data: LifetimeData, request: Request, use_average: bool) -
     chosen = entries[0]
     if verdict.mle is not None:
         chosen = choose_estimator(entries, verdict.mle, data, request.times, request.seed, by_default)
+        score_outsiders(entries, verdict.mle, data, request.times, request.seed)
     if not use_average or verdict.mle is None:
         average = None
     answer = average or chosen.fitter

@@ -219,6 +219,12 @@ class Batch:
         arrays = (self.time, self.failures, self.survivors, self.entry, self.upper)
         return Batch(*(take_rows(array, rows) for array in arrays))
 
+    def units(self, row: int) -> tuple[Array, Array]:
+        """One right-censored sample with whole weights, a unit at a time: its times, and which failed."""
+        failures, survivors = (each[row % len(each)] for each in (self.failures, self.survivors))
+        repeats = np.stack([failures, survivors], axis=1).ravel().astype(int)
+        return self.time[row].repeat(2).repeat(repeats), (np.arange(len(repeats)) % 2 == 0).repeat(repeats)
+
     def as_lifetimes(self) -> Batch:
         """A batch of another kind of data converts itself, for the step curves."""
         return self

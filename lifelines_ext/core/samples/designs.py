@@ -45,6 +45,16 @@ def default_grid(life: Life, share: float) -> Array:
     return life.life(-np.log1p(-share * (np.arange(20)[None] + 0.5) / 20))[0]
 
 
+def stopped_at(lives: Array, stop: Array | float) -> Batch:
+    """Each row's ordered lives, cut off at one time or at a time of its own."""
+    failed, n = lives <= stop, lives.shape[1]
+    kept = min(n, int(failed.sum(axis=1).max()) + 1)
+    failures = failed[:, :kept].astype(float)
+    survivors = np.zeros_like(failures)
+    survivors[:, -1] = n - failures.sum(axis=1)
+    return Batch(np.minimum(lives[:, :kept], stop), failures, survivors)
+
+
 @dataclass(frozen=True)
 class TypeII:
     """Stop the test at a given failure; the other units are censored then.
@@ -111,13 +121,7 @@ class TypeI:
         return f"stopped at time {self.time:g}"
 
     def draw(self, life: Life, n: int, samples: int, rng: np.random.Generator) -> Batch:
-        lives = TypeII(n).draw(life, n, samples, rng).time
-        failed = lives <= self.time
-        kept = min(n, int(failed.sum(axis=1).max()) + 1)
-        failures = failed[:, :kept].astype(float)
-        survivors = np.zeros_like(failures)
-        survivors[:, -1] = n - failures.sum(axis=1)
-        return Batch(np.minimum(lives[:, :kept], self.time), failures, survivors)
+        return stopped_at(TypeII(n).draw(life, n, samples, rng).time, self.time)
 
     def observed_share(self, life: Life, n: int) -> float:
         return float(failure_probability(life, np.array([self.time]))[0])

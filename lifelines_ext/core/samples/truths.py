@@ -48,6 +48,8 @@ class Truth:
     def is_discrete(self) -> bool:
         if self.is_frozen:
             return isinstance(self.distribution.dist, stats.rv_discrete)
+        if hasattr(self.distribution, "is_discrete"):
+            return self.distribution.is_discrete
         # scipy does not export this base class, and gives its continuous distributions a `pmf` too.
         return any(base.__name__ == "DiscreteDistribution" for base in type(self.distribution).__mro__)
 

@@ -45,7 +45,7 @@ class WeightedKaplanMeierFitter(WeightedStepFitter):
 
     It does not converge to the true R(t), and its band (Greenwood's, around the biased curve) does not
     cover the bias. `fit` gives a `BiasedEstimatorWarning` with the largest gap to Kaplan-Meier.
-    Case weights are another thing: they belong in ``fit(..., weights=...)`` of any fitter.
+    It is not propensity weighting: the weights of units belong in ``fit(..., weights=...)`` of any fitter.
 
     Parameters
     ----------
@@ -94,7 +94,7 @@ class ModifiedWeightedKaplanMeierFitter(WeightedStepFitter):
 
     It does not converge to the true R(t), and its band (Greenwood's, around the biased curve) does not
     cover the bias. `fit` gives a `BiasedEstimatorWarning` with the largest gap to Kaplan-Meier.
-    Case weights are another thing: they belong in ``fit(..., weights=...)`` of any fitter.
+    It is not propensity weighting: the weights of units belong in ``fit(..., weights=...)`` of any fitter.
 
     Parameters
     ----------

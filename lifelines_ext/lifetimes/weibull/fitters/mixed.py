@@ -56,8 +56,9 @@ class WeibullMixedFitter(ParametricFitter):
 
     For units from two populations, each with its own Weibull, see `WeibullMixtureFitter`.
 
-    The thesis takes the weight from the true parameters. Here it comes from a parametric bootstrap
-    at the first component's fit, under the data's own censoring.
+    The thesis's formula takes the weight from the true parameters, and its table of real data fixes it at
+    0.9. Here it comes from a parametric bootstrap at the first component's fit, under the data's own
+    censoring.
 
     Parameters
     ----------
