@@ -124,7 +124,7 @@ def wide_table(
 
     failed = rows[["scenario", "estimator"]].merge(long["summary"], how="left")["failed"] / replications
     values = spread(rows[measure], np.nan)
-    subject = parameter if isinstance(parameter, str) else "R(t)" if parameter is None else "the parameters"
+    subject = "R(t)" if parameter is None else " and ".join(np.ravel(parameter))
     subject = f"R({np.ravel(times)[0]:g})" if times is not None and np.size(times) == 1 else subject
     title = f"{_TITLES[measure]} of {subject}"
     if relative_to is not None:

@@ -147,6 +147,27 @@ def forecasting():
     yield "fit and `forecast`, 1e6 survivors of distinct ages", ours, "lifelines' fit of the same", theirs
 
 
+def own_function(count=20_000):
+    """What the harness adds to a function's own time, drawing and scoring included."""
+
+    def exponential(durations, event_observed):
+        mean = durations.sum() / event_observed.sum()
+        return lambda times: np.exp(-times / mean)
+
+    scenario, sample = lx.Scenario(stats.weibull_min(1.7, scale=10), 25, lx.TypeII(8)), type_two_sample()
+    times = scenario.default_times()
+    whole, own = seconds(
+        lambda: lx.simulate({"own": exponential}, scenario, replications=count),
+        lambda: exponential(*sample)(times),
+    )
+    yield (
+        "`simulate`, added to a user's function, a sample of n = 25",
+        whole / count - own,
+        "the function itself",
+        own,
+    )
+
+
 def analysing_a_small_table(n=40):
     rng, (hours, failed) = np.random.default_rng(0), censored_sample(n)
     frame = pd.DataFrame({"serial": [f"P-{number}" for number in rng.permutation(n)]}).assign(
@@ -210,6 +231,7 @@ WORKFLOWS = [
     readings_of_wear,
     glfr_batch,
     forecasting,
+    own_function,
     analysing_a_small_table,
     analysing,
     command,

@@ -2,6 +2,7 @@ import os
 import signal
 
 import joblib
+import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
@@ -9,16 +10,22 @@ from scipy import stats
 import lifelines_ext as lx
 
 SCENARIOS = lx.Scenario.grid(stats.weibull_min(2), [10, 30], [lx.TypeII(6), lx.TypeI(1.0)])
+SCENARIOS += [
+    lx.Scenario(lx.WeibullMLEFitter().fit([3, 5, 8, 13]), 10, lx.Hybrid(5, 7)),
+    lx.Scenario(stats.expon(), 10, lx.CustomCensoring(lambda lives, rng: (lives, rng.random(10) < 0.8))),
+]
 FITTERS = {
     "MLE": lx.WeibullMLEFitter(),
     "KM": lx.ProductLimitFitter(),
     "least squares": lx.WeibullLeastSquaresFitter(),
+    "resampled": lambda t, e, rng: lambda times: np.exp(-times / rng.choice(t, len(t)).mean()),
 }
 
 
 def assert_identical(one, other):
     for table in ("summary", "pointwise", "parameters", "failures"):
         pd.testing.assert_frame_equal(getattr(one, table), getattr(other, table), check_exact=True)
+    assert one.table("bias").equals(other.table("bias"))
 
 
 @pytest.mark.parametrize("backend", ["loky", "threading"])
