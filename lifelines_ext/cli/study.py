@@ -54,6 +54,13 @@ def run(options: argparse.Namespace) -> int:
     if options.jobs == 0:
         raise ValueError("--jobs must be 1 or more, or -1 for every core.")
     files = {} if options.output is None else _output_files(options.output)
+    if (options.measure != "imse" or options.parameter or options.relative_to) and not files.keys() & {
+        ".tex",
+        ".html",
+    }:
+        raise ValueError(
+            "--measure, --parameter and --relative-to need an --output of .tex or .html, or a folder."
+        )
     from lifelines_ext.simulation.studies import run_study
 
     times = "failures" if options.at_failures else None

@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from lifelines.fitters import UnivariateFitter
 
 from lifelines_ext._types import Array
-from lifelines_ext.core.custom.estimates import check_estimator
+from lifelines_ext.core.custom.estimates import check_estimator, is_plain_fitter
 from lifelines_ext.core.custom.faults import reason_for
 from lifelines_ext.core.custom.fitter import CustomEstimator
 from lifelines_ext.core.family import Family
@@ -152,7 +151,7 @@ def conditional_survival(entry: Entry, times: Array, data: Data) -> Array:
 
 
 def _own_copy(name: Any, given: Any) -> Any:
-    if isinstance(given, UnivariateFitter):
+    if is_plain_fitter(given):
         return unfitted_copy(name, as_ours(given))
     return (
         copy.copy(given)

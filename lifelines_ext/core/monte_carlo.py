@@ -22,18 +22,19 @@ class Average:
     @classmethod
     @quiet()
     def of(cls, values: Array) -> Average:
-        known = ~np.isnan(values)
-        if known.all():
-            total = values.sum(axis=0)
+        total = values.sum(axis=0)
+        if not np.isnan(total).any():
             centred = values - total / len(values)
-            return cls(np.full(values.shape[1:], len(values)), total, (centred * centred).sum(axis=0))
-        count, total = known.sum(axis=0), np.nansum(values, axis=0)
+            squares = np.einsum("i...,i...->...", centred, centred)
+            return cls(np.full(values.shape[1:], len(values)), total, squares)
+        count, total = (~np.isnan(values)).sum(axis=0), np.nansum(values, axis=0)
         return cls(count, total, np.nansum((values - total / count) ** 2, axis=0))
 
     @quiet()
     def __add__(self, other: Average) -> Average:
         count, both = self.count + other.count, (self.count > 0) & (other.count > 0)
-        between = np.where(both, (self.mean - other.mean) ** 2 * self.count * (other.count / count), 0.0)
+        gap = np.divide(self.total, self.count) - np.divide(other.total, other.count)
+        between = np.where(both, gap**2 * self.count * (other.count / count), 0.0)
         return Average(count, self.total + other.total, self.squares + other.squares + between)
 
     @property

@@ -10,7 +10,7 @@ import numpy as np
 from lifelines.fitters import UnivariateFitter
 
 from lifelines_ext._types import Array
-from lifelines_ext.core.custom.estimates import estimate_with, takes
+from lifelines_ext.core.custom.estimates import estimate_with, is_plain_fitter, takes
 from lifelines_ext.core.custom.faults import reason_for, with_place
 from lifelines_ext.core.estimate import Status
 from lifelines_ext.core.fit import Fit
@@ -37,7 +37,12 @@ class Outcome:
 
 
 def run_fitter(
-    fitter: Any, batch: Any, times: Array, names: list[str], intervals: bool, seed: np.random.SeedSequence
+    fitter: Any,
+    batch: Any,
+    times: Array,
+    names: list[tuple[str, ...]],
+    intervals: bool,
+    seed: np.random.SeedSequence,
 ) -> Outcome:
     """Estimate R at `times`, which may have a row for each sample, and the parameters in `names`."""
     shape = len(batch), times.shape[-1]
@@ -45,7 +50,7 @@ def run_fitter(
     outcome = Outcome(np.full(shape, np.nan), np.full((len(batch), len(names)), np.nan), limits, Counter())
     # A complaint about one sample in thousands shows in the scores instead.
     with collected_notes():
-        if model := model_of(fitter):
+        if is_plain_fitter(fitter) and (model := model_of(fitter)):
             _run_batch(model, model.from_simulated(batch), times, names, fitter.alpha / 2, outcome)
         else:
             _run_loop(fitter, batch, np.broadcast_to(times, shape), names, seed, outcome)
@@ -53,7 +58,7 @@ def run_fitter(
 
 
 def _run_batch(
-    model: Model, batch: Any, times: Array, names: list[str], tail: float, outcome: Outcome
+    model: Model, batch: Any, times: Array, names: list[tuple[str, ...]], tail: float, outcome: Outcome
 ) -> None:
     estimate = model.method(batch)
     ok = estimate.ok if estimate.status.any() else slice(None)
@@ -61,7 +66,7 @@ def _run_batch(
     if len(curves):
         outcome.survival[ok] = curves.survival(times if times.ndim == 1 else times[ok])
         for column, name in enumerate(names):
-            outcome.parameters[ok, column] = curves.parameters()[name]
+            outcome.parameters[ok, column] = curves.parameters()[name[0]]
     outcome.failures.update(
         first_sentence(Status(status).message) for status in estimate.status[~estimate.ok]
     )
@@ -95,7 +100,12 @@ def _band_at(fitted: Any, times: Array) -> Array | float:
 
 @quiet()  # also undoes the np.seterr calls of lifelines' Kaplan-Meier
 def _run_loop(
-    estimator: Any, batch: Any, times: Array, names: list[str], seed: np.random.SeedSequence, outcome: Outcome
+    estimator: Any,
+    batch: Any,
+    times: Array,
+    names: list[tuple[str, ...]],
+    seed: np.random.SeedSequence,
+    outcome: Outcome,
 ) -> None:
     options: dict[str, Any] = {"rng": np.random.default_rng(seed)} if takes(estimator, "rng") else {}
     if isinstance(estimator, CountFitter):
@@ -109,7 +119,7 @@ def _run_loop(
             options["timeline"] = timeline[int(durations.min() > 0 and own_times.min() > 0) :]
         try:
             found = estimate_with(estimator, durations, events, **options)
-            survival, estimates = found.survival(own_times), [found.estimate(name) for name in names]
+            survival, estimates = found.survival(own_times), [found.estimate(*name) for name in names]
         except Exception as error:  # noqa: BLE001  A user's code may raise anything. It is counted and shown.
             outcome.failures[reason_for(error)] += 1
             outcome.first_error = outcome.first_error or with_place(error)

@@ -58,19 +58,19 @@ def plot_along_time(pointwise: pd.DataFrame, kind: str, ax: Axes | None) -> Axes
     return ax
 
 
-def _in_common(names: Iterable[str]) -> str:
-    """Such as "Weibull, stopped at failure ...", so that the title says which scenarios are shown."""
+def _in_common(names: Iterable[str]) -> str | None:
+    """Such as "Weibull, stopped at failure ...", for a title; None unless they differ only in numbers."""
     parts = [re.split(r"(\d+(?:\.\d+)?)", re.sub(r",? ?\bn=\d+", "", name)) for name in names]
     if len({tuple(each[::2]) for each in parts}) > 1:
-        return ""
+        return None
     return "".join(same[0] if len(set(same)) == 1 else "..." for same in zip(*parts, strict=True))
 
 
 def plot_imse(summary: pd.DataFrame, ax: Axes | None) -> Axes:
-    """Against n if each scenario has a size of its own, and otherwise side by side."""
+    """Against n if the scenarios are alike but for their sizes, and otherwise side by side."""
     sizes = summary.groupby("scenario", sort=False)["n"].first()
-    if sizes.is_unique:
-        ax = _plot(summary, "n", "imse", _in_common(sizes.index), ax)
+    if sizes.is_unique and (title := _in_common(sizes.index)) is not None:
+        ax = _plot(summary, "n", "imse", title, ax)
         if len(sizes) <= 8:
             ax.set_xticks(sorted(sizes))
         return ax

@@ -40,7 +40,8 @@ class Simulation:
         exceeds 1.96 standard errors. With ``intervals=True``, also ``coverage`` and ``width``.
     pointwise : pandas.DataFrame
         ``truth``, ``mean``, ``bias`` and ``mse`` of R at each ``time``. With
-        ``times="failures"`` there is a row for each ``failure`` in order, with its mean time and truth.
+        ``times="failures"`` there is a row for each ``failure`` in order, with its mean time and truth,
+        and the number of ``samples`` that reach it.
     parameters : pandas.DataFrame
         The same for each ``parameter``, where the scenario declares it or is of the fitter's family.
     failures : pandas.DataFrame
@@ -147,7 +148,7 @@ class Simulation:
         caption, label : str, optional
             In a caption, as in a name, mathematics between dollars is kept and the rest is escaped.
         standalone : bool, default False
-            A whole document, whose table may run over pages. Otherwise a float, which needs no package.
+            A whole document, with pages as wide as the table. Otherwise floats, which need no package.
         path : str or path, optional
             Write it there, instead of returning it.
 
@@ -190,7 +191,8 @@ class Simulation:
         Parameters
         ----------
         kind : {"imse", "mse", "bias", "mean", "coverage", "width"}
-            "imse" is drawn against n; or, if some scenarios share a size, for each in turn. The others are
+            "imse" is drawn against n; or, if the scenarios differ in more than that, for each in turn.
+            The others are
             drawn along time, for one scenario. "mean" sets the mean estimates against the truth.
         scenario : str or list of str, optional
             The scenarios to show. By default the first; for "imse", the first of each size, or all of them if

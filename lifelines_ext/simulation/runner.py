@@ -34,7 +34,7 @@ def _run_block(case: Case, samples: int, seed: np.random.SeedSequence, intervals
     asked = times if times.ndim == 1 else np.where(np.isnan(times), batch.time[:, -1:], times)
     own_seed = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, 0))
     outcomes = [
-        run_fitter(fitter, batch, asked, [target.own_name for target in targets], intervals, own_seed)
+        run_fitter(fitter, batch, asked, [target.own_names for target in targets], intervals, own_seed)
         for fitter, targets in zip(case.fitters.values(), case.targets, strict=True)
     ]
     return score(outcomes, times, truth, [[target.value for target in targets] for targets in case.targets])

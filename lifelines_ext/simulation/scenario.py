@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import inspect
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ from lifelines.fitters import UnivariateFitter
 
 from lifelines_ext._pickling import reduce_by_public_name
 from lifelines_ext._types import Array
+from lifelines_ext.core.custom.estimates import takes
 from lifelines_ext.core.samples import settings
 from lifelines_ext.core.samples.batch import Batch
 from lifelines_ext.core.samples.designs import Design, RandomCensoring, TypeI, TypeII, default_grid
@@ -116,6 +118,8 @@ class Scenario:
         named = truth.items() if isinstance(truth, Mapping) else [(None, each) for each in _listed(truth)]
         scenarios = []
         for (label, each), size, design in itertools.product(named, _listed(n), _listed(censoring)):
+            if inspect.isfunction(design) and takes(design, "rng"):
+                raise ValueError("A rule of (lives, rng) goes in CustomCensoring. A bare function takes n.")
             design = design(size) if callable(design) and not hasattr(design, "ppf") else design
             name = None if label is None else _describe(label, size, design)
             values = parameters(each) if callable(parameters) else parameters

@@ -14,7 +14,7 @@ from lifelines_ext.simulation.estimation import Outcome
 
 # These measures are also kept in so many groups of replications, for the errors of comparisons.
 GROUPS = 50
-_GROUPED = ("mse", "bias", "parameter_mse", "parameter_bias", "coverage", "mean_coverage")
+_GROUPED = ("mse", "bias", "parameter_mse", "parameter_bias", "coverage", "mean_coverage", "imse")
 # An error that quotes its sample is a new reason every time.
 _MOST_REASONS = 20
 
@@ -32,7 +32,8 @@ class Tally:
         The measure "gap" holds the paired differences of the integrated squared error between that
         estimator and each of the others.
     grouped
-        Sums and counts, as (2, groups, times or parameters).
+        Sums and counts, as (2, groups, times or parameters), over the samples that all could fit. Only
+        "own_mse" is over all that the estimator fitted.
     failures, first_errors
         The failed fits by reason, and the first error of each estimator that is a user's own.
     """
@@ -60,15 +61,14 @@ def _few_reasons(failures: Counter[Key]) -> Counter[Key]:
     return kept
 
 
-def _in_groups(values: Array, starts: Array) -> Array:
-    values = values.reshape(len(values), -1)
-    sums, is_unknown = np.zeros((2, GROUPS, values.shape[1])), np.isnan(values)
-    if is_unknown.any():
-        values = np.where(is_unknown, 0.0, values)
-        sums[1, : len(starts)] = -np.add.reduceat(is_unknown.astype(float), starts)
-    if values.size:
-        sums[0, : len(starts)] = np.add.reduceat(values, starts)
-    sums[1, : len(starts)] += np.diff(starts, append=len(values))[:, None]
+def _in_groups(values: Array, sizes: Array, is_left_out: Array) -> Array:
+    """Sums and counts over runs of samples of the given `sizes`."""
+    values, starts = values if values.ndim == 2 else values[:, None], sizes.cumsum() - sizes
+    sums = np.zeros((2, GROUPS, values.shape[1]))
+    sums[0, : len(sizes)], sums[1, : len(sizes)] = np.add.reduceat(values, starts), sizes[:, None]
+    if is_left_out.any() or np.isnan(sums[0]).any():
+        is_known = ~np.isnan(values) & ~is_left_out[:, None]
+        sums[:, : len(sizes)] = np.add.reduceat([np.where(is_known, values, 0.0), is_known], starts, axis=1)
     return sums
 
 
@@ -97,11 +97,23 @@ def _measures(outcome: Outcome, truth: Array, parameters: list[float]) -> dict[s
 def score(outcomes: list[Outcome], times: Array, truth: Array, parameters: list[list[float]]) -> Tally:
     """Compare one batch's estimates with the truth. If each sample has `times` of its own, NaN pads them."""
     samples = len(outcomes[0].survival)
-    tally, starts = Tally({}, {}, Counter(), {}), np.unique(np.arange(GROUPS) * samples // GROUPS)
+    tally = Tally({}, {}, Counter(), {})
+    sizes = np.diff(np.unique(np.arange(GROUPS + 1) * samples // GROUPS))
     integrated = np.empty((samples, len(outcomes)))
+    # One that fails on the hard samples must not win by that, so they are compared on the same ones.
+    is_unfitted = np.array([np.isnan(outcome.survival[:, 0]) for outcome in outcomes])
+    is_left_out = np.asarray(is_unfitted[~is_unfitted.all(axis=1)].any(axis=0))
     for number, (outcome, true_values) in enumerate(zip(outcomes, parameters, strict=True)):
         measures = _measures(outcome, truth, true_values)
-        tally.grouped |= {(number, n): _in_groups(measures[n], starts) for n in _GROUPED if n in measures}
+        tally.grouped |= {
+            (number, n): _in_groups(measures[n], sizes, is_left_out) for n in _GROUPED if n in measures
+        }
+        own = (
+            _in_groups(measures["mse"], sizes, is_unfitted[number])
+            if is_left_out.any()
+            else tally.grouped[number, "mse"]
+        )
+        tally.grouped[number, "own_mse"] = own
         if times.ndim == 2:
             is_fitted = ~np.isnan(outcome.survival)
             measures |= {
@@ -129,7 +141,7 @@ def share_of_wins(grouped: Array) -> tuple[Array, Array]:
     """
 
     def shares(repeats: Array) -> Array:
-        total, count = np.einsum("rg,sget->sret", repeats, grouped)
+        total, count = (np.tensordot(repeats, sums, axes=1) for sums in grouped)
         mse = np.where(count > 0, total / count, np.inf)
         best = (mse <= mse.min(axis=1, keepdims=True) * (1 + 1e-9)) & (count > 0)
         return (best / np.maximum(best.sum(axis=1, keepdims=True), 1)).mean(axis=2)

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from lifelines.fitters import UnivariateFitter
 
-from lifelines_ext.core.fitters.access import declared_model, parameter_names
+from lifelines_ext.core.fitters.access import declared_model, model_of, parameter_names
 from lifelines_ext.core.model import Model
+from lifelines_ext.core.parameters import Parameter
+from lifelines_ext.exceptions import warn
 from lifelines_ext.lifetimes.location_scale.loglogistic import LOG_LOGISTIC
 from lifelines_ext.lifetimes.location_scale.lognormal import LOG_NORMAL
 from lifelines_ext.lifetimes.smooth.models import mle_model
@@ -21,10 +23,10 @@ _BY_LIFELINES_NAME = {
 
 
 class Target(NamedTuple):
-    """The `name` in the tables, the estimator's `own_name` for it, and its true `value`."""
+    """The `name` in the tables, the estimator's `own_names` for it, and its true `value`."""
 
     name: str
-    own_name: str
+    own_names: tuple[str, ...]
     value: float
 
 
@@ -51,28 +53,41 @@ def _in_terms_of(model: Model | None, truth: Any) -> dict[str, float]:
     return model.true_parameters(truth.dist.name, [given[name] for name in names], given.get("scale", 1.0))
 
 
+def _declared_name(scenario: Scenario, parameter: Parameter, value: float | None) -> str | None:
+    """A word such as "scale" or "lambda" has several meanings, so it counts only if the values agree."""
+    declared = scenario.parameters or {}
+    if parameter.name in declared:
+        return parameter.name
+    for name in (name for name in (parameter.name.rstrip("_"), parameter.word) if name in declared):
+        if value is None:
+            break
+        if np.isclose(declared[name], value, rtol=1e-3, atol=0):
+            return name
+        warn(
+            f"{scenario.name!r} declares {name} = {declared[name]:g}, but the truth's {parameter.name} is "
+            f"{value:g}. So estimates of {parameter.name} are not scored as {name}. If you mean another "
+            "quantity, give it another name."
+        )
+    return None
+
+
 def targets_of(scenario: Scenario, estimator: Any) -> list[Target]:
-    """The declared values that it may estimate, and then those of its own family."""
-    declared, own = scenario.parameters or {}, parameter_names(estimator)
-    if not own and not declared_model(estimator):  # only its answers will show which it has
-        usual = (_in_terms_of(model, scenario.truth) for model in _BY_LIFELINES_NAME.values())
-        known = {} if isinstance(estimator, UnivariateFitter) else next(filter(None, usual), {})
-        return [Target(name, name, value) for name, value in (known | dict(declared)).items()]
-    model = _model_for(estimator)
-    true = _in_terms_of(model, scenario.truth)
-    words = {parameter.name: parameter.word for parameter in getattr(model, "parameters", ())}
-    targets = []
-    for own_name in own:
-        # A word such as "scale" has several meanings, so it counts only if the values agree.
-        word = words.get(own_name, "")
-        agrees = word in declared and own_name in true and np.isclose(declared[word], true[own_name])
-        spellings = [own_name, own_name.rstrip("_"), *[word] * bool(agrees)]
-        if name := next((each for each in spellings if each in declared), None):
-            targets.append(Target(name, own_name, declared[name]))
-        elif own_name in true:
-            targets.append(Target(own_name, own_name, true[own_name]))
-    if not declared_model(estimator):
-        targets += [
-            Target(n, n, value) for n, value in declared.items() if n not in {t.name for t in targets}
-        ]
-    return targets
+    """The parameters of its own family, and then any other declared values that it may estimate."""
+    declared, model = scenario.parameters or {}, _model_for(estimator)
+    own = parameter_names(estimator)
+    if not isinstance(estimator, UnivariateFitter):  # only its answers will show which it has
+        model = next(
+            (each for each in _BY_LIFELINES_NAME.values() if _in_terms_of(each, scenario.truth)), None
+        )
+        own = list(_in_terms_of(model, scenario.truth))
+    true, targets = _in_terms_of(model, scenario.truth), []
+    for parameter in (each for each in getattr(model, "parameters", ()) if each.name in own):
+        if name := _declared_name(scenario, parameter, true.get(parameter.name)):
+            targets.append(Target(name, (parameter.name, name), declared[name]))
+        elif parameter.name in true:
+            targets.append(Target(parameter.name, (parameter.name,), true[parameter.name]))
+    taken = {each for target in targets for each in target.own_names}
+    if isinstance(estimator, UnivariateFitter):  # lambda_ must not be found again as "lambda"
+        taken |= {name.rstrip("_") for name in own if name in true}
+    more = [Target(name, (name,), value) for name, value in declared.items() if name not in taken]
+    return targets if model_of(estimator) else targets + more

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifelines_ext.core.plotting import is_mathematics
 from lifelines_ext.simulation.ties import BEST, TIED
 from lifelines_ext.simulation.wide_tables import Wide
 
@@ -50,11 +49,11 @@ def _cells(wide: Wide, digits: int, marks: Marks) -> tuple[list[str], list[list[
         ]
         row += [] if wide.truth is None else [marks.number(significant(wide.truth.iloc[at], digits))]
         standing = wide.standing.iloc[at].to_numpy()
-        mark = marks.tied if (standing == TIED).any() else marks.best
+        best = marks.tied.replace("@", marks.best) if (standing == TIED).any() else marks.best
         for value, own, failed in zip(wide.values.iloc[at], standing, wide.failed.iloc[at], strict=True):
             number = marks.number(significant(value, digits))
             row.append(
-                (mark.replace("@", number) if own in (BEST, TIED) else number)
+                {BEST: best, TIED: marks.tied}.get(own, "@").replace("@", number)
                 + marks.failed * bool(failed > 0)
             )
         rows.append(row)
@@ -68,7 +67,8 @@ def _note(wide: Wide, replications: int, marks: Marks) -> str:
         note += f" {marks.key}, within 1.96 Monte Carlo standard errors."
     if worst := wide.failed.to_numpy().max():
         share = marks.label(f"{max(100 * worst, 0.1):.3g}%")
-        note += f" {marks.failed} leaves out the samples that could not be fitted, at most {share}."
+        note += f" {marks.failed} leaves out some samples, at most {share};"
+        note += " the best is judged on those that all share."
     return note
 
 
@@ -151,12 +151,27 @@ _LATEX_SIGNS |= {
 }
 
 
+_LATEX_SIGNS |= {chr(0x2080 + digit): f"$_{digit}$" for digit in range(10)}
+_ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar"}
+
+
+def _in_mathematics(text: str) -> str:
+    return "".join(c if c.isascii() else _LATEX_SIGNS.get(c, c).strip("$") + " " for c in text)
+
+
 def _latex_label(text: str) -> str:
-    """Mathematics between dollars stays as it was typed, as it does in the plots."""
-    parts = re.split(r"(\$[^$]+\$)", text) if is_mathematics(text) else [text]
-    return "".join(
-        part if at % 2 else "".join(_LATEX_SIGNS.get(c, c) for c in part) for at, part in enumerate(parts)
-    )
+    """Mathematics between dollars stays as it was typed; but "$5 to $10" is none."""
+    written = []
+    for part in re.findall(
+        r"(?s)\$[^\s\d$](?:[^$]*[^\s$])?\$(?!\d)|.[\u0302-\u0304]?", unicodedata.normalize("NFC", text)
+    ):
+        if len(part) > 2:
+            written.append(_in_mathematics(part))
+        elif len(part) == 2:
+            written.append(rf"$\{_ACCENTS[part[1]]}{{{_in_mathematics(part[0])}}}$")
+        else:
+            written.append(_LATEX_SIGNS.get(part, part))
+    return "".join(written)
 
 
 def _latex_number(number: str) -> str:
@@ -172,7 +187,7 @@ _LATEX = Marks(
     r"$^\dagger$",
     r"\textbf{Bold} marks the best, and \underline{underlining} a tie for it",
 )
-_HEADING_WIDTH, _ROWS_A_PAGE = 12, 50
+_HEADING_WIDTH, _LINE_WIDTH, _ROWS_A_PAGE = 12, 68, 40
 
 
 def _latex_heading(heading: str) -> str:
@@ -181,55 +196,59 @@ def _latex_heading(heading: str) -> str:
     return rf"\shortstack[r]{{{stacked}}}" if len(lines) > 1 else stacked
 
 
-def _tabular(wide: Wide, digits: int) -> list[str]:
-    headings, rows, labels = _cells(wide, digits, _LATEX)
-    lines = [" & ".join(cells) + r" \\" for cells in (map(_latex_heading, headings), *rows)]
-    opening = rf"\begin{{tabular}}{{{'l' * labels}{'r' * (len(headings) - labels)}}}"
-    return [opening, r"\hline", lines[0], r"\hline", *lines[1:], r"\hline", r"\end{tabular}"]
-
-
-def _document(wide: Wide, digits: int, title: str, note: str) -> list[str]:
-    """Its pages are as wide as the table needs, at about 2 mm a character."""
+def _widths(wide: Wide, digits: int) -> list[int]:
+    """Of the columns, in characters, with their margins."""
     headings, rows, _ = _cells(wide, digits, _TEXT)
-    columns = zip((heading[:_HEADING_WIDTH] for heading in headings), *rows, strict=True)
-    width = max(210, 30 + 2 * sum(3 + max(map(len, cells)) for cells in columns))
-    lines = [
-        r"\documentclass{article}",
-        rf"\usepackage[papersize={{{width}mm,297mm}}, margin=15mm]{{geometry}}",
+    return [
+        3 + max(map(len, cells))
+        for cells in zip((each[:_HEADING_WIDTH] for each in headings), *rows, strict=True)
     ]
-    lines.append(r"\begin{document}")
-    for start in range(0, len(rows), _ROWS_A_PAGE):
-        page = Wide(
-            wide.title,
-            *(each if each is None else each.iloc[start : start + _ROWS_A_PAGE] for each in wide[1:]),
-        )
-        lines += [
-            r"\begin{table}[!ht]",
+
+
+def _float(wide: Wide, digits: int, title: str, note: str, first_column: str) -> list[str]:
+    headings, rows, labels = _cells(wide, digits, _LATEX)
+    head, *body = [" & ".join(cells) + r" \\" for cells in (map(_latex_heading, headings), *rows)]
+    sides = first_column + "l" * (labels - 1) + "r" * (len(headings) - labels)
+    return [
+        *(
+            r"\begin{table}[!htbp]",
             r"\centering\small",
-            "Continued\\par" if start else title,
+            title,
             r"\smallskip",
-        ]
-        lines += [*_tabular(page, digits), note, r"\end{table}", r"\clearpage"]
-    return [*lines, r"\end{document}"]
+            rf"\begin{{tabular}}{{{sides}}}",
+        ),
+        *(r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"),
+        *(rf"\par\smallskip{{\footnotesize {note}\par}}", r"\end{table}"),
+    ]
 
 
 def as_latex(
     wide: Wide, replications: int, digits: int, caption: str | None, label: str | None, standalone: bool
 ) -> str:
-    """A float that needs no package; or a whole document, whose table may run over several pages."""
+    """A float for each page of the table, which needs no package; or a whole document that is wide enough."""
     title = rf"\caption{{{_latex_label(caption or wide.title)}}}" + (rf"\label{{{label}}}" if label else "")
-    note = rf"\par\smallskip{{\footnotesize {_note(wide, replications, _LATEX)}\par}}"
-    if standalone:
-        return "\n".join([*_document(wide, digits, title, note), ""])
-    return "\n".join(
-        [
-            r"\begin{table}",
-            r"\centering\small",
-            title,
-            r"\smallskip",
-            *_tabular(wide, digits),
-            note,
-            r"\end{table}",
-            "",
+    note, widths, lines = _note(wide, replications, _LATEX), _widths(wide, digits), []
+    # Long names of scenarios are wrapped, and then fewer rows fill a page.
+    is_wrapped = not standalone and widths[0] > 30 and sum(widths) > _LINE_WIDTH
+    step = _ROWS_A_PAGE // (2 if is_wrapped else 1)
+    for start in range(0, len(wide.values), step):
+        page = Wide(
+            wide.title, *(each if each is None else each.iloc[start : start + step] for each in wide[1:])
+        )
+        lines += _float(
+            page, digits, r"Continued\par" if start else title, note, "p{45mm}" if is_wrapped else "l"
+        )
+        lines += [r"\clearpage"] * standalone
+    if standalone:  # at about 2 mm a character
+        paper = (
+            rf"\usepackage[papersize={{{max(210, 30 + 2 * sum(widths))}mm,297mm}}, margin=15mm]{{geometry}}"
+        )
+        lines = [
+            r"\documentclass{article}",
+            r"\usepackage{amsmath}",
+            paper,
+            r"\begin{document}",
+            *lines,
+            r"\end{document}",
         ]
-    )
+    return "\n".join([*lines, ""])

@@ -21,7 +21,7 @@ _TITLES = {
 
 
 class Wide(NamedTuple):
-    """The `values`, and in frames of their shape each one's standing and its share of `failed` fits."""
+    """The `values` and, in frames of their shape, their standings and shares of samples left out."""
 
     title: str
     values: pd.DataFrame
@@ -36,7 +36,7 @@ class Wide(NamedTuple):
             level = [*np.flatnonzero(standing == BEST), *np.flatnonzero(standing == TIED)]
             labels.append(
                 " = ".join(
-                    f"{names[at]}{f' ({failed[at]:.0%} failed)' * bool(failed[at] >= 0.01)}" for at in level
+                    f"{names[at]}{f' ({failed[at]:.0%} left out)' * bool(failed[at] >= 0.01)}" for at in level
                 )
             )
         return labels
@@ -87,12 +87,6 @@ def _rows(
 
 def _standing(rows: pd.DataFrame, measure: str, line: pd.Series) -> pd.Series:
     measure = "bias" if measure == "mean" else measure
-    if measure == "imse":
-        is_first = (rows["rank"] == 1) & ~(rows["rank"] == 1).groupby(line).cumsum().gt(1)
-        found = np.where(is_first, BEST, np.where(rows["separated"], BEHIND, TIED))
-        return pd.Series(found, rows.index).where(
-            rows["imse"].notna() & (is_first | rows["gap"].notna()), BEHIND
-        )
     if f"_{measure}" in rows or measure == "width":  # the narrowest limits need not be the best
         return rows.get(f"_{measure}", pd.Series(BEHIND, rows.index))
     # A study stored before release 0.5 has only each figure's own error, and so shows more ties.
@@ -123,6 +117,8 @@ def wide_table(
         return pd.DataFrame(cells, index, pd.Index(names, tupleize_cols=False))
 
     failed = rows[["scenario", "estimator"]].merge(long["summary"], how="left")["failed"] / replications
+    if "samples" in rows:  # few samples may reach a late failure
+        failed = np.fmax(failed.to_numpy(), 1 - rows["samples"].to_numpy() / replications)
     values = spread(rows[measure], np.nan)
     subject = "R(t)" if parameter is None else " and ".join(np.ravel(parameter))
     subject = f"R({np.ravel(times)[0]:g})" if times is not None and np.size(times) == 1 else subject

@@ -1,5 +1,6 @@
 """A researcher's own estimator, as a function or an object, is scored as ours are."""
 
+import contextlib
 import math
 import pickle
 
@@ -60,7 +61,12 @@ def test_a_subclass_inherits_its_parents_parameters():
 @pytest.mark.parametrize(("scale", "names"), [(10, ["scale", "shape"]), (100, ["lambda_", "shape"])])
 def test_a_declared_word_names_our_parameter_only_if_it_means_the_same(scale, names):
     scenario = lx.Scenario(stats.weibull_min(2, scale=10), 20, parameters={"shape": 2, "scale": scale})
-    parameters = lx.simulate({"MLE": lx.WeibullMLEFitter()}, scenario, replications=2).parameters
+    with (
+        contextlib.nullcontext()
+        if scale == 10
+        else pytest.warns(StatisticalWarning, match="not scored as scale")
+    ):
+        parameters = lx.simulate({"MLE": lx.WeibullMLEFitter()}, scenario, replications=2).parameters
     assert (list(parameters["parameter"]), list(parameters["truth"])) == (names, [10, 2])
 
 
@@ -91,7 +97,7 @@ def test_some_failures_are_counted_and_marked_and_their_reasons_are_bounded():
 
     study = lx.simulate(OURS | {"own": fragile}, SCENARIO, replications=400)
     assert study.summary["failed"][1] == study.failures["count"].sum() == pytest.approx(200, abs=40)
-    assert len(study.failures) == 21 and "% failed" in study.table()["best"].item()
+    assert len(study.failures) == 21 and "% left out" in study.table()["best"].item()
     assert "dagger" in study.to_latex()
 
 
@@ -107,6 +113,47 @@ def test_an_estimator_that_changes_its_input_harms_no_other():
 
     table = lx.simulate({"first": careless, "own": frozen} | OURS, SCENARIO, replications=10).table()
     assert_allclose(table[["first", "own"]], table[["ours", "ours"]])
+
+
+def test_a_setting_is_not_scored_as_an_estimate():
+    started = Exponential()
+    started.mean = started.start = 3
+    scenario = lx.Scenario(stats.expon(scale=3), 12, parameters={"mean": 3, "start": 3, "alpha": 3})
+    fitters = OURS | {"own": started, "wrapped": lambda t, e: lx.ExponentialReliabilityFitter().fit(t, e)}
+    parameters = lx.simulate(fitters, scenario, replications=5).parameters
+    assert list(parameters["parameter"]) == ["mean"] * 3
+    assert_allclose(parameters["mse"], parameters["mse"][0])
+
+
+def test_a_subclasss_own_survival_function_is_the_one_scored():
+    class Halved(lx.ExponentialReliabilityFitter):
+        def sf(self, times):
+            return np.exp(-times / (2 * self.lambda_))
+
+    table = lx.simulate({"subclass": Halved(), "function": doubled}, SCENARIO, replications=5).table()
+    assert_allclose(table["subclass"], table["function"])
+
+
+def test_failing_on_the_hard_samples_does_not_win():
+    def picky(durations, event_observed):
+        if event_observed.sum() < 2:
+            raise ValueError("It needs two failures.")
+        return frozen(durations, event_observed)
+
+    scenario = lx.Scenario(stats.expon(scale=10), 20, lx.TypeI(1.5))
+    study = lx.simulate(OURS | {"picky": picky}, scenario, [5, 12], 600)
+    assert study.summary["rank"][1] == 1 and not study.summary["separated"].any()
+    assert all("ours" in best for measure in ("imse", "mse") for best in study.table(measure)["best"])
+
+
+def test_one_wild_estimate_does_not_tie_with_the_best():
+    def wild(durations, event_observed):
+        return stats.expon().sf, {
+            "mean": mean_of(durations, event_observed) * (1e4 if durations[0] > 1.2 else 1)
+        }
+
+    table = lx.simulate(OURS | {"wild": wild}, SCENARIO, replications=200).table("mse", parameter="mean")
+    assert table["wild"].item() > 1e4 and table["best"].item() == "ours"
 
 
 def test_presets_take_more_estimators():

@@ -107,7 +107,7 @@ def test_a_large_study_prints_in_a_screen_and_its_plot_averages_nothing():
     both = ["case I, n=20, paper's grid", "case I, n=20, default grid"]
     drawn = study.plot(scenario=both, ax=pyplot.figure().gca()).lines[0].get_ydata()
     assert_allclose(np.array(drawn, float), study.table().loc[both, "MLM"])
-    assert study.to_latex(standalone=True).count(r"\begin{tabular}") == 2
+    assert study.to_latex(standalone=True).count(r"\begin{tabular}") == 3
 
 
 def test_the_mean_estimate_is_drawn_against_the_truth(study):

@@ -14,15 +14,8 @@ from lifelines.fitters import UnivariateFitter
 from lifelines_ext._types import Array
 from lifelines_ext.core.fitters.access import survival_at
 
-# scipy's frozen and new-style distributions, lifelines' spelling, and those of other packages.
-_SURVIVAL_METHODS = (
-    "sf",
-    "ccdf",
-    "survival_function_at_times",
-    "survival_function",
-    "survival",
-    "reliability",
-)
+# Those of scipy's frozen and new-style distributions and of other packages, which no lifelines fitter has.
+_OTHER_METHODS = ("sf", "ccdf", "survival_function", "survival")
 _ROUNDING = 1e-9
 
 
@@ -31,17 +24,24 @@ class Estimated(NamedTuple):
 
     curve: Any
     estimates: Mapping[str, Any]
+    unfitted: Any = None
 
-    def estimate(self, name: str) -> float:
-        """From the dict, or else an attribute of that name, with or without lifelines' underscore; or NaN."""
-        if name in self.estimates:
-            if not np.isfinite(value := float(self.estimates[name])):
-                raise ValueError(f"The estimate of {name} is not finite.")
-            return value
-        for found in (getattr(self.curve, spelling, None) for spelling in (name, f"{name}_")):
-            if isinstance(found, float | int | np.number):
-                return float(found)
+    def estimate(self, *names: str) -> float:
+        """Under the first of its names that is in the dict or is an attribute; otherwise NaN."""
+        for name in names:
+            if name in self.estimates:
+                if not np.isfinite(value := float(self.estimates[name])):
+                    raise ValueError(f"The estimate of {name} is not finite.")
+                return value
+            for spelling in (f"{name}_", name):
+                if isinstance(found := getattr(self.curve, spelling, None), float | int | np.number):
+                    return np.nan if self._is_setting(spelling, found) else float(found)
         return np.nan
+
+    def _is_setting(self, name: str, value: Any) -> bool:
+        """Such as a starting value, which the fit left as it was; or the level of lifelines' limits."""
+        is_level = name == "alpha" and isinstance(self.curve, UnivariateFitter)
+        return is_level or (not name.endswith("_") and getattr(self.unfitted, name, None) == value)
 
     def survival(self, times: Array) -> Array:
         """R at ascending or unordered `times`. Anything that cannot be a reliability is an error."""
@@ -63,12 +63,25 @@ def check_estimator(name: Any, estimator: Any) -> Any:
     return estimator
 
 
+def is_plain_fitter(estimator: Any) -> bool:
+    """A lifelines fitter, unless a subclass has given it a survival function under another name."""
+    return isinstance(estimator, UnivariateFitter) and not any(
+        hasattr(type(estimator), name) for name in _OTHER_METHODS
+    )
+
+
 def survival_function_of(curve: Any) -> Callable[[Any], Any]:
     if inspect.isfunction(curve):
         return curve
-    if isinstance(curve, UnivariateFitter):
+    if is_plain_fitter(curve):
         return functools.partial(survival_at, curve)
-    for found in (*(getattr(curve, name, None) for name in _SURVIVAL_METHODS), curve):
+    for found in (
+        *(
+            getattr(curve, name, None)
+            for name in (*_OTHER_METHODS, "survival_function_at_times", "reliability")
+        ),
+        curve,
+    ):
         if callable(found):
             return found
     raise ValueError(
@@ -104,5 +117,5 @@ def estimate_with(estimator: Any, durations: Array, event_observed: Array, **opt
     else:
         given = estimator(durations, event_observed, **options)
     if isinstance(given, tuple) and len(given) == 2 and isinstance(given[1], Mapping):
-        return Estimated(*given)
-    return Estimated(given, {})
+        return Estimated(given[0], given[1], estimator)
+    return Estimated(given, {}, estimator)
