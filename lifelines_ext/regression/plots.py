@@ -22,7 +22,7 @@ def plot_coefficients(
     rows, finite = np.arange(len(table)), np.isfinite(table.to_numpy()).all(axis=1)
     bars = np.array([estimate[finite] - lower[finite], upper[finite] - estimate[finite]])
     defaults: dict[str, Any] = {"fmt": "s", "color": "black", "markerfacecolor": "white", "capsize": 3}
-    ax.errorbar(estimate[finite], rows[finite], xerr=bars, **(defaults | style))
+    ax.errorbar(estimate[finite], rows[finite], xerr=np.maximum(bars, 0), **(defaults | style))
     ax.axvline(reference, color="0.5", linestyle="--", linewidth=1)
     ax.set_yticks(
         rows,

@@ -188,7 +188,7 @@ def small_test(units=15):
     )
 
 
-@pytest.mark.parametrize("interval", ["likelihood", "wald"])
+@pytest.mark.parametrize("interval", ["auto", "likelihood", "wald"])
 def test_a_few_rows_have_the_limits_of_at(interval):
     table = small_test()
     fitter = lx.LifeRegressionFitter(interval=interval).fit(table, "T", "E")
@@ -196,13 +196,6 @@ def test_a_few_rows_have_the_limits_of_at(interval):
     assert_allclose(fitter.predict_median(table[:2], limits=True)[:1], life.b_life(50), rtol=1e-4)
     later = fitter.predict_survival_function(table[:1], [5, 10], conditional_after=3, limits=True)
     assert_allclose(later, life.reliability([5, 10], given=3), rtol=1e-4)
-
-
-def test_many_rows_say_that_their_limits_are_not_the_likelihood_ratios():
-    table = small_test(60)
-    fitter = lx.LifeRegressionFitter(interval="likelihood").fit(table, "T", "E")
-    with pytest.warns(Warning, match="these limits are Wald's"):
-        fitter.predict_median(table, limits=True)
 
 
 def test_a_left_censored_residual_is_bounded_by_the_hazard_at_its_age():

@@ -91,15 +91,6 @@ def test_complete_log_normal_lives_have_students_limits():
     assert_allclose(factor, np.exp(2 * np.array([line.slope, *limits])), rtol=1e-3)
 
 
-@pytest.mark.parametrize("late", [False, True])
-def test_with_no_covariate_the_limits_are_near_those_of_one_sample(late):
-    table = simulated(30).assign(s=lambda d: late * d["t"].min() / 2)
-    ours = lx.LifeRegressionFitter().fit(table, "t", "e", formula="1", entry_col="s")
-    alone = lx.WeibullMLEFitter().fit(table["t"], table["e"], entry=table["s"])
-    assert_allclose(ours.at().b_life([10, 50]), alone.b_life([10, 50]), rtol=0.05)
-    assert ("likelihood" in ours.interval_method_) == late
-
-
 @pytest.mark.parametrize("family", ["weibull", "average"])
 def test_order_units_and_a_pickle_change_nothing(family):
     table = simulated(30)
@@ -150,7 +141,7 @@ def test_the_figures_and_the_summary_show_every_level(capsys):
     assert {"celsius = 80", "use: celsius = 10"} <= {text.get_text() for text in legend.texts}
     assert fitter.plot_life("celsius", {"celsius": 10}).get_yscale() == "log"
     fitter.print_summary()
-    assert "conditional weight, averaged" in capsys.readouterr().out
+    assert "(r*), averaged" in capsys.readouterr().out
 
 
 def test_many_rows_reach_the_maximum_that_least_squares_gives_for_the_log_normal():

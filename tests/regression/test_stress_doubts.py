@@ -11,7 +11,7 @@ from scipy import stats
 
 import lifelines_ext as lx
 from lifelines_ext.regression.life.checks import _null_means
-from lifelines_ext.regression.life.limits import FamilyFit
+from lifelines_ext.regression.life.family import FamilyFit
 
 
 def lognormal_test(column, levels, medians, sigmas, units=12):

@@ -30,17 +30,18 @@ def coefficient_table(
     *,
     null: Array | float = 0.0,
     freedom: Array | float = np.inf,
+    scores: Array | None = None,
     exponentials: bool = False,
 ) -> pd.DataFrame:
     """A row for each coefficient, with its (lower, upper) row of `limits` and a Wald test against `null`.
 
     The test is on the log scale unless `null` is 0. It uses Student's t, or the normal where `freedom` is
-    infinite. `exponentials` adds the ``exp(coef)`` columns of a regression.
+    infinite. A better test's normal `scores` take the place of Wald's in ``p``. `exponentials` adds the
+    ``exp(coef)`` columns of a regression.
     """
     z = np.where(null == 0, coef, coef * np.log(coef / null)) / error
-    log_tail = np.where(
-        np.isfinite(freedom), np.log(special.stdtr(freedom, -np.abs(z))), special.log_ndtr(-np.abs(z))
-    )
+    below = -np.abs(z if scores is None else scores)
+    log_tail = np.where(np.isfinite(freedom), np.log(special.stdtr(freedom, below)), special.log_ndtr(below))
     log_p = np.log(2) + log_tail
     (lower, upper), level = limits.T, f"{100 * (1 - alpha):g}%"
     table = {

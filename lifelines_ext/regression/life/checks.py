@@ -13,9 +13,9 @@ from lifelines_ext._types import Array
 from lifelines_ext.core.fit import Fit
 from lifelines_ext.lifetimes.smooth.models import mle_model
 from lifelines_ext.regression.collinearity import column_sizes
+from lifelines_ext.regression.life.family import FamilyFit
 from lifelines_ext.regression.life.fit import FAMILIES, LifeRegression
 from lifelines_ext.regression.life.likelihood import Design
-from lifelines_ext.regression.life.limits import FamilyFit
 
 _MOST_LEVELS = 200
 

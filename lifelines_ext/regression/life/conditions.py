@@ -40,9 +40,9 @@ class LifeAtConditions(ContinuousFitter, NonParametricUnivariateFitter):
         model = SmoothModel(
             "Life regression",
             Method(self.fit),
-            (LimitMethod(AUTO, lambda _: regression.limits(row)),),
+            (LimitMethod(AUTO, lambda _: regression.limits.at(row)),),
             regression.best.family,
-            widens=True,
+            widens=len(regression.fits) > 1,
         )
         sample = regression.moved_to(row)
         self._adopt(

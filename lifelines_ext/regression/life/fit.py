@@ -15,14 +15,11 @@ from scipy import special
 
 from lifelines_ext._types import Array
 from lifelines_ext.core.curves import Curves, packed
-from lifelines_ext.core.limits.base import Draws, Limits
 from lifelines_ext.core.location_scale.likelihood import Law
-from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples import columns
 from lifelines_ext.core.samples.frames import group_numbers, require_columns
 from lifelines_ext.core.samples.lifetimes import NOTHING_OBSERVED, Lifetimes, check_interval_rows, check_rows
 from lifelines_ext.lifetimes.average.curves import AverageCurves
-from lifelines_ext.lifetimes.average.limits import AverageLimits
 from lifelines_ext.lifetimes.location_scale.loglogistic import LOG_LOGISTIC, LogLogisticCurves
 from lifelines_ext.lifetimes.location_scale.lognormal import LOG_NORMAL, LogNormalCurves
 from lifelines_ext.lifetimes.smooth.models import LifetimeFamily
@@ -37,8 +34,9 @@ from lifelines_ext.regression.collinearity import (
 )
 from lifelines_ext.regression.covariates import MIXES_ROWS, Covariates
 from lifelines_ext.regression.formulas.formula import Formula, formula_of_the_rest
+from lifelines_ext.regression.life.family import FamilyFit
 from lifelines_ext.regression.life.likelihood import Design
-from lifelines_ext.regression.life.limits import FamilyFit
+from lifelines_ext.regression.life.limits import RegressionLimits, choose_limits, is_large
 
 FAMILIES: dict[str, tuple[LifetimeFamily, Law]] = {
     "weibull": (WEIBULL, WeibullCurves),
@@ -141,7 +139,7 @@ class LifeRegression:
             else Design(self.matrix, sample)
         )
         names = list(FAMILIES) if family == "average" else [family]
-        self.fits = {name: FamilyFit(*FAMILIES[name], design, interval) for name in names}
+        self.fits = {name: FamilyFit(*FAMILIES[name], design) for name in names}
 
     @cached_property
     def weights(self) -> Array:
@@ -151,7 +149,8 @@ class LifeRegression:
         fits = list(self.fits.values())
         if len(fits) == 1:
             return np.ones(1)
-        support = [fit.weighted.log_integral for fit in fits if fit.weighted is not None]
+        is_weighed = self.arguments["interval"] == "auto" and not is_large(fits[0])
+        support = [fit.weighted.log_integral for fit in fits if is_weighed and fit.weighted is not None]
         if len(support) < len(fits):
             support = [fit.log_likelihood for fit in fits]
         return special.softmax(
@@ -178,38 +177,24 @@ class LifeRegression:
         )
         return AverageCurves(kinds, np.ones(kinds.shape, dtype=int), fields, np.tile(self.weights, rows))
 
-    def limits(self, row: Array) -> Limits:
-        if len(self.fits) == 1:
-            return self.best.limits(row)
-        each = [fit.limits(row) for fit in self.fits.values()]
-        limits = AverageLimits(
-            [
-                Draws(own.draws.curves, own.draws.weight * weight)
-                for own, weight in zip(each, self.weights, strict=True)
-            ]
+    @cached_property
+    def limits(self) -> RegressionLimits:
+        fits, order = list(self.fits.values()), np.argsort(-self.weights, kind="stable")
+        has_no_covariate = self.matrix.shape[1] == 1 and (self.matrix == 1).all()
+        return choose_limits(
+            [fits[at] for at in order],
+            self.weights[order],
+            self.arguments["interval"],
+            self.sample if has_no_covariate else None,
         )
-        limits.name = f"{each[self.weights.argmax()].name}, averaged over the families"
-        return limits
 
-    @quiet()
-    def contrast(self, row: Array, tail: float) -> Array:
-        """row @ beta, with its limits."""
-        estimate = row @ self.best.coefficients
-        if not (error := np.sqrt(row @ self.best.covariance[:-1, :-1] @ row)):
-            return np.full(3, estimate)
-        # Limits are found for a positive quantity, which in standard errors cannot overflow.
-        limits = self.limits(row).of(
-            lambda curves, _: np.exp((curves.log_scale[:, None] - estimate) / error), np.zeros(1), tail
-        )
-        lower, upper = estimate + error * np.log(np.ravel(limits))
-        return np.array([estimate, min(lower, estimate), max(upper, estimate)])
+    def contrasts(self, matrix: Array, tail: float) -> Array:
+        """Each row's x'beta with its limits, as (rows, 3)."""
+        return np.column_stack([matrix @ self.best.coefficients, *self.limits.contrasts(matrix, tail)])
 
     def sigma(self, tail: float) -> Array:
         """The best-supported family's own, with its limits."""
-        limits = self.best.limits(self.matrix.mean(axis=0)).of(
-            lambda curves, _: 1 / curves.shape[:, None], np.zeros(1), tail
-        )
-        return np.append(self.best.sigma, limits)
+        return np.append(self.best.sigma, self.limits.sigma(self.matrix.mean(axis=0), tail))
 
     def conditions_in(self, row: Mapping[Any, Any] | pd.Series | None) -> dict[Any, Any]:
         """`row` without the frame's columns that are not covariates. Unknown names stay, to be refused."""

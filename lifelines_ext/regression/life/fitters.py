@@ -44,10 +44,10 @@ class LifeRegressionFitter(RefitsWhenOpened, Scores):
         With "average", predictions and limits weigh the three by their support. `params_`, `sigma_` and
         `log_likelihood_` are then those of the best supported, `family_`.
     interval : {"auto", "likelihood", "wald"}
-        "auto" is Lawless's conditional method, which is exact for complete and Type-II data. With late entry
-        or over eight terms it is the likelihood ratio, corrected for the sample size; with 200 failures a
-        parameter, Wald's. `interval_method_` says which. "likelihood" is uncorrected, and "wald" is what
-        lifelines gives.
+        "auto" is Lawless's conditional method where that is exact, for complete and Type-II data. Elsewhere
+        it is the modified signed root r*, a likelihood ratio corrected for few failures; and with 200
+        failures a parameter, Wald's. `interval_method_` says which. "likelihood" is uncorrected, and "wald"
+        is what lifelines gives.
     alpha : float, default 0.05
         Limits have confidence 1 - alpha.
     penalizer, l1_ratio, fit_intercept, model_ancillary
@@ -59,6 +59,7 @@ class LifeRegressionFitter(RefitsWhenOpened, Scores):
         The coefficients of log life, by term. Their exponentials are factors on life.
     sigma_ : float
         The Weibull and log-logistic shapes are its inverse.
+    sigma_interval_ : (float, float)
     summary, variance_matrix_, levels_ : pandas.DataFrame
     log_likelihood_, AIC_, BIC_, concordance_index_ : float
     model_weights_ : pandas.Series
@@ -257,6 +258,12 @@ class LifeRegressionFitter(RefitsWhenOpened, Scores):
         return self._fitted.best.sigma
 
     @property
+    def sigma_interval_(self) -> tuple[float, float]:
+        """The limits of `sigma_`."""
+        _, lower, upper = self._fitted.sigma(self.alpha / 2).tolist()
+        return lower, upper
+
+    @property
     def log_likelihood_(self) -> float:
         """The maximised log-likelihood."""
         return self._fitted.best.log_likelihood
@@ -290,7 +297,7 @@ class LifeRegressionFitter(RefitsWhenOpened, Scores):
     @property
     def interval_method_(self) -> str:
         """How the limits are found."""
-        return self._fitted.limits(self._fitted.matrix[0]).name
+        return self._fitted.limits.at(self._fitted.matrix[0]).name
 
     @property
     def variance_matrix_(self) -> pd.DataFrame:
@@ -301,9 +308,8 @@ class LifeRegressionFitter(RefitsWhenOpened, Scores):
     @property
     def confidence_intervals_(self) -> pd.DataFrame:
         """The limits of the coefficients."""
-        rows = [self._fitted.contrast(row, self.alpha / 2)[1:] for row in np.eye(len(self.params_))]
         return pd.DataFrame(
-            rows,
+            self._fitted.contrasts(np.eye(len(self.params_)), self.alpha / 2)[:, 1:],
             self.params_.index,
             [f"{100 * (1 - self.alpha):g}% {side}-bound" for side in ("lower", "upper")],
         )
@@ -312,12 +318,12 @@ class LifeRegressionFitter(RefitsWhenOpened, Scores):
     def summary(self) -> pd.DataFrame:
         """lifelines' table of coefficients.
 
-        ``z`` and ``p`` are large-sample tests; with few failures, trust the limits.
+        ``p`` comes from the same method as the limits, so it is below `alpha` just when they leave out 0.
+        ``z`` is the coefficient over its standard error.
         """
-        errors = self.standard_errors_.to_numpy()
-        return coefficient_table(
-            self.params_, errors, self.confidence_intervals_.to_numpy(), self.alpha, exponentials=True
-        )
+        errors, limits = self.standard_errors_.to_numpy(), self.confidence_intervals_.to_numpy()
+        scores = self._fitted.limits.scores(np.eye(len(errors)))
+        return coefficient_table(self.params_, errors, limits, self.alpha, scores=scores, exponentials=True)
 
     print_summary = print_summary
 
@@ -356,8 +362,8 @@ class LifeRegressionFitter(RefitsWhenOpened, Scores):
         """
         fit = self._fitted
         difference = fit.row_at(fit.conditions_in(use)) - fit.row_at(fit.conditions_in(test))
-        factors = np.exp(fit.contrast(difference, self.alpha / 2))
-        return pd.DataFrame([factors], ["acceleration factor"], ["estimate", "lower", "upper"])
+        factors = np.exp(fit.contrasts(difference[None], self.alpha / 2))
+        return pd.DataFrame(factors, ["acceleration factor"], ["estimate", "lower", "upper"])
 
     def check_assumptions(self) -> pd.DataFrame:
         """Test the common shape, the law of the stress, and both together, against a separate fit at each
@@ -460,6 +466,7 @@ def family_alone(average: LifeRegressionFitter, family: str) -> LifeRegressionFi
     regression = copy.copy(average._fitted)
     regression.arguments = regression.arguments | {"family": family}
     regression.fits, regression.weights = {family: regression.fits[family]}, np.ones(1)
+    vars(regression).pop("limits", None)
     fitter = LifeRegressionFitter(family, alpha=average.alpha)
     fitter._result = regression
     return fitter

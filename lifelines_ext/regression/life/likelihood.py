@@ -9,7 +9,7 @@ y - q'a.
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -77,6 +77,25 @@ class _Cells(NamedTuple):
     terms: Callable[[Law, Array], Derivatives]
     gradient: Array
     weight: Array
+    rows: Array
+
+
+class _Terms(NamedTuple):
+    """(g, g', g'') of some terms g(z), as (points, rows). `bend` is the rest of an interval's curvature."""
+
+    derivatives: Sequence[Array]
+    dz: Array
+    weight: Array
+    rows: Array
+    bend: Array | float = 0.0
+
+
+def _sums_of_products(factors: Array, left: Array, right: Array) -> Array:
+    """For each point, the sum over rows of factor x left x right'. The rows lie along each last axis."""
+    if len(factors) < len(left):
+        return (factors[:, None] * left) @ right.T
+    products = (left[:, None] * right).reshape(-1, left.shape[1])
+    return (factors @ products.T).reshape(len(factors), len(left), len(right))
 
 
 class RegressionLikelihood:
@@ -84,12 +103,12 @@ class RegressionLikelihood:
 
     def __init__(self, law: Law, design: Design) -> None:
         self.law, self.design = law, design
-        exact = ~is_later(design.upper, design.lower)
+        self.is_exact = exact = ~is_later(design.upper, design.lower)
         kinds = [(density_terms, design.lower, exact, 1), (survival_terms, design.lower, ~design.failed, 1)]
         if design.entry is not None:
             kinds.append((survival_terms, design.entry, design.entry > 0, -1))
         self.cells = [
-            _Cells(terms, design.gradient_of_z(time, rows), sign * design.weight[rows])
+            _Cells(terms, design.gradient_of_z(time, rows), sign * design.weight[rows], rows)
             for terms, time, chosen, sign in kinds
             for rows in self._blocks(chosen)
         ]
@@ -99,6 +118,7 @@ class RegressionLikelihood:
                 design.gradient_of_z(design.upper, rows),
                 design.lower[rows] > 0,
                 design.weight[rows],
+                rows,
             )
             for rows in self._blocks(design.failed & ~exact)
         ]
@@ -109,7 +129,9 @@ class RegressionLikelihood:
     def thinned(self, step: int) -> RegressionLikelihood:
         """That of every so many rows, whose maximum is near the whole one's."""
         part = copy.copy(self)
-        part.cells = [_Cells(terms, dz[:, ::step].copy(), weight[::step]) for terms, dz, weight in self.cells]
+        part.cells = [
+            _Cells(terms, *(each[..., ::step].copy() for each in rest)) for terms, *rest in self.cells
+        ]
         part.intervals = [tuple(each[..., ::step] for each in block) for block in self.intervals]
         part.exact = sum(cells.weight.sum() for cells in part.cells if cells.terms is density_terms)
         return part
@@ -124,14 +146,28 @@ class RegressionLikelihood:
     def values(self, points: Array) -> Array:
         total = self.exact * np.log(points[:, 0])
         for some in chunks(len(points), min(self.rows, 8192)):
-            for terms, gradient, weight in self.cells:
+            for terms, gradient, weight, _ in self.cells:
                 function = self.law.log_density if terms is density_terms else self.law.log_survival
                 total[some] += function(np.minimum(points[some] @ gradient, FAR)) @ weight
-            for start, end, started, weight in self.intervals:
+            for start, end, started, weight, _ in self.intervals:
                 at_start = self.law.log_survival(np.minimum(points[some] @ start, FAR)) * started
                 at_end = self.law.log_survival(np.minimum(points[some] @ end, FAR))
                 total[some] += (at_start + np.log(-np.expm1(at_end - at_start))) @ weight
         return total
+
+    def _terms(self, points: Array) -> Iterator[_Terms]:
+        """The log-likelihood block by block, apart from the log b of each exact failure."""
+        for terms, dz, weight, rows in self.cells:
+            yield _Terms(terms(self.law, np.minimum(points @ dz, FAR)), dz, weight, rows)
+        for start, end, started, weight, rows in self.intervals:
+            # log R(start) + log(1 - exp(-D)), where D is the fall of log R and o = 1 / (exp(D) - 1).
+            at_start = np.array(survival_terms(self.law, np.minimum(points @ start, FAR))) * started
+            at_end = np.array(survival_terms(self.law, np.minimum(points @ end, FAR)))
+            odds = 1 / np.expm1(at_start[0] - at_end[0])
+            d_fall = at_start[1][:, None] * start - at_end[1][:, None] * end
+            bend = (d_fall * (weight * odds * (1 + odds))[:, None]) @ d_fall.mT
+            yield _Terms([at_start[0] - np.log1p(odds), *at_start[1:] * (1 + odds)], start, weight, rows)
+            yield _Terms([np.zeros(odds.shape), *at_end[1:] * -odds], end, weight, rows, bend)
 
     @quiet()
     def evaluate(self, points: Array, rows: Any = None) -> Derivatives:
@@ -139,22 +175,35 @@ class RegressionLikelihood:
         value, gradient = self.exact * np.log(points[:, 0]), np.zeros(points.shape)
         hessian = np.zeros((*points.shape, points.shape[1]))
         gradient[:, 0], hessian[:, 0, 0] = self.exact / points[:, 0], -self.exact / points[:, 0] ** 2
-
-        def add(some: slice, terms: Sequence[Array], dz: Array, weight: Array) -> None:
-            value[some] += terms[0] @ weight
-            gradient[some] += (terms[1] * weight) @ dz.T
-            hessian[some] += ((terms[2] * weight)[:, None] * dz) @ dz.T
-
         for some in chunks(len(points), min(self.rows, 8192)):
-            for terms, dz, weight in self.cells:
-                add(some, terms(self.law, np.minimum(points[some] @ dz, FAR)), dz, weight)
-            for start, end, started, weight in self.intervals:
-                # log R(start) + log(1 - exp(-D)), where D is the fall of log R and o = 1 / (exp(D) - 1).
-                at_start = np.array(survival_terms(self.law, np.minimum(points[some] @ start, FAR))) * started
-                at_end = np.array(survival_terms(self.law, np.minimum(points[some] @ end, FAR)))
-                odds = 1 / np.expm1(at_start[0] - at_end[0])
-                add(some, [at_start[0] - np.log1p(odds), *at_start[1:] * (1 + odds)], start, weight)
-                add(some, [np.zeros(odds.shape), *at_end[1:] * -odds], end, weight)
-                d_fall = at_start[1][:, None] * start - at_end[1][:, None] * end
-                hessian[some] -= (d_fall * (weight * odds * (1 + odds))[:, None]) @ d_fall.transpose(0, 2, 1)
+            for (g, first, second), dz, weight, _, bend in self._terms(points[some]):
+                value[some] += g @ weight
+                gradient[some] += (first * weight) @ dz.T
+                hessian[some] += _sums_of_products(second * weight, dz, dz) - bend
         return value, gradient, hessian
+
+    @quiet()
+    def scores(self, point: Array) -> Array:
+        """The gradient of one unit's log-likelihood at one point, as (coordinates, rows)."""
+        scores = np.zeros((len(point), self.rows))
+        scores[0] = self.is_exact / point[0]
+        for (_, first, _), dz, weight, rows, _ in self._terms(point[None]):
+            scores[:, rows] += np.sign(weight) * first * dz
+        return scores
+
+    @quiet()
+    def moments(self, factors: Array, points: Array) -> tuple[Array, Array]:
+        """The sums over units of f l and of f s', where l is a unit's log-likelihood and s its score.
+
+        `factors` holds each row's f, as (factors, rows). The first axis of each result runs over the points.
+        """
+        of_exact = factors @ (self.design.weight * self.is_exact)
+        with_values = np.log(points[:, :1]) * of_exact
+        with_scores = np.zeros((len(points), len(factors), points.shape[1]))
+        with_scores[:, :, 0] = of_exact / points[:, :1]
+        for some in chunks(len(points), min(self.rows, 8192)):
+            for (g, first, _), dz, weight, rows, _ in self._terms(points[some]):
+                weighted = factors[:, rows] * weight
+                with_values[some] += g @ weighted.T
+                with_scores[some] += _sums_of_products(first, weighted, dz)
+        return with_values, with_scores

@@ -1,164 +1,275 @@
-"""One family's life regression, and the limits of the life at any row of terms."""
+"""The ways to find a life regression's limits and p-values, and the choice among them."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from lifelines.exceptions import ConvergenceError
-from scipy import linalg, special, stats
+from scipy import special, stats
 
 from lifelines_ext._types import Array
+from lifelines_ext.core.fit import Fit
 from lifelines_ext.core.likelihood import Likelihood
 from lifelines_ext.core.limits.base import Draws, Limits, WeightedLimits
-from lifelines_ext.core.limits.likelihood_ratio import LikelihoodLimits
 from lifelines_ext.core.limits.wald import WaldLimits
 from lifelines_ext.core.location_scale.curves import LocationScaleCurves
-from lifelines_ext.core.location_scale.likelihood import Law
 from lifelines_ext.core.quiet import quiet
-from lifelines_ext.core.solvers.newton import Derivatives, in_coordinate, maximise
-from lifelines_ext.lifetimes.smooth.models import LifetimeFamily
-from lifelines_ext.regression.life.estimators import regression_mle
-from lifelines_ext.regression.life.likelihood import Design, RegressionLikelihood
-from lifelines_ext.regression.life.weight import WeightedPoints, conditional_weight
+from lifelines_ext.core.samples.batch import chunks
+from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.core.solvers.newton import Derivatives
+from lifelines_ext.lifetimes.average.limits import AverageLimits
+from lifelines_ext.lifetimes.smooth.models import mle_model
+from lifelines_ext.regression.life import root_limits
+from lifelines_ext.regression.life.family import FamilyFit
+from lifelines_ext.regression.life.many_rows import Drawn, Figure, limits_from_draws
+from lifelines_ext.regression.life.root_search import RootSearch
+from lifelines_ext.regression.life.signed_root import SignedRoot
 
-# The weight is sampled well up to this many terms, and is too slow beyond this many distinct rows.
-_MOST_TERMS, _MOST_ROWS = 8, 3000
-_LEAST_EFFECTIVE_DRAWS = 300
 # From this many failures a parameter, Wald's limits are as good as any.
 _LARGE = 200
-_NORMAL_DRAWS = 4096
+_NORMAL_DRAWS, _MOST_BY_DELTA = 4096, 50
+# Draws do not resolve a tail area below this.
+_LEAST_DRAWN_AREA = 0.001
 
 
-class _AtRow(Likelihood):
-    """The likelihood of the life at one row of terms, maximised over all else.
+class RegressionLimits:
+    """What all the ways share. `fits` are the families', the best supported first.
 
-    Its coordinates are log b, and that row's q'a over the length of its q.
+    A row of terms need not be a real one: a contrast will do.
     """
 
-    lower, upper, fixed = np.array([-16.0, -np.inf]), np.array([12.0, np.inf]), np.zeros(2, dtype=bool)
+    def __init__(self, fits: Sequence[FamilyFit], weights: Array) -> None:
+        self.fits, self.weights, self.leader = fits, weights, fits[0]
 
-    def __init__(self, fit: FamilyFit, row: Array) -> None:
-        self.fit, design = fit, fit.likelihood.design
-        q = row @ design.to_terms
-        self.length, self.origin = np.linalg.norm(q), q @ design.rough
-        # A rotation of a, whose first axis is this row.
-        self.axes = linalg.block_diag(1.0, np.column_stack([q / self.length, linalg.null_space(q[None])]))
-        self.peak = fit.best.point[0] @ self.axes
-        hessian = self.axes.T @ fit.best.hessian[0] @ self.axes
-        self.drift = -np.linalg.solve(hessian[2:, 2:], hessian[2:, :2]).T
+    def of_family(self, fit: FamilyFit, row: Array) -> Limits:
+        raise NotImplementedError
 
-    def curves(self, points: Array) -> LocationScaleCurves:
-        shape = np.exp(points[:, 0]) / self.fit.likelihood.design.spread
-        return self.fit.likelihood.law(self.origin + self.length * points[:, 1] / shape, shape)
+    def at(self, row: Array) -> Limits:
+        """Of the life at one row."""
+        return self._pooled([self.of_family(fit, row) for fit in self.fits])
 
-    def locate(self, curves: LocationScaleCurves) -> Array:
-        log_b = np.log(curves.shape * self.fit.likelihood.design.spread)
-        return np.column_stack([log_b, (curves.log_scale - self.origin) * curves.shape / self.length])
+    def _pooled(self, each: Sequence[Limits]) -> Limits:
+        return each[0] if len(each) == 1 else _Average(each, self.weights)
 
-    def _rotated(self, points: Array, rows: Any = None) -> Derivatives:
-        value, gradient, hessian = self.fit.likelihood.evaluate(points @ self.axes.T)
-        return value, gradient @ self.axes, self.axes.T @ hessian @ self.axes
+    def at_rows(self, matrix: Array, given: Array, figure: Figure, points: Array, tail: float) -> Array:
+        """Those of `at`, as (2, rows, points). `given` is each row's age."""
+        each = [
+            figure.limits(self.at(row), points, age, tail) for row, age in zip(matrix, given, strict=True)
+        ]
+        return np.reshape(each, (len(matrix), 2, len(points))).swapaxes(0, 1)
+
+    def _errors(self, matrix: Array) -> Array:
+        return np.sqrt(np.einsum("ri,ij,rj->r", matrix, self.leader.covariance[:-1, :-1], matrix))
+
+    def _contrast(self, row: Array, error: float, tail: float) -> Array:
+        estimate = row @ self.leader.coefficients
+        # Limits are found for a positive quantity, which in standard errors cannot overflow.
+        limits = self.at(row).of(
+            lambda curves, _: np.exp((curves.log_scale[:, None] - estimate) / error), np.zeros(1), tail
+        )
+        return estimate + error * np.log(np.ravel(limits))
 
     @quiet()
+    def contrasts(self, matrix: Array, tail: float) -> Array:
+        """The limits of each row's x'beta, as (2, rows)."""
+        rows = zip(matrix, self._errors(matrix), strict=True)
+        return np.array([self._contrast(row, error, tail) if error else [0, 0] for row, error in rows]).T
+
+    def _far_scores(self, matrix: Array) -> Array:
+        """`scores`, for where the draws are too few."""
+        return BySignedRoot(self.fits, self.weights).scores(matrix)
+
+    @quiet()
+    def scores(self, matrix: Array) -> Array:
+        """For each row, the normal score of the level at which a limit of x'beta is 0."""
+        each_row: list[Any] = [self.at(row).parts for row in matrix]
+        areas = [sum(weight @ (curves.log_scale > 0) for curves, weight in parts) for parts in each_row]
+        scores, furthest = special.ndtri(np.clip(areas, 0, 1)), -special.ndtri(_LEAST_DRAWN_AREA)
+        if (is_far := np.abs(scores) > furthest).any():
+            far = np.maximum(np.abs(self._far_scores(matrix[is_far])), furthest)
+            scores[is_far] = np.copysign(far, scores[is_far])
+        return scores
+
+    def sigma(self, row: Array, tail: float) -> Array:
+        """The limits of the leader's own, which are the same at every row."""
+        limits = self.of_family(self.leader, row)
+        return np.ravel(limits.of(lambda curves, _: 1 / curves.shape[:, None], np.zeros(1), tail))
+
+
+class _Average(AverageLimits):
+    """Its families are drawn only when a figure needs that."""
+
+    def __init__(self, each: Sequence[Limits], weights: Array) -> None:
+        self.each, self.weights, self.name = each, weights, f"{each[0].name}, averaged over the families"
+
+    @cached_property
+    def parts(self) -> Sequence[Draws]:
+        drawn = zip((own.draws for own in self.each), self.weights, strict=True)
+        return [Draws(curves, weight * share) for (curves, weight), share in drawn]
+
+
+class _ByDraws(RegressionLimits):
+    """One set of draws of all the coefficients serves every row."""
+
+    def draws(self, fit: FamilyFit) -> Drawn:
+        raise NotImplementedError
+
+    def at_rows(self, matrix: Array, given: Array, figure: Figure, points: Array, tail: float) -> Array:
+        families = [self.draws(fit) for fit in self.fits]
+        return limits_from_draws(families, self.weights, matrix, given, figure, points, tail)
+
+
+class ByConditionalWeight(_ByDraws):
+    """Lawless's method, for complete and Type-II data."""
+
+    def draws(self, fit: Any) -> Drawn:
+        design, (points, weight, _) = fit.likelihood.design, fit.weighted
+        return Drawn(fit.likelihood.law, design.coefficients(points), points[:, 0] / design.spread, weight)
+
+    def of_family(self, fit: FamilyFit, row: Array) -> Limits:
+        law, coefficients, shapes, weight = self.draws(fit)
+        return WeightedLimits("conditional weight", Draws(law(coefficients @ row, shapes), weight))
+
+
+class _NormalAtRow(Likelihood):
+    """The normal approximation for one row's log scale and log sigma, in two independent coordinates."""
+
+    lower, upper, fixed = np.full(2, -np.inf), np.full(2, np.inf), np.zeros(2, dtype=bool)
+
+    def __init__(self, fit: FamilyFit, row: Array) -> None:
+        self.law, self.centre = fit.likelihood.law, np.array([row @ fit.coefficients, np.log(fit.sigma)])
+        jacobian = np.array([np.append(row, 0.0), np.append(0 * row, 1 / fit.sigma)])
+        self.root = np.linalg.qr((jacobian @ np.linalg.cholesky(fit.covariance)).T)[1]
+        self.size = np.abs(self.root).max()
+
+    def curves(self, points: Array) -> LocationScaleCurves:
+        log_scale, log_sigma = (self.centre + points @ self.root / self.size).T
+        return self.law(log_scale, np.exp(-log_sigma))
+
+    def locate(self, curves: Any) -> Array:
+        return np.zeros((1, 2))
+
     def evaluate(self, points: Array, rows: Any = None) -> Derivatives:
-        """A profile's gradient is the likelihood's own, and its Hessian the Schur complement."""
-        b = np.exp(points[:, 0])
-        held = np.column_stack([b, points[:, 1]])
-        start = np.hstack([held, self.peak[2:] + (held - self.peak[:2]) @ self.drift])
-        best = maximise(self._rotated, start, fixed=np.arange(len(self.peak)) < 2, tolerance=1e-8, steps=25)
-        gradient, full = best.gradient[:, :2].copy(), best.hessian
-        inner = full[:, 2:, 2:] - 1e-12 * np.eye(len(self.peak) - 2)
-        hessian = full[:, :2, :2] - full[:, :2, 2:] @ np.linalg.solve(inner, full[:, 2:, :2])
-        return in_coordinate((best.value, gradient, hessian), b, b)
-
-    def evaluate_many(self, points: Array, rows: Any = None) -> Derivatives:
-        return self.evaluate(points)
+        information = np.tile(np.eye(2), (len(points), 1, 1)) / self.size**2
+        return -(points**2).sum(axis=1) / (2 * self.size**2), -points / self.size**2, -information
 
 
-class FamilyFit:
-    """The maximum-likelihood fit of one family. `interval` is the user's choice of limits."""
+class ByWald(_ByDraws):
+    """Normal in beta and log sigma."""
 
-    def __init__(self, family: LifetimeFamily, law: Law, design: Design, interval: str = "auto") -> None:
-        self.family, self.interval = family, interval
-        self.likelihood = RegressionLikelihood(law, design)
-        self.best = regression_mle(self.likelihood)
-        if not self.best.converged[0]:
-            raise ConvergenceError(
-                "The data do not determine the fit: the failures lie exactly on it, or some level has no "
-                "failure between two known ages. Use fewer terms, or merge levels."
-            )
-        self.coefficients = design.coefficients(self.best.point)[0]
-        self.sigma = float(design.spread / self.best.point[0, 0])
-        self.log_likelihood = float(self.best.value[0] + self.likelihood.constant)
+    def draws(self, fit: FamilyFit) -> Drawn:
+        scores = special.ndtri(stats.qmc.Sobol(len(fit.covariance), seed=0).random(_NORMAL_DRAWS))
+        steps = scores @ np.linalg.cholesky(fit.covariance).T
+        shapes = np.exp(-steps[:, -1] / fit.sigma) / fit.sigma
+        weight = np.full(_NORMAL_DRAWS, 1 / _NORMAL_DRAWS)
+        return Drawn(fit.likelihood.law, fit.coefficients + steps[:, :-1], shapes, weight)
 
-    def curves(self, matrix: Array) -> LocationScaleCurves:
-        """The life at each row of terms."""
-        return self.likelihood.law(matrix @ self.coefficients, np.full(len(matrix), 1 / self.sigma))
+    def of_family(self, fit: FamilyFit, row: Array) -> Limits:
+        return WaldLimits(_NormalAtRow(fit, row), fit.curves(row[None]))
 
-    @cached_property
-    def covariance(self) -> Array:
-        """The inverse observed information of (beta, sigma)."""
-        design, (b, *a) = self.likelihood.design, self.best.point[0]
-        of_beta = design.to_terms @ np.column_stack([-np.array(a) / b, np.eye(len(a))]) * self.sigma
-        jacobian = np.vstack([of_beta, np.append(-self.sigma / b, np.zeros(len(a)))])
-        return jacobian @ np.linalg.inv(-self.best.hessian[0]) @ jacobian.T
+    def at_rows(self, matrix: Array, given: Array, figure: Figure, points: Array, tail: float) -> Array:
+        """The draws are quicker than the delta method for many rows, and agree with it in a large sample."""
+        way = RegressionLimits if len(matrix) <= _MOST_BY_DELTA and not is_large(self.leader) else _ByDraws
+        return way.at_rows(self, matrix, given, figure, points, tail)
 
-    @property
-    def _is_large(self) -> bool:
-        return self.likelihood.design.failures >= _LARGE * (len(self.coefficients) + 1)
+    def _far_scores(self, matrix: Array) -> Array:
+        return matrix @ self.leader.coefficients / self._errors(matrix)
 
-    @cached_property
-    def weighted(self) -> WeightedPoints | None:
-        """None where the conditional weight does not serve. With no spare failure it need not be finite."""
-        design, terms = self.likelihood.design, len(self.coefficients)
-        if self.interval != "auto" or design.has_late_entry or self._is_large:
-            return None
-        if terms > _MOST_TERMS or self.likelihood.rows > _MOST_ROWS or design.failures <= terms:
-            return None
-        weighted = conditional_weight(self.likelihood, self.best)
-        return weighted if weighted.effective_size >= _LEAST_EFFECTIVE_DRAWS else None
+    def scores(self, matrix: Array) -> Array:
+        return self._far_scores(matrix) if len(self.fits) == 1 else super().scores(matrix)
 
-    @property
-    def is_drawn_well(self) -> bool:
-        """Whether the quantiles of `draws` are as good as `limits`."""
-        return self.weighted is not None or self._is_large
 
-    @property
-    def _bartlett_factor(self) -> float:
-        """In a normal regression of p terms and n lives, the ratio statistic has a mean of about
-        1 + (p + 1/2) / (n - p).
-        """
-        terms, failures = len(self.coefficients), self.likelihood.design.failures
-        is_corrected = self.interval == "auto" and not self._is_large
-        return 1 + (terms + 0.5) / max(failures - terms, 2.0) if is_corrected else 1.0
+class BySignedRoot(RegressionLimits):
+    """r*, or with `is_modified` False the plain likelihood ratio."""
 
-    @cached_property
-    def draws(self) -> tuple[Array, Array, Array]:
-        """Coefficients as (draws, terms), their shapes 1 / sigma, and their weights.
+    def __init__(self, fits: Sequence[FamilyFit], weights: Array, is_modified: bool = True) -> None:
+        super().__init__(fits, weights)
+        self.roots = {fit: SignedRoot(fit.likelihood, fit.best, is_modified) for fit in fits}
+        self.search = RootSearch(list(self.roots.values()), weights)
 
-        Without the conditional weight they are normal in beta and log sigma, as Wald's limits have them.
-        """
-        design = self.likelihood.design
-        if self.weighted is not None:
-            points = self.weighted.points
-            return design.coefficients(points), points[:, 0] / design.spread, self.weighted.weight
-        scores = special.ndtri(stats.qmc.Sobol(len(self.covariance), seed=0).random(_NORMAL_DRAWS))
-        errors = np.sqrt(np.diag(self.covariance))
-        root = errors[:, None] * np.linalg.cholesky(self.covariance / np.outer(errors, errors))
-        steps = np.sqrt(self._bartlett_factor) * scores @ root.T
-        shapes = np.exp(-steps[:, -1] / self.sigma) / self.sigma
-        return self.coefficients + steps[:, :-1], shapes, np.full(_NORMAL_DRAWS, 1 / _NORMAL_DRAWS)
+    def of_family(self, fit: FamilyFit, row: Array) -> Limits:
+        return root_limits.RegionLimits(self.roots[fit], row)
 
-    def limits(self, row: Array) -> Limits:
-        """Of the life at one row of terms, which need not be a real one: a contrast will do."""
-        curve = self.curves(row[None])
-        if self.weighted is not None:
-            coefficients, shapes, weight = self.draws
-            return WeightedLimits(
-                "conditional weight", Draws(self.likelihood.law(coefficients @ row, shapes), weight)
-            )
-        if self.interval == "wald" or (self.interval == "auto" and self._is_large):
-            return WaldLimits(_AtRow(self, row), curve)
-        return LikelihoodLimits(_AtRow(self, row), curve, self._bartlett_factor)
+    def at(self, row: Array) -> Limits:
+        return root_limits.RootLimits(self.search, row, super().at(row))
+
+    def at_rows(self, matrix: Array, given: Array, figure: Figure, points: Array, tail: float) -> Array:
+        """At age 0, a life and R(t) are each fixed by a plane."""
+        is_short = figure is Figure.CUMULATIVE_HAZARD and len(points) <= root_limits.MOST_TIMES
+        by_plane = (given == 0) & (figure is Figure.LIFE or is_short)
+        find = root_limits.cumulative_hazard_limits if is_short else root_limits.life_limits
+        limits = np.empty((2, len(matrix), len(points)))
+        limits[:, by_plane] = find(self.search, matrix[by_plane], points, tail)
+        limits[:, ~by_plane] = self._by_regions(matrix[~by_plane], given[~by_plane], figure, points, tail)
+        return limits
+
+    def _by_regions(self, matrix: Array, given: Array, figure: Figure, points: Array, tail: float) -> Array:
+        limits = np.empty((2, len(matrix), len(points)))
+        scores = [-special.ndtri(tail)] if len(self.fits) == 1 else root_limits.DRAWN_SCORES
+        for block in chunks(len(matrix), 32):
+            regions = [
+                [root_limits.RegionLimits(root, row) for row in matrix[block]] for root in self.search.roots
+            ]
+            for of_one_family in regions:
+                root_limits.find_extents(of_one_family, scores)
+            for at in reversed(range(block.start, block.stop)):
+                # A region is let go once it is used, since its draws are large.
+                pooled = self._pooled([of_one_family.pop() for of_one_family in regions])
+                limits[:, at] = figure.limits(pooled, points, given[at], tail)
+        return limits
+
+    def contrasts(self, matrix: Array, tail: float) -> Array:
+        return root_limits.contrast_limits(self.search, matrix, tail)
+
+    def scores(self, matrix: Array) -> Array:
+        return root_limits.contrast_scores(self.search, matrix)
+
+    def sigma(self, row: Array, tail: float) -> Array:
+        axis, scores = np.eye(len(row) + 1)[[0, 0]], special.ndtri([1 - tail, tail])
+        b = RootSearch([self.search.leader]).linear(axis, scores)
+        with quiet():
+            return self.leader.likelihood.design.spread / np.maximum(b, 0.0)
+
+
+class ByOneSample(RegressionLimits):
+    """With no covariate, the limits of the family's own fitter."""
+
+    def __init__(self, fits: Sequence[FamilyFit], weights: Array, sample: Lifetimes) -> None:
+        super().__init__(fits, weights)
+        self.alone = {fit: Fit.of(mle_model(fit.family), sample) for fit in fits}
+
+    def of_family(self, fit: FamilyFit, row: Array) -> Limits:
+        return self.alone[fit].limits
+
+    @quiet()
+    def contrasts(self, matrix: Array, tail: float) -> Array:
+        if len(self.fits) > 1:
+            return super().contrasts(matrix, tail)
+        at_scale = np.exp(self.leader.likelihood.law.log_survival(np.zeros(1)))
+        return np.log(self.at(np.ones(1)).percentile(at_scale, tail)) * matrix.T
+
+    def sigma(self, row: Array, tail: float) -> Array:
+        alone = self.alone[self.leader]
+        limits = np.array(alone.parameter_limits(tail))[:, 1]
+        return limits if alone.model.parameters[1].name == "sigma_" else 1 / limits[::-1]
+
+
+def is_large(fit: FamilyFit) -> bool:
+    return fit.likelihood.design.failures >= _LARGE * (len(fit.coefficients) + 1)
+
+
+def choose_limits(
+    fits: Sequence[FamilyFit], weights: Array, interval: str, one_sample: Lifetimes | None
+) -> RegressionLimits:
+    """`one_sample` holds the lives if there is no covariate."""
+    if interval == "likelihood":
+        return BySignedRoot(fits, weights, is_modified=False)
+    if interval == "auto" and one_sample is not None:
+        return ByOneSample(fits, weights, one_sample)
+    if interval == "wald" or is_large(fits[0]):
+        return ByWald(fits, weights)
+    if all(fit.weighted is not None for fit in fits):
+        return ByConditionalWeight(fits, weights)
+    return BySignedRoot(fits, weights)

@@ -14,6 +14,7 @@ from lifelines_ext.core.plotting import axes_or_current, legend_for, literal
 from lifelines_ext.lifetimes.smooth.plotting_points import plotting_points
 from lifelines_ext.lifetimes.smooth.probability_plot import plot_probability
 from lifelines_ext.regression.life.fit import LifeRegression
+from lifelines_ext.regression.life.many_rows import Figure
 
 _MOST_LINES = 12
 
@@ -65,7 +66,7 @@ def draw_levels(regression: LifeRegression, use: Mapping[Any, Any], tail: float,
         points = (np.empty(0), np.empty(0)) if at_use is None else at_use[2]
         curve = regression.curves(use_row[None])
         times = np.union1d(_ages_between(curve, ends), points[0])
-        band = -np.expm1(-np.array(regression.limits(use_row).band(times, tail)))
+        band = -np.expm1(-np.array(regression.limits.at(use_row).band(times, tail)))
         label = f"use: {describe_conditions(use)}"
         ax = plot_probability(
             paper,
@@ -98,7 +99,9 @@ def draw_life_against_stress(
     grid = np.linspace(reach.min(), reach.max(), 15)
     rows = np.array([regression.row_at({**use, stress: value}) for value in grid])
     lives = regression.curves(rows).percentile(np.array([0.9, 0.5]))
-    lower, upper = np.hstack([regression.limits(row).percentile(np.array([0.9]), tail) for row in rows])
+    lower, upper = regression.limits.at_rows(rows, np.zeros(len(rows)), Figure.LIFE, np.array([0.9]), tail)[
+        ..., 0
+    ]
     ax.plot(grid, lives[:, 1], color="C0", linewidth=1, label="B50")
     ax.plot(grid, lives[:, 0], color="C0", linewidth=2.5, label="B10")
     ax.fill_between(grid, lower, upper, color="C0", alpha=0.15, linewidth=0)

@@ -15,7 +15,7 @@ from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples import columns, settings
 from lifelines_ext.core.samples.frames import as_pandas
 from lifelines_ext.regression.life.fit import LifeRegression
-from lifelines_ext.regression.life.many_rows import RowQuantity, row_limits
+from lifelines_ext.regression.life.many_rows import Figure
 
 _SIDES = ["estimate", "lower", "upper"]
 _LIFELINES_FITTERS = {"lognormal": "LogNormalAFTFitter", "loglogistic": "LogLogisticAFTFitter"}
@@ -37,8 +37,7 @@ class Predictions(RegressionFitter):
         The age that each row has reached. Times and lives then count from it, as in lifelines.
     limits : bool, default False
         Add the limits: a Series becomes a frame of ``estimate``, ``lower`` and ``upper``, and a frame gets
-        those as a first level of its columns. They are those of `at`. Where that takes the likelihood
-        ratio and there are over 50 different rows, they are Wald's, with a warning.
+        those as a first level of its columns. They are those of `at`.
     """
 
     family: Any
@@ -65,9 +64,7 @@ class Predictions(RegressionFitter):
         return np.unique(self._fitted.sample.time) if self._timeline is None else self._timeline.copy()
 
     @quiet()
-    def _predict(
-        self, df: pd.DataFrame, quantity: RowQuantity, points: Array, ages: Column, limits: bool
-    ) -> Array:
+    def _predict(self, df: pd.DataFrame, figure: Figure, points: Array, ages: Column, limits: bool) -> Array:
         """The estimate, and with `limits` the lower and the upper, as (1 or 3, rows, points)."""
         fit, given = self._fitted, np.zeros(len(df))
         if ages is not None:
@@ -76,25 +73,26 @@ class Predictions(RegressionFitter):
                 "conditional_after", np.full(len(df), ages) if np.isscalar(ages) else ages, len(df)
             )
         matrix = fit.covariates.matrix(df)
-        estimate = quantity(fit.curves(matrix), points, given[:, None])
+        estimate = figure.of(fit.curves(matrix), points, given[:, None])
         if not settings.flag("limits", limits):
             return estimate[None]
-        lower, upper = row_limits(fit, matrix, given, quantity, points, self.alpha / 2)
-        return np.array([estimate, np.fmin(lower, estimate), np.fmax(upper, estimate)])
+        distinct, slot = np.unique(np.column_stack([given, matrix]), axis=0, return_inverse=True)
+        found = fit.limits.at_rows(distinct[:, 1:], distinct[:, 0], figure, points, self.alpha / 2)
+        lower, upper = found[:, slot.ravel()]
+        if len(fit.fits) > 1:  # far in a tail, a mean of the families' curves can leave their limits
+            lower, upper = np.fmin(lower, estimate), np.fmax(upper, estimate)
+        return np.array([estimate, lower, upper])
 
-    def _by_time(
-        self, df: Any, quantity: RowQuantity, times: Column, ages: Column, limits: bool
-    ) -> pd.DataFrame:
+    def _by_time(self, df: Any, figure: Figure, times: Column, ages: Column, limits: bool) -> pd.DataFrame:
         df, points = _as_frame(df), self.timeline if times is None else columns.query_points("times", times)
         frames = [
-            pd.DataFrame(each.T, points, df.index)
-            for each in self._predict(df, quantity, points, ages, limits)
+            pd.DataFrame(each.T, points, df.index) for each in self._predict(df, figure, points, ages, limits)
         ]
         return pd.concat(frames, axis=1, keys=_SIDES) if limits else frames[0]
 
-    def _by_row(self, df: Any, quantity: RowQuantity, point: float, ages: Column, limits: bool) -> Any:
+    def _by_row(self, df: Any, figure: Figure, point: float, ages: Column, limits: bool) -> Any:
         df = _as_frame(df)
-        values = self._predict(df, quantity, np.array([point]), ages, limits)[..., 0]
+        values = self._predict(df, figure, np.array([point]), ages, limits)[..., 0]
         return pd.DataFrame(values.T, df.index, _SIDES) if limits else pd.Series(values[0], df.index)
 
     def predict_survival_function(
@@ -126,9 +124,7 @@ class Predictions(RegressionFitter):
     ) -> pd.DataFrame:
         """-log R(t), laid out as by `predict_survival_function`."""
         self._refuse_lifelines_only(ancillary=ancillary)
-        return self._by_time(
-            df, lambda curves, t, age: curves.mission_hazard(t, age), times, conditional_after, limits
-        )
+        return self._by_time(df, Figure.CUMULATIVE_HAZARD, times, conditional_after, limits)
 
     def predict_hazard(
         self,
@@ -141,9 +137,7 @@ class Predictions(RegressionFitter):
     ) -> pd.DataFrame:
         """The failure rate, laid out as by `predict_survival_function`."""
         self._refuse_lifelines_only(ancillary=ancillary)
-        return self._by_time(
-            df, lambda curves, t, age: curves.hazard(age + t), times, conditional_after, limits
-        )
+        return self._by_time(df, Figure.HAZARD, times, conditional_after, limits)
 
     def predict_percentile(
         self,
@@ -156,13 +150,7 @@ class Predictions(RegressionFitter):
     ) -> Any:
         """The time at which each row's R(t) comes down to `p`, as in lifelines: 0.9 gives the B10 life."""
         self._refuse_lifelines_only(ancillary=ancillary)
-        return self._by_row(
-            df,
-            lambda curves, at, age: curves.remaining_life(at, age),
-            settings.fraction("p", p),
-            conditional_after,
-            limits,
-        )
+        return self._by_row(df, Figure.LIFE, settings.fraction("p", p), conditional_after, limits)
 
     def predict_median(
         self,
@@ -187,13 +175,7 @@ class Predictions(RegressionFitter):
     ) -> Any:
         """Each row's mean life. For the average, it is that of the families' weighted curves."""
         self._refuse_lifelines_only(ancillary=ancillary)
-        return self._by_row(
-            df,
-            lambda curves, _, age: curves.mean_remaining_life(age)[:, None],
-            0.0,
-            conditional_after,
-            limits,
-        )
+        return self._by_row(df, Figure.MEAN, 0.0, conditional_after, limits)
 
     @property
     def _central_values(self) -> pd.DataFrame:

@@ -14,9 +14,9 @@ from lifelines_ext._types import Array
 from lifelines_ext.core.samples import settings
 from lifelines_ext.core.samples.frames import as_pandas, require_columns
 from lifelines_ext.core.samples.lifetimes import Lifetimes, check_rows
+from lifelines_ext.regression.life.family import FamilyFit
 from lifelines_ext.regression.life.fit import checked_rows
 from lifelines_ext.regression.life.likelihood import Design
-from lifelines_ext.regression.life.limits import FamilyFit
 from lifelines_ext.regression.life.predictions import Predictions
 from lifelines_ext.regression.life.residuals import KINDS, draw_residuals, residuals, row_log_likelihoods
 
