@@ -105,6 +105,8 @@ def regression_workflows():
         *(lambda kind=kind: k_fold_cross_validation(kind(), *data, seed=0) for kind in kinds), budget=0
     )
     yield "five-fold cross-validation on `rossi`", ours, "lifelines' AFT fitter", theirs
+    ours, theirs = seconds(lambda: kinds[0]().fit(*data).summary, lambda: kinds[1]().fit(*data), budget=0)
+    yield "its fit and `summary`", ours, "lifelines' bare AFT fit", theirs
     rows = rossi.sample(10_000, replace=True, random_state=0).assign(age=np.linspace(17, 44, 10_000))
     ours, theirs = seconds(
         lambda: kinds[0]().fit(*data).predict_median(rows, limits=True),

@@ -162,11 +162,13 @@ MIDDLE_LEVEL = pd.DataFrame(
 
 
 @pytest.mark.parametrize("family", ["weibull", "average"])
+@pytest.mark.filterwarnings("ignore:There are under two failures")
 def test_survivors_on_both_sides_of_the_failures_bound_the_slope(family):
     slope = fitted(family, MIDDLE_LEVEL).summary.loc["arrhenius(celsius)"]
     assert 0 < slope["coef lower 95%"] < slope["coef"] < slope["coef upper 95%"] < np.inf
 
 
+@pytest.mark.filterwarnings("ignore:There are under two failures")
 def test_failures_at_the_middle_level_only_have_the_fit_of_survreg():
     slope = fitted("weibull", MIDDLE_LEVEL).summary.loc["arrhenius(celsius)"]
     assert slope["coef"] == pytest.approx(0.4016, abs=5e-5)

@@ -4,6 +4,7 @@ import lifelines
 import numpy as np
 import pandas as pd
 import pytest
+from lifelines.exceptions import StatisticalWarning
 from numpy.testing import assert_allclose
 from scipy import linalg, optimize, stats
 
@@ -97,6 +98,7 @@ def test_many_terms_and_complete_log_normal_lives_have_nearly_students_limits():
 @pytest.mark.parametrize("family", ["weibull", "average"])
 @pytest.mark.parametrize("interval", ["auto", "likelihood", "wald"])
 @pytest.mark.parametrize("status", ["e", None])
+@pytest.mark.filterwarnings("ignore:There are under two failures")
 def test_at_the_level_of_its_p_value_a_coefficients_limit_is_zero(family, interval, status):
     table = stopped_on_time(14, seed=2)
 
@@ -146,3 +148,15 @@ def test_a_level_of_one_unit_has_finite_limits():
     table["odd"] = table.index == table["e"].idxmax()
     lower, upper = lx.LifeRegressionFitter().fit(table, "t", "e").confidence_intervals_.iloc[2]
     assert -5 < lower < upper < 5
+
+
+def test_with_few_failures_a_term_it_warns_and_no_search_ends_far_from_its_limit():
+    rng = np.random.default_rng(0)
+    x = pd.DataFrame(rng.normal(size=(26, 12))).add_prefix("x")
+    for _ in range(8):
+        lives = rng.weibull(2, 26)
+        table = x.assign(t=np.minimum(lives, np.sort(lives)[-2]), e=lives < lives.max())
+        with pytest.warns(StatisticalWarning, match="under two failures for each parameter"):
+            life = lx.LifeRegressionFitter().fit(table, "t", "e").at(x.iloc[0])
+        limits = life.reliability(np.linspace(0.1, 1.5, 20))
+        assert (limits["lower"] < limits["upper"]).all()

@@ -15,8 +15,8 @@ from lifelines_ext.regression.life.estimators import regression_mle
 from lifelines_ext.regression.life.likelihood import Design, RegressionLikelihood
 from lifelines_ext.regression.life.weight import WeightedPoints, conditional_weight, is_exact
 
-# The weight is sampled well up to this many terms, and is too slow beyond this many distinct rows.
-_MOST_TERMS, _MOST_ROWS = 8, 3000
+# Beyond this many terms the weight is seldom sampled well, and beyond this many distinct rows it is too slow.
+_MOST_TERMS, _MOST_ROWS = 16, 3000
 _LEAST_EFFECTIVE_DRAWS = 300
 
 

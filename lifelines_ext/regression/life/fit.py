@@ -36,7 +36,7 @@ from lifelines_ext.regression.covariates import MIXES_ROWS, Covariates
 from lifelines_ext.regression.formulas.formula import Formula, formula_of_the_rest
 from lifelines_ext.regression.life.family import FamilyFit
 from lifelines_ext.regression.life.likelihood import Design
-from lifelines_ext.regression.life.limits import RegressionLimits, choose_limits, is_large
+from lifelines_ext.regression.life.limits import BySignedRoot, RegressionLimits, choose_limits, is_large
 
 FAMILIES: dict[str, tuple[LifetimeFamily, Law]] = {
     "weibull": (WEIBULL, WeibullCurves),
@@ -187,6 +187,12 @@ class LifeRegression:
             self.arguments["interval"],
             self.sample if has_no_covariate else None,
         )
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether r* is used with under two failures a parameter, where it no longer keeps its level."""
+        is_few = next(iter(self.fits.values())).likelihood.design.failures < 2 * (self.matrix.shape[1] + 1)
+        return is_few and self.arguments["interval"] == "auto" and isinstance(self.limits, BySignedRoot)
 
     def contrasts(self, matrix: Array, tail: float) -> Array:
         """Each row's x'beta with its limits, as (rows, 3)."""

@@ -35,7 +35,7 @@ class _State:
         self.last = np.zeros((len(roots), len(wanted), len(roots[0].peak)))
 
     def value(self, s: Array, at: Array) -> Array:
-        return self.estimate[at] + self.error[at] * 4 * np.sinh(s / 4)
+        return self.estimate[at] + self.error[at] * 4 * np.sinh(s.clip(-_FURTHEST, _FURTHEST) / 4)
 
     def follow(self, at: Array, scouts: Array) -> None:
         """A scout that ended far out is no guide."""
@@ -79,11 +79,14 @@ class RootSearch:
             slope = (score - state.score[at]) / (s - state.s[at])
             state.slope[at] = np.where(np.isnan(slope), state.slope[at], slope)
             state.s[at], state.score[at] = s, score
-            return score - state.wanted[at], np.where(state.slope[at] > 0, state.slope[at], np.nan)
+            # A secant to a far point can be so steep that the next step would pass for convergence.
+            return np.where(np.abs(s) < _FURTHEST, score - state.wanted[at], 0.0), state.slope[at].clip(
+                0.02, 10
+            )
 
         for block in chunks(len(searches), self.leader.L.size // 2):
             some = searches[block]
-            found = find_root(partial(miss, some), state.s[some], -_FURTHEST, _FURTHEST, tolerance)
+            found = find_root(partial(miss, some), state.s[some], tolerance=tolerance)
             state.s[some] = np.where(np.isnan(found), np.sign(state.wanted[some]) * _FURTHEST, found)
 
     @quiet()
