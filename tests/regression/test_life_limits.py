@@ -152,11 +152,11 @@ def test_a_level_of_one_unit_has_finite_limits():
 
 def test_with_few_failures_a_term_it_warns_and_no_search_ends_far_from_its_limit():
     rng = np.random.default_rng(0)
-    x = pd.DataFrame(rng.normal(size=(26, 12))).add_prefix("x")
-    for _ in range(8):
-        lives = rng.weibull(2, 26)
-        table = x.assign(t=np.minimum(lives, np.sort(lives)[-2]), e=lives < lives.max())
+    x = pd.DataFrame(rng.normal(size=(24, 12))).add_prefix("x")
+    for _ in range(40):
+        # Any late entry rules out the conditional method.
+        table = x.assign(t=rng.weibull(2, 24), entry=1e-9)
         with pytest.warns(StatisticalWarning, match="under two failures for each parameter"):
-            life = lx.LifeRegressionFitter().fit(table, "t", "e").at(x.iloc[0])
-        limits = life.reliability(np.linspace(0.1, 1.5, 20))
-        assert (limits["lower"] < limits["upper"]).all()
+            life = lx.LifeRegressionFitter().fit(table, "t", entry_col="entry").at(x.iloc[0])
+        _, lower, upper = life.reliability(np.sqrt(-np.log(0.9))).iloc[0]
+        assert lower < upper

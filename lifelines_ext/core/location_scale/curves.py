@@ -48,6 +48,12 @@ class LocationScaleCurves(Curves):
     def standard_hazard(cls, z: Array) -> Array:
         return np.exp(cls.log_density(z) - cls.log_survival(z))
 
+    @classmethod
+    def log_survival_with_slopes(cls, z: Array) -> tuple[Array, Array, Array]:
+        """log R(z) and its two derivatives: -h, and -h (h + d log f / dz), with h the hazard of Z."""
+        hazard = cls.standard_hazard(z)
+        return cls.log_survival(z), -hazard, -hazard * (hazard + cls.density_slopes(z)[0])
+
     def z(self, times: Array) -> Array:
         return self.shape[:, None] * (np.log(times) - self.log_scale[:, None])
 

@@ -30,9 +30,7 @@ def density_terms(law: Law, z: Array) -> Derivatives:
 
 
 def survival_terms(law: Law, z: Array) -> Derivatives:
-    """log R(z) and its two derivatives: -h, and -h (h + d log f / dz), with h the hazard of Z."""
-    hazard = law.standard_hazard(z)
-    return law.log_survival(z), -hazard, -hazard * (hazard + law.density_slopes(z)[0])
+    return law.log_survival_with_slopes(z)
 
 
 class _Cells(NamedTuple):

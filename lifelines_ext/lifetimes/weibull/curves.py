@@ -46,6 +46,10 @@ class WeibullCurves(LocationScaleCurves, MixableCurves):
         return np.exp(z)
 
     @classmethod
+    def log_survival_with_slopes(cls, z: Array) -> tuple[Array, Array, Array]:
+        return (-np.exp(z),) * 3
+
+    @classmethod
     def from_parameters(cls, lambda_: Array, rho_: Array) -> WeibullCurves:
         return cls(np.log(lambda_), rho_)
 
