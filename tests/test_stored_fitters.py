@@ -88,7 +88,11 @@ def test_format_3_keeps_the_answers_of_the_fitters_that_came_with_it():
     assert len({type(fitter) for fitter, *_ in stored}) == 9
     for fitter, method, table in stored:
         subject = fitter.at(celsius=40) if isinstance(fitter, lx.LifeRegressionFitter) else fitter
-        assert_allclose(getattr(subject, method)([200, 500]), table, rtol=1e-3)
+        now = getattr(subject, method)([200, 500])
+        if isinstance(fitter, lx.MeanCumulativeFitter):
+            # That release gave these two machines limits of 0.003 to 1,100, which have been corrected.
+            now, table = now["estimate"], np.asarray(table)[:, 0]
+        assert_allclose(now, table, rtol=1e-3)
 
 
 def test_a_stored_answer_on_repairs_keeps_its_figures():

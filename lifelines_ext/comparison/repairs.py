@@ -21,7 +21,13 @@ from lifelines_ext.core.samples import columns, settings
 from lifelines_ext.exceptions import collected_notes, first_sentence, warn
 from lifelines_ext.repairs.fitters.base import fitted_to
 from lifelines_ext.repairs.fitters.mean_cumulative import MeanCumulativeFitter
-from lifelines_ext.repairs.fitters.power_law import PowerLawFitter, has_own_rates, present_mtbf
+from lifelines_ext.repairs.fitters.power_law import (
+    PowerLawFitter,
+    has_own_rates,
+    may_be_linked,
+    present_mtbf,
+    shape_limits_of,
+)
 from lifelines_ext.repairs.laplace import LaplaceTest
 from lifelines_ext.repairs.mean_cumulative import LEAST_FLEET, MeanCumulative
 from lifelines_ext.repairs.rows import check_repairs, machines_of
@@ -33,12 +39,14 @@ from lifelines_ext.report.digits import amount
 from lifelines_ext.report.findings import LEVEL
 from lifelines_ext.report.repairs import RepairFindings, plot_repairs, renewal_words, repair_report
 from lifelines_ext.report.tables import p_value_words
-from lifelines_ext.report.units import moment, unit_of, with_unit
+from lifelines_ext.report.units import moment, span, unit_of, with_unit
 from lifelines_ext.report.wording import counted
 
 # The present rate is checked against that of this many of the latest repairs, where the power law does not
 # fit.
 _RECENT = 10
+# No machine runs on while its rate of failures rises this many times, so no forecast is made that far.
+_MOST_GROWTH = 1000
 
 
 class RepairComparison(Shown, RepairFindings):
@@ -60,7 +68,7 @@ class RepairComparison(Shown, RepairFindings):
         The mean time between one machine's failures, at the machines' median last age. Where their rates go
         with their watches, it is over all the machines, each at its own age and rate.
     forecast : pandas.DataFrame or None
-        The failures of all the machines, by horizon.
+        The failures of all the machines, by horizon; but for any by which the rate would rise 1,000 times.
     mean_cumulative : pandas.DataFrame
         The repairs per machine by a few ages, with no model.
     machines : pandas.DataFrame
@@ -151,6 +159,42 @@ def _trend(tests: pd.DataFrame, power_law: Any, alpha: float) -> str:
     return "worsening" if score > 0 else "improving"
 
 
+def trend_shape_limits(power_law: PowerLawFitter) -> tuple[float, float]:
+    """The shapes that the trend test does not reject.
+
+    The test weighs the repairs otherwise than the likelihood does, and may reject the fitted shape itself.
+    That side then has the fitter's limit; but if the test found a trend, no further than halfway to 1.
+    """
+    lower, upper = LaplaceTest(power_law._fit.log).shape_limits(power_law.alpha / 2)
+    shape = power_law.rho_
+    if shape <= lower:
+        lower = max(shape_limits_of(power_law)[0], shape**0.5 if shape > 1 else 0.0)
+    if shape >= upper:
+        upper = min(shape_limits_of(power_law)[1], shape**0.5 if shape < 1 else np.inf)
+    return lower, upper
+
+
+def _within_reach(horizons: Array, log: RepairLog, shape: float) -> Array:
+    """Whether the power law's rate stays under `_MOST_GROWTH` times that at the last age seen."""
+    return (shape - 1) * np.log1p(horizons / log.watches.end.max()) < np.log(_MOST_GROWTH)
+
+
+def _fleet_cautions(log: RepairLog, power_law: Any) -> list[str]:
+    cautions = []
+    if 1 < len(log.names) < LEAST_FLEET:
+        cautions.append(
+            f"The limits are for these {len(log.names)} machines. So few cannot show how much machines "
+            "differ, so do not trust the limits for others of their kind."
+        )
+    if may_be_linked(power_law):
+        cautions.append(
+            "The repairs per machine with no model rest on the machines watched at each age, which may fail "
+            "more or less than the rest. Do not trust their limits at ages that some machines were not "
+            "watched through."
+        )
+    return cautions
+
+
 def _default_ages(log: RepairLog) -> Array:
     """Counts by period give the curve only at the periods' ends."""
     if log.periods is not None:
@@ -193,11 +237,20 @@ def analyse_repairs(
             warn(f"No power law was fitted, so there is no forecast. {first_sentence(error)}")
     cautions = list(dict.fromkeys(note.message for note in notes))
     if power_law is not None:
-        forecast = power_law.forecast([float(f"{now / 10:.1g}")] if horizons is None else horizons)
+        horizons = np.array([float(f"{now / 10:.1g}")]) if horizons is None else np.asarray(horizons)
+        reached = _within_reach(horizons, log, power_law.rho_)
+        forecast = power_law.forecast(horizons[reached]) if reached.any() else None
+        if not reached.all():
+            too_far = span(horizons[~reached].min(), time_unit or "units of time")
+            cautions.append(
+                f"There is no forecast for the next {too_far}: the power law would have the rate of failures "
+                f"rise over {_MOST_GROWTH:,} times, which no log can support."
+            )
         with contextlib.suppress(ValueError):  # too few repairs to test
             fit_p_value = goodness_of_fit(power_law, "cramer_von_mises", 500, seed).p_value
         if fit_p_value < LEVEL:
             cautions.append(_misfit_caution(log, fit_p_value, time_unit))
+    cautions += _fleet_cautions(log, power_law)
     if 0 < log.n_repairs <= 5:
         cautions.append(
             f"The answer rests on only {counted(log.n_repairs, 'repair')}. Go by the limits, not the "
@@ -208,10 +261,7 @@ def analyse_repairs(
             "The log has no row for the end of the watch, so it is taken to end at the last repair."
         )
 
-    trend, shape_limits = _trend(tests, power_law, alpha), None
-    if power_law is not None:
-        lower, upper = LaplaceTest(log).shape_limits(alpha / 2)
-        shape_limits = min(lower, power_law.rho_), max(upper, power_law.rho_)
+    trend = _trend(tests, power_law, alpha)
     are_lives = _may_renew(log, tests, alpha)
     can_tell = log.periods is None and (log.counts > 1).any()
 
@@ -230,7 +280,7 @@ def analyse_repairs(
         cautions=cautions,
         random_state=seed,
         time_unit=time_unit,
-        shape_limits=shape_limits,
+        shape_limits=None if power_law is None else trend_shape_limits(power_law),
         renewal=renewal_words(trend, tests.loc[GAP_ORDER], are_lives) if can_tell else "",
         has_own_times=times is not None,
     )

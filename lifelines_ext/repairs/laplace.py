@@ -26,6 +26,8 @@ from lifelines_ext.repairs.samples import RepairLog
 _LEAST_MACHINES = 8
 # With fewer pairs of successive gaps than this, they may only widen the test.
 _LEAST_PAIRS = 4
+# How far below and above 0 the log of a fitted shape can lie: a burst of repairs has one in the thousands.
+_LOG_SHAPE_RANGE = 9, 30
 
 
 @quiet()
@@ -141,7 +143,7 @@ class LaplaceTest:
                 return self.score(np.exp(log_shape)) - target
 
             side, near = np.sign(miss(0.0)), 0.0
-            for far in side * np.arange(0.5, 4.6, 0.5):
+            for far in side * np.arange(0.5, _LOG_SHAPE_RANGE[bool(side > 0)] + 0.1, 0.5):
                 if side * miss(far) <= 0:
                     return float(np.exp(optimize.brentq(miss, near, far, xtol=1e-7)))
                 near = far

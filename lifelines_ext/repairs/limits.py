@@ -8,10 +8,14 @@ do.
 
 A fleet's machines may differ, which no test can rule out among a few. So from five machines on, or sooner if
 they clearly differ, each limit is moved out to that of the sandwich variance with Student's t, where that is
-wider. That rule is ours.
+wider. Nor can a test rule out that their rates go with their watches, so at any sign of that the limits also
+span those of `OwnRates`. These rules are ours.
 """
 
 from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import interpolate, optimize, special
@@ -22,8 +26,9 @@ from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.solvers.roots import find_root, least_count
 from lifelines_ext.counts.curves import negative_binomial_survival
 from lifelines_ext.repairs.estimators import Exposure
-from lifelines_ext.repairs.likelihood import ShapeLikelihood, machine_terms, span_terms
+from lifelines_ext.repairs.likelihood import ShapeLikelihood
 from lifelines_ext.repairs.mean_cumulative import LEAST_FLEET
+from lifelines_ext.repairs.own_rates import OwnRates
 from lifelines_ext.repairs.power_law import PowerLaw
 
 _NODES = 200
@@ -56,14 +61,56 @@ def _shape_quantiles(log_shapes: Array, weight: Array, tail: float) -> Array:
     )
 
 
-def _counts_by_watch(counts: Array, log_exposure: Array) -> Array:
-    """The means of a Poisson regression of the machines' counts on their log exposures."""
+def _spanning(*limits: Array) -> Array:
+    """The widest of several limits, each as (2, ...)."""
+    lower, upper = np.swapaxes(limits, 0, 1)
+    return np.array([np.fmin.reduce(lower), np.fmax.reduce(upper)])
 
-    def means(slope: float) -> Array:
-        return counts.sum() * special.softmax(slope * log_exposure)
 
-    best = optimize.minimize_scalar(lambda slope: -counts @ np.log(means(slope) + 1e-300), bounds=(-2, 4))
-    return means(best.x)
+def _count_limits(weight: Array, means: Array, dispersion: float, tail: float) -> Array:
+    """Of a negative binomial count that has one of `means` at each shape."""
+
+    def chance_of_more(count: int) -> float:
+        return float(weight @ negative_binomial_survival(np.array(float(count)), means, dispersion))
+
+    return np.array(
+        [
+            least_count(chance_of_more, risk) if chance_of_more(_COUNTLESS) <= risk else np.inf
+            for risk in (1 - tail, tail)
+        ]
+    )
+
+
+class _Wald(NamedTuple):
+    """Limits on the log scale from an estimate of (log level, shape), with Student's t."""
+
+    estimate: Array
+    covariance: Array
+    machines: int
+
+    def _t(self, tail: float) -> float:
+        # Fewer machines do not show how their kind varies: with one degree of freedom, t would be 12.7.
+        return float(-special.stdtrit(max(self.machines, LEAST_FLEET) - 1, tail))
+
+    def _limits(self, log_value: Array, by_level: float, by_shape: Array, tail: float) -> Array:
+        (aa, ab), (_, bb) = self.covariance
+        variance = aa * by_level**2 + 2 * ab * by_level * by_shape + bb * by_shape**2
+        return np.exp(log_value + np.array([[-1], [1]]) * self._t(tail) * np.sqrt(np.maximum(variance, 0)))
+
+    def shape(self, tail: float) -> Array:
+        return self._limits(np.log(self.estimate[1:]), 0, 1 / self.estimate[1:], tail)[:, 0]
+
+    def rate(self, log_ages: Array, tail: float) -> Array:
+        log_level, shape = self.estimate
+        return self._limits(log_level + np.log(shape) + (shape - 1) * log_ages, 1, 1 / shape + log_ages, tail)
+
+    def mean(self, log_ages: Array, tail: float) -> Array:
+        """The limits of log M are a hyperbola's branches. As M cannot fall, each is held where it turns."""
+        (log_level, shape), ((aa, ab), (_, bb)) = self.estimate, self.covariance
+        if (excess := self._t(tail) ** 2 * bb - shape**2) > 0:
+            waist, reach = -ab / bb, shape * np.sqrt(max(aa * bb - ab**2, 0) / excess) / bb
+            log_ages = np.array([np.minimum(log_ages, waist + reach), np.maximum(log_ages, waist - reach)])
+        return self._limits(log_level + shape * log_ages, 1, log_ages, tail)
 
 
 class PowerLawLimits:
@@ -75,29 +122,37 @@ class PowerLawLimits:
         self.shapes = np.exp(self.log_shapes)
         self.log_totals = np.log(fit.exposure.sums(self.shapes)[0])
 
-    def _widened(self, limits: Array, log_estimate: Array, gradient: Array, tail: float) -> Array:
-        """`limits` are (2, points) of a quantity whose log has this gradient in (log level, shape)."""
-        error = np.sqrt(np.einsum("it,ij,jt->t", gradient, self.fit.robust_covariance, gradient))
-        margin = -special.stdtrit(len(self.fit.log.names) - 1, tail) * error
-        return np.array(
-            [
-                np.fmin(limits[0], np.exp(log_estimate - margin)),
-                np.fmax(limits[1], np.exp(log_estimate + margin)),
-            ]
-        )
+    @cached_property
+    def _sandwich(self) -> _Wald:
+        fit = self.fit
+        return _Wald(np.array([np.log(fit.level), fit.shape]), fit.robust_covariance, len(fit.log.names))
+
+    @cached_property
+    def _own_rates(self) -> OwnRates | None:
+        within = self.fit.within_machines if self.fit.may_be_linked else None
+        return None if within is None else OwnRates(*within)
+
+    @cached_property
+    def _weight_within(self) -> Pair:
+        assert self.fit.within_machines is not None
+        return _shape_weight(*self.fit.within_machines)
+
+    @cached_property
+    def _of_a_fleet(self) -> list[_Wald]:
+        """What the limits of M(t) and of the rate must span, besides those of like machines."""
+        spanned = [self._sandwich] if self.is_fleet else []
+        if self._own_rates is not None:
+            spanned.append(_Wald(*self._own_rates.mean_level(), len(self.fit.log.names)))
+        return spanned
 
     def shape(self, tail: float) -> Array:
         """A test for rates that go with the watch can miss, so these also span the limits within machines."""
-        limits = _shape_quantiles(self.log_shapes, self.weight, tail)
-        if not self.fit.likelihood.is_conditional and self.fit.within_machines is not None:
-            lower, upper = _shape_quantiles(*_shape_weight(*self.fit.within_machines), tail)
-            limits = np.array([min(limits[0], lower), max(limits[1], upper)])
-        limits = limits[:, None]
+        limits = [_shape_quantiles(self.log_shapes, self.weight, tail)]
+        if self.fit.within_machines is not None:
+            limits.append(_shape_quantiles(*self._weight_within, tail))
         if self.fit.machines_differ:
-            limits = self._widened(
-                limits, np.log([self.fit.shape]), np.array([[0], [1 / self.fit.shape]]), tail
-            )
-        return limits[:, 0]
+            limits.append(self._sandwich.shape(tail))
+        return _spanning(*limits)
 
     @quiet()
     def _level_times(self, log_factors: Array, tail: float) -> Array:
@@ -121,10 +176,7 @@ class PowerLawLimits:
         """Of M(t), as (2, ages)."""
         log_ages = np.log(ages / self.fit.exposure.unit)
         limits = self._level_times(np.outer(log_ages, self.shapes), tail)
-        if self.is_fleet:
-            limits = self._widened(
-                limits, np.log(self.fit.mean(ages)), np.array([np.ones(len(ages)), log_ages]), tail
-            )
+        limits = _spanning(limits, *(each.mean(log_ages, tail) for each in self._of_a_fleet))
         return np.where(np.isfinite(log_ages), limits, ages)
 
     @quiet()
@@ -144,10 +196,7 @@ class PowerLawLimits:
             intensity[:, ages == unit] = crow_limits(fit.n, tail)[:, None] / (
                 -fit.log_age_sum * len(watches.end)
             )
-        limits = unit / intensity[::-1]
-        if self.is_fleet:
-            gradient = -np.array([np.ones(len(ages)), 1 / fit.shape + log_ages])
-            limits = self._widened(limits, np.log(fit.mtbf(ages)), gradient, tail)
+        limits = unit / _spanning(intensity, *(each.rate(log_ages, tail) for each in self._of_a_fleet))[::-1]
         return np.where(np.isfinite(log_ages), limits, [[0.0], [np.inf]])
 
     def scale(self, tail: float) -> Array:
@@ -176,12 +225,15 @@ class PowerLawLimits:
         forecast. So machines that differ add to the variance only as far as those two effects do not cancel.
         """
         fit, now = self.fit, self.fit.log.last_ages
-        expected = fit.mean(now + horizon) - fit.mean(now)
         if not horizon:
             return 0.0, 0, 0
-        if fit.likelihood.is_conditional:
+        limits = []
+        if self._own_rates is not None:
             total, means, dispersion = self._by_machine(horizon)
-            return total, *self._count_limits(means, dispersion, tail)
+            limits.append(_count_limits(self._weight_within[1], means, dispersion, tail))
+            if fit.likelihood.is_conditional:
+                return total, limits[0][0], limits[0][1]
+        expected = fit.mean(now + horizon) - fit.mean(now)
         ahead = Exposure(now, now + horizon)
         log_ahead = np.log(ahead.sums(self.shapes)[0]) + self.shapes * np.log(ahead.unit / fit.exposure.unit)
         size = fit.n + self.extra_repair / 2
@@ -191,41 +243,16 @@ class PowerLawLimits:
         dispersion = (
             1 / size + fit.frailty_variance * np.sum((expected - through_the_fit) ** 2) / expected.sum() ** 2
         )
-        return float(expected.sum()), *self._count_limits(means, dispersion, tail)
+        limits.append(_count_limits(self.weight, means, dispersion, tail))
+        lower, upper = _spanning(*limits)
+        return float(expected.sum()), lower, upper
 
-    @quiet()
     def _by_machine(self, horizon: float) -> tuple[float, Array, float]:
-        """Where the rate goes with the watch, each machine runs on at its own.
-
-        This gives the fleet's expected count, its mean at each shape, and its dispersion.
-
-        A machine's count is drawn towards m, that of machines with a like watch. With gamma factors of
-        variance v, one that had n repairs has the mean m Gamma(n + 1/v) / (m + 1/v). The fleet's count is
-        taken as one negative binomial.
-        """
-        fit, unit, now = self.fit, self.fit.exposure.unit, self.fit.log.last_ages
-        watched = fit.expected > 0
-        counts = fit.log.counts[watched]
-        usual = _counts_by_watch(counts, np.log(fit.expected[watched]))
-        variance = max(
-            (np.sum((counts - usual) ** 2) * len(now) / max(len(now) - 2, 1) - fit.n) / (usual @ usual), 1e-6
-        )
-        sizes = counts + 1 / variance
-
-        def by_machine(shape: float) -> Array:
-            log_seen = machine_terms(fit.log, unit, np.array([shape]))[0, 0]
-            log_ahead = span_terms(np.log(now / unit), np.log((now + horizon) / unit), shape)[0]
-            growth = np.exp(np.minimum(log_ahead - log_seen, 100))[watched]
-            return growth * usual * sizes / (usual + 1 / variance)
-
-        expected = by_machine(fit.shape)
-        # Besides each machine's own doubt, there is that of the counts that the forecast leans on.
-        dispersion = (
-            np.sum(expected**2 / sizes + expected**2 / (usual * (1 + variance * usual))) / expected.sum() ** 2
-        )
-        means = np.array([by_machine(shape).sum() for shape in self.shapes])
-        new = (~watched).sum() * fit.mean(np.array([horizon]))[0]
-        return float(expected.sum() + new), means + new, dispersion
+        """As `OwnRates.ahead`, with any machine that has not yet run taken as an average one."""
+        assert self._own_rates is not None
+        total, means, dispersion = self._own_rates.ahead(horizon, np.exp(self._weight_within[0]))
+        new = (~self._own_rates.watched).sum() * self.fit.mean(np.array([horizon]))[0]
+        return total + new, means + new, dispersion
 
     def fleet_mtbf(self, tail: float) -> Array:
         """The inverse of the machines' mean rate, each at its own and at its last age; and its limits."""
@@ -240,18 +267,6 @@ class PowerLawLimits:
                 * instant
                 / np.array([expected, max(most, expected), min(least, expected)])
             )
-
-    def _count_limits(self, means: Array, dispersion: float, tail: float) -> tuple[float, float]:
-        """Of a negative binomial count that has one of `means` at each shape."""
-
-        def chance_of_more(count: int) -> float:
-            return float(self.weight @ negative_binomial_survival(np.array(float(count)), means, dispersion))
-
-        lower, upper = (
-            least_count(chance_of_more, risk) if chance_of_more(_COUNTLESS) <= risk else np.inf
-            for risk in (1 - tail, tail)
-        )
-        return lower, upper
 
 
 def crow_limits(n: float, tail: float) -> Array:

@@ -76,36 +76,45 @@ class MeanCumulative:
         return np.cumsum(np.bincount(self._step, squares, len(self.ages)) / self.watched**2)
 
     @quiet()
-    def _poisson_limits(self, times: Array, tail: float) -> Pair:
-        """Garwood's limits, taking M as a count of steps of one size: its Poisson variance over its mean.
+    def _pointwise_limits(self, times: Array, tail: float) -> Pair:
+        """V is the larger of the Poisson variance, and k / (k - 1) times Lawless and Nadeau's for k machines.
 
-        Before the first repair, a step is one over the machines watched.
-        """
-        mean, variance = self.at(self.mean, times), self.at(self.poisson_variance, times)
-        step = np.where(mean > 0, variance / mean, 1 / self.log.watched(times))
-        count = mean / step
-        lower = np.where(mean > 0, step * special.gammaincinv(count, tail), 0.0)
-        return lower, step * special.gammainccinv(count + 1, tail)
-
-    @quiet()
-    def limits(self, times: Array, tail: float) -> Pair:
-        """M exp(-+ t sqrt(V) / M), with Student's t for the k machines seen so far. The rule is ours.
-
-        V is the larger of k / (k - 1) times Lawless and Nadeau's variance, and the Poisson one. With under
-        five machines t is too large for a Poisson variance, so V is the first alone, and the exact Poisson
-        limits are taken where they are wider. Those also serve before the first repair.
+        From five machines on, the limits are M exp(-+ t sqrt(V) / M) with Student's t. Fewer cannot show how
+        their kind varies, and have Garwood's limits, taking M as a count of steps of the size V / M. Those
+        also serve before the first repair, when a step is one over the machines watched. The rule is ours.
         """
         watches = self.log.watches
         first_starts = np.sort(watches.start[np.diff(watches.machine, prepend=-1) > 0])
         k = np.searchsorted(first_starts, np.maximum(times, 5e-324))
         mean, poisson = self.at(self.mean, times), self.at(self.poisson_variance, times)
-        variance = np.fmax(self.at(self.variance, times) * k / (k - 1), poisson * (k >= LEAST_FLEET))
+        variance = np.fmax(self.at(self.variance, times) * k / np.maximum(k - 1, 1), poisson)
         distinct, slot = np.unique(k, return_inverse=True)
         factor = np.exp(-special.stdtrit(distinct - 1, tail)[slot] * np.sqrt(variance) / mean)
         lower, upper = mean / factor, mean * factor
 
-        exact = (k < LEAST_FLEET) | (mean == 0)
-        least, most = self._poisson_limits(times[exact], tail)
-        lower[exact], upper[exact] = np.fmin(lower[exact], least), np.fmax(upper[exact], most)
-        upper[(times == 0) & (lower == 0)] = 0.0
-        return lower, np.where(times > watches.end.max(), np.inf, upper)
+        few = (k < LEAST_FLEET) | (mean == 0)
+        step = np.where(mean > 0, variance / mean, 1 / self.log.watched(times))[few]
+        count = mean[few] / step
+        lower[few] = np.where(count > 0, step * special.gammaincinv(count, tail), 0.0)
+        upper[few] = step * special.gammainccinv(count + 1, tail)
+        return lower, upper
+
+    def limits(self, times: Array, tail: float) -> Pair:
+        """M cannot fall, so each limit is the highest that it has been at any age so far.
+
+        Before the first repair the upper one is instead the least still to come: machines that enter late
+        would otherwise leave the doubt of the first one on all later ages.
+        """
+        # The pointwise limits change only at these ages, or just after them.
+        watches = self.log.watches
+        changes = np.unique(np.concatenate([[0.0], watches.start, watches.end]))
+        ages = np.unique(np.concatenate([self.ages, changes, np.nextafter(changes, np.inf)]))
+        ages = ages[ages <= watches.end.max()]
+        lower, upper = self._pointwise_limits(ages, tail)
+        first = np.searchsorted(ages, self.ages[0]) if len(self.ages) else len(ages)
+        upper[: first + 1] = np.minimum.accumulate(upper[: first + 1][::-1])[::-1]
+        if first:
+            upper[0] = 0.0
+        step = np.searchsorted(ages, times, side="right") - 1
+        lower, upper = np.maximum.accumulate(lower)[step], np.maximum.accumulate(upper)[step]
+        return lower, np.where(times > ages[-1], np.inf, upper)

@@ -19,6 +19,8 @@ from lifelines_ext.repairs.samples import RepairLog
 DIFFERENCE_LEVEL = 0.05
 # Below this one, the shape is taken from within the machines alone.
 _BIAS_LEVEL = 0.01
+# Below this one, the limits allow for rates that go with the watch. It is lenient, as the tests are weak.
+_DOUBT_LEVEL = 0.2
 
 
 class PowerLaw:
@@ -50,7 +52,8 @@ class PowerLaw:
                 "No finite shape fits, as the repairs all lie at one end of the watch. MeanCumulativeFitter "
                 "still works."
             )
-        if self._rate_goes_with_the_watch() and self.within_machines is not None:
+        self._link_p_value = self._test_of_link()
+        if self._link_p_value < _BIAS_LEVEL and self.within_machines is not None:
             self.likelihood, self.shape = self.within_machines
         self.level = self.n / float(self.exposure.sums(np.array([self.shape]))[0][0])
 
@@ -60,19 +63,26 @@ class PowerLaw:
         return len(self.log.names) > 1 and bool(np.ptp(start) or np.ptp(end))
 
     @quiet()
-    def _rate_goes_with_the_watch(self) -> bool:
-        """A score test of the part of the pooled shape that comes from setting machines against each other.
+    def _test_of_link(self) -> float:
+        """The p-value of a score test of the part of the pooled shape that sets machines against each other.
 
         If those watched to greater ages have other rates than the rest, that part biases the shape.
         """
         if not self._watches_differ:
-            return False
+            return 1.0
         log_total, slope, _ = machine_terms(self.log, self.exposure.unit, np.array([self.shape]))[:, 0]
         watched = np.isfinite(log_total)
         expected = self.n * special.softmax(log_total[watched])
         slope = slope[watched] - expected @ slope[watched] / self.n
         score, variance = self.log.counts[watched] @ slope, expected @ slope**2
-        return bool(variance > 1e-9 and special.chdtrc(1, score**2 / variance) < _BIAS_LEVEL)
+        return float(special.chdtrc(1, score**2 / variance)) if variance > 1e-9 else 1.0
+
+    @property
+    def may_be_linked(self) -> bool:
+        """Whether the watches differ, and there is some sign that the rates do too."""
+        return self._watches_differ and bool(
+            self._link_p_value < _DOUBT_LEVEL or self.dispersion.p_value < _DOUBT_LEVEL
+        )
 
     @cached_property
     def within_machines(self) -> tuple[ShapeLikelihood, float] | None:

@@ -167,3 +167,35 @@ def test_months_as_text_and_gaps_newest_first_are_read():
     days = np.array([200, 150, 160, 90, 70, 50, 40, 20, 15, 10])
     log = pd.DataFrame({"date": pd.Timestamp("2020") + pd.to_timedelta(days.cumsum(), "D"), "days": days})
     assert lx.analyse(log[::-1], gaps=True).result.trend == "worsening"
+
+
+def test_a_burst_has_limits_on_both_sides_of_its_shape_and_no_wild_forecast():
+    ages = np.array([997, 998, 999, 999.5])
+    answer = lx.compare_repairs([*ages, 1000], [1, 1, 1, 1, 0], forecast=[1, 200])
+    assert answer.shape_limits[0] < 4 / np.log(1000 / ages).sum() < answer.shape_limits[1] < np.inf
+    # Laplace's own score is 1.96 at each, if the gaps are no more irregular than a Poisson process's.
+    scores = [(np.sum((ages / 1000) ** shape) - 2) / np.sqrt(4 / 12) for shape in answer.shape_limits]
+    assert scores == pytest.approx(stats.norm.isf([0.025, 0.975]), rel=1e-5)
+    assert answer.forecast.index.tolist() == [1] and "no forecast for the next 200" in answer.cautions[0]
+    assert lx.compare_repairs([*ages, 1000], [1, 1, 1, 1, 0], forecast=1e6).forecast is None
+
+
+def test_a_shape_that_the_trend_test_rejects_has_the_chi_square_limit_on_that_side():
+    # One very early repair pulls the likelihood's shape far below that of the regular rest.
+    ages = np.array([1e-6, *np.arange(1.0, 20)])
+    answer = lx.compare_repairs([*ages, 19.5], [1] * 20 + [0])
+    shape = 20 / np.log(19.5 / ages).sum()
+    assert answer.shape_limits[0] == pytest.approx(shape * stats.chi2.ppf(0.025, 40) / 40, rel=1e-4)
+    assert answer.trend == "unclear" and answer.shape_limits[1] > 1
+
+
+def test_the_answer_says_where_its_limits_cannot_be_trusted():
+    def cautions(ends, counts):
+        ages = [end * (np.arange(n) + 0.5) / n for end, n in zip(ends, counts, strict=True)]
+        machines = np.arange(len(ends))
+        rows = np.concatenate([*ages, ends]), [1] * sum(counts) + [0] * len(ends)
+        return " ".join(lx.compare_repairs(*rows, [*machines.repeat(counts), *machines]).cautions)
+
+    assert "for these 2 machines" in cautions([1, 1], [4, 5])
+    assert "Do not trust their limits" in cautions([1, 2, 3, 4, 5], [9, 8, 7, 6, 5])
+    assert "trust" not in cautions([1, 2, 3, 4, 5], [2, 4, 6, 8, 10])

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import lifelines_ext as lx
-from tests.calibration.repairs import fleet
+from tests.calibration.repairs import fleet, uneven_fleet
 from tests.helpers import reopened
 
 SEATS = pd.read_csv(Path(__file__).parents[1] / "data" / "valve_seats.csv")
@@ -186,3 +186,68 @@ def test_a_machine_that_has_hardly_run_does_not_make_like_machines_differ():
 
 def test_a_lone_repair_at_the_very_end_leaves_the_forecast_unbounded():
     assert lx.PowerLawFitter().fit([0.999, 1], [1, 0]).forecast(0.1)["upper"].item() == np.inf
+
+
+def test_two_machines_that_look_alike_have_the_poisson_limits():
+    fitter = lx.MeanCumulativeFitter().fit([300, 800, 600, 800], [1, 0, 1, 0], list("AABB"))
+    garwood = stats.chi2.ppf([0.025, 0.975], [[2, 4], [4, 6]]) / 2
+    assert_allclose(fitter.mean_cumulative([400, 600]).iloc[:, 1:], garwood / 2)
+
+
+@both
+@pytest.mark.filterwarnings("ignore::lifelines_ext.OverdispersionWarning")
+def test_two_machines_that_differ_have_limits_of_use(kind):
+    fitter = kind().fit([*np.linspace(0.05, 0.95, 12), 0.5, 1, 1], [1] * 13 + [0, 0], [0] * 12 + [1, 0, 1])
+    _, lower, upper = fitter.mean_cumulative(1).iloc[0]
+    least, most = stats.chi2.ppf([0.025, 0.975], [26, 28]) / 4
+    assert least / 20 < lower < least and most < upper < 20 * most
+
+
+@both
+@pytest.mark.filterwarnings("ignore::lifelines.exceptions.StatisticalWarning")
+@pytest.mark.parametrize("machines", [2, 3, 5, 12])
+def test_the_limits_of_a_cumulative_count_never_fall(kind, machines):
+    rng, ages = np.random.default_rng(machines), np.geomspace(1e-4, 100, 150)
+    for latest_entry in (0, 0.5) * 5:
+        ends, units = rng.uniform(0.6, 1, machines), rng.integers(0, machines, rng.integers(3, 9))
+        starts = latest_entry * rng.random(machines)
+        repairs = starts[units] + (ends - starts)[units] * rng.beta(2, 3, len(units))
+        rows = np.append(repairs, ends), [1] * len(units) + [0] * machines, [*units, *range(machines)]
+        try:
+            table = kind().fit(*rows, np.append(starts[units], starts)).mean_cumulative(ages).to_numpy()
+        except ConvergenceError:
+            continue
+        assert (table[1:] >= table[:-1] * (1 - 1e-9)).all()
+
+
+def test_a_lone_early_entrant_does_not_widen_the_later_limits():
+    # Fifty repairs at age 5 among fifty machines; for a moment, only one was watched.
+    entry = [0] + [0.01] * 49
+    fitter = lx.MeanCumulativeFitter().fit(
+        [5] * 50 + [9] * 50, [1] * 50 + [0] * 50, [*range(50)] * 2, entry * 2
+    )
+    assert fitter.mean_cumulative(6)["upper"].item() == pytest.approx(
+        np.exp(stats.t.isf(0.025, 49) / 50**0.5)
+    )
+
+
+@pytest.mark.filterwarnings("ignore::lifelines_ext.OverdispersionWarning")
+def test_the_forecast_covers_where_the_worst_machines_are_watched_least():
+    rng, held = np.random.default_rng(0), []
+    for _ in range(150):
+        rows, ahead = uneven_fleet(rng, 12, 0.7)
+        _, lower, upper = lx.PowerLawFitter().fit(*rows).forecast(0.2).iloc[0]
+        held.append([stats.poisson.sf(lower - 1, ahead), stats.poisson.cdf(upper, ahead)])
+    assert np.mean(held, axis=0).min() > 0.93
+
+
+def test_the_limits_hold_the_plain_mean_of_rates_that_go_with_the_watch():
+    # Steady rates of 10 and of 2, ten machines each. Pooling them gives 2.7.
+    ends, counts = np.repeat([1.0, 10], 10), np.repeat([10, 20], 10)
+    ages = np.concatenate([end * (np.arange(n) + 0.5) / n for end, n in zip(ends, counts, strict=True)])
+    with pytest.warns(lx.OverdispersionWarning):
+        fitter = lx.PowerLawFitter().fit(
+            [*ages, *ends], [1] * 300 + [0] * 20, [*np.arange(20).repeat(counts), *range(20)]
+        )
+    assert fitter.mean_cumulative(1)["lower"].item() < 6 < fitter.mean_cumulative(1)["upper"].item() < 12
+    assert fitter.mtbf(1)["lower"].item() < 1 / 6

@@ -22,8 +22,9 @@ class MeanCumulativeFitter(RepairFitter):
     """The mean number, or cost, of repairs that a machine has had by each age (Nelson 1995). It assumes no
     model.
 
-    A curve that bends upwards means that the machines are getting worse. The limits allow for machines that
-    differ, and for there being few of them. It presents its estimate as lifelines' `NelsonAalenFitter` does.
+    A curve that bends upwards means that the machines are getting worse. From five machines on, the limits
+    allow for machines that differ; with fewer they are for those machines alone. They take the length of a
+    watch to say nothing of a machine's rate. It presents its estimate as lifelines' `NelsonAalenFitter` does.
 
     Parameters
     ----------

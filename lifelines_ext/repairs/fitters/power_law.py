@@ -245,6 +245,11 @@ def has_own_rates(fitter: PowerLawFitter | None) -> bool:
     return fitter is not None and fitter._fit.likelihood.is_conditional
 
 
+def may_be_linked(fitter: PowerLawFitter | None) -> bool:
+    """Whether the machines' rates may go with their watches, so that those seen at an age are atypical."""
+    return fitter is not None and fitter._fit.may_be_linked
+
+
 def present_mtbf(fitter: PowerLawFitter, age: float) -> pd.DataFrame:
     """That at the typical `age`; or with own rates, the one that the forecast starts from."""
     if not has_own_rates(fitter):
