@@ -38,11 +38,14 @@ _COUNTLESS = 10**14
 def _shape_weight(likelihood: ShapeLikelihood, shape: float) -> Pair:
     """Equally spaced log shapes, over the range that a coarse pass finds, and their weights."""
     log = likelihood.log
-    # If no watch begins at 0, S(rho) falls to 0 with the shape, and one more power keeps the weight finite.
-    power = bool(log.watches.start.all()) - log.stopped_at_repair
 
+    @quiet()
     def log_weight(log_shapes: Array) -> Array:
-        return np.nan_to_num(likelihood.evaluate(np.exp(log_shapes))[0] + power * log_shapes, nan=-np.inf)
+        value, _, curvature = likelihood.evaluate(np.exp(log_shapes))
+        if log.watches.start.any():
+            # Jeffreys' weight, the root of the information. For a watch from new that is 1 / shape.
+            value = value + np.log(-curvature) / 2 + log_shapes
+        return np.nan_to_num(value - log.stopped_at_repair * log_shapes, nan=-np.inf)
 
     error = (-likelihood.evaluate(np.array([shape]))[2, 0]) ** -0.5 / shape
     coarse = np.log(shape) + np.clip(error * np.linspace(-16, 8, 49), -14, 6)

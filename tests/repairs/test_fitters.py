@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from lifelines.exceptions import ConvergenceError, StatisticalWarning
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import integrate, stats
 
 import lifelines_ext as lx
 from tests.calibration.repairs import fleet, uneven_fleet
@@ -251,3 +251,19 @@ def test_the_limits_hold_the_plain_mean_of_rates_that_go_with_the_watch():
         )
     assert fitter.mean_cumulative(1)["lower"].item() < 6 < fitter.mean_cumulative(1)["upper"].item() < 12
     assert fitter.mtbf(1)["lower"].item() < 1 / 6
+
+
+def test_after_a_late_entry_the_shape_has_jeffreys_limits():
+    ages, width = np.array([0.45, 0.6, 0.7, 0.85, 0.9, 0.97]), -np.log(0.3)
+    fitter = lx.PowerLawFitter().fit([*ages, 1], [1] * 6 + [0], entry=[0.3] * 7)
+
+    def density(shape):
+        # Given their number, the repairs' -log ages are exponential of rate `shape`, cut off at `width`.
+        law = stats.truncexpon(shape * width, scale=1 / shape)
+        return law.pdf(-np.log(ages)).prod() * law.std()
+
+    shapes = np.linspace(1e-3, 15, 300)
+    cdf = integrate.cumulative_trapezoid([density(shape) for shape in shapes], shapes, initial=0)
+    assert_allclose(
+        fitter.summary.loc["rho_"].iloc[2:4], np.interp([0.025, 0.975], cdf / cdf[-1], shapes), rtol=0.02
+    )
