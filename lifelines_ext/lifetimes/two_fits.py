@@ -131,7 +131,8 @@ def outlasts(first: Fit, second: Fit, tail: float) -> tuple[Array, float]:
     most = least if short_1 is long_1 and short_2 is long_2 else _chance_to_outlast(short_1, long_2)
     lower, upper = np.quantile(least, tail), np.quantile(most, 1 - tail)
 
-    if all(fit.curves.is_predictive for fit in fits):  # each is the mean of its draws, and slow to evaluate
+    # A predictive curve is slow to evaluate. It is the mean of its draws, unless they lean to one side.
+    if most is least and all(fit.curves.is_predictive for fit in fits):
         estimate = least.mean()
     else:
         fine = _finer(ages, fits)

@@ -4,6 +4,7 @@ import pickle
 import re
 
 import lifelines
+import lifelines.datasets
 import numpy as np
 import pandas as pd
 import pytest
@@ -136,3 +137,21 @@ def test_several_groups_share_the_chance_of_a_false_alarm():
 def test_a_reference_must_be_a_group(options):
     with pytest.raises(ValueError, match="`reference`"):
         lx.analyse(designs(a=HOURS, b=HOURS), **options)
+
+
+@pytest.mark.filterwarnings("ignore:In .* of the pairs")
+def test_units_censored_at_an_age_still_count_at_that_age():
+    rossi = lifelines.datasets.load_rossi()
+    arms = [lx.ProductLimitFitter().fit(arm["week"], arm["arrest"]) for _, arm in rossi.groupby("fin")]
+    free = 1 - rossi.groupby("fin")["arrest"].mean()  # nobody is censored before week 52
+    right = free[1] - free[0] + np.sqrt((free * (1 - free)).sum() / 216) * np.array([0, -1.96, 1.96])
+    table = lx.contrast(*arms, times=[52, 53])
+    assert_allclose(table.loc["R(52) difference"], right, atol=0.005)
+    assert table.loc["R(53) difference", "lower"] < -0.7
+
+
+@pytest.mark.parametrize("fitter", [lx.WeibullBayesianFitter((1.5, 3)), lx.WeibullPredictiveFitter()])
+def test_a_fit_outlasts_its_twin_half_the_time(fitter):
+    fitter.fit([420, 700] + [1000] * 18, [1, 1] + [0] * 18)
+    estimate, lower, upper = lx.contrast(fitter, fitter).loc["outlasts"]
+    assert (estimate, lower + upper) == pytest.approx((0.5, 1))

@@ -108,8 +108,11 @@ class BetaProductLimits(Limits):
 
         Very many steps are merged, each side keeping the more cautious value.
         """
-        edges = np.unique(self.edges)
+        # A unit censored at t is still at risk at t, so that age is a step of its own.
+        leaving = self.sample.time[(self.sample.survivors > 0) & (self.sample.time > 0)]
+        edges = np.union1d(self.edges, np.nextafter(leaving, np.inf))
         middles = np.append((edges[:-1] + edges[1:]) / 2, np.nextafter(edges[-1], np.inf))
+        middles = np.where(np.isin(edges, leaving), edges, middles)
         first = np.union1d(np.arange(0, len(edges), math.ceil(len(edges) / _MOST_STEPS)), len(edges) - 1)
         last = np.append(first[1:] - 1, first[-1])
         probes, slot = np.unique([first, last], return_inverse=True)
