@@ -137,21 +137,43 @@ class CompoundCurves(Curves):
         return np.zeros(cumulative_hazard.shape)
 
     @quiet()
-    def life(self, cumulative_hazard: Array) -> Array:
-        """A search in log time over the whole range of floats, as the tail can be too heavy to guess at."""
-        target = np.log(cumulative_hazard) + np.zeros((len(self), 1))
+    def life(self, cumulative_hazard: Array, given: Array | float = 0.0) -> Array:
+        """The time after `given` at which `mission_hazard` reaches the values.
+
+        A search in log time over the whole range of floats, as the tail can be too heavy to guess at.
+        """
+        target, ages = np.log(cumulative_hazard) + np.zeros((len(self), 1)), given + np.zeros((len(self), 1))
 
         def miss(log_time: Array, cells: Array) -> tuple[Array, Array]:
             times = np.exp(log_time[:, None] + [0, 1e-7])
             if len(self) == 1:
-                here, ahead = np.log(self.cumulative_hazard(times.ravel())).reshape(-1, 2).T
+                here, ahead = np.log(self.mission_hazard(times.ravel(), given)).reshape(-1, 2).T
             else:
-                here, ahead = np.log(self.take(cells // target.shape[1]).cumulative_hazard(times)).T
+                rows = cells // target.shape[1]
+                here, ahead = np.log(self.take(rows).mission_hazard(times, ages[rows])).T
             return here - target.flat[cells], (ahead - here) / 1e-7
 
         start = np.clip(np.nan_to_num(self.rough_log_life(np.exp(target))), -700, 700) + 0 * target
         found = find_root(miss, start.ravel(), -746.0, 710.0).reshape(target.shape)
         return np.exp(np.where(np.isinf(target), target, np.where(found > 709, np.inf, found)))
+
+
+@dataclass
+class MeanCurves(CompoundCurves):
+    """A weighted mean of the curves that the data allow. A subclass gives `mission_hazard` and `density`.
+
+    From an age a on, it is the mean of their R(a + t) / R(a), with the same weights. The ratio of the mean
+    curve would take a as an age that some further unit had reached, and so favour the longest-lived curves.
+    """
+
+    is_predictive = True
+
+    def cumulative_hazard(self, times: Array) -> Array:
+        return self.mission_hazard(times, 0.0)
+
+    @quiet()
+    def remaining_life(self, survival: Array, given: Array | float) -> Array:
+        return self.life(0.0 - np.log(survival), given)
 
 
 def packed(curves: Curves, width: int) -> Array:

@@ -51,7 +51,8 @@ def reliability(self: Any, times: Column, given: float = 0, bound: str | None = 
     times : float or array-like
     given : float, default 0
         An age already reached. `times` then counts from that age, like lifelines'
-        ``conditional_after``: the result is R(given + t) / R(given).
+        ``conditional_after``: the result is R(given + t) / R(given). For an average or a predictive
+        fit, it is the mean of that ratio over the curves that the data allow.
     bound : {None, "lower", "upper"}
         None gives two-sided limits at the fitter's `alpha`. Otherwise the named limit takes all
         of `alpha`, and the other is 1 or 0.

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.core.curves import CompoundCurves, Curves, unpacked
+from lifelines_ext.core.curves import Curves, MeanCurves, unpacked
 from lifelines_ext.core.location_scale.curves import LocationScaleCurves
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.batch import chunks
 
 
 @dataclass
-class AverageCurves(CompoundCurves):
+class AverageCurves(MeanCurves):
     """Each family has some nodes: curves with a weight. The weights of a row add up to 1.
 
     Attributes
@@ -26,7 +26,6 @@ class AverageCurves(CompoundCurves):
     """
 
     kind = "average"
-    is_predictive = True
 
     families: Array
     sizes: Array
@@ -44,7 +43,7 @@ class AverageCurves(CompoundCurves):
                 values = quantity(
                     curves, times if times.ndim == 1 else np.repeat(times, weight.shape[1], axis=0)
                 )
-                values = values.reshape(*values.shape[:-2], *weight.shape[:2], times.shape[-1])
+                values = values.reshape(*values.shape[:-2], *weight.shape[:2], values.shape[-1])
                 total = total + np.where(weight > 0, weight * values, 0.0).sum(axis=-2)
         return total
 
@@ -56,9 +55,17 @@ class AverageCurves(CompoundCurves):
         return unpacked(self.families[0, family], self.fields[0, used]), weight / weight.sum()
 
     @quiet()
-    def cumulative_hazard(self, times: Array) -> Array:
+    def mission_hazard(self, times: Array, given: Array | float) -> Array:
+        if is_aged := np.any(given):  # the age reached goes along as a first column
+            start = given + np.zeros((len(self), 1))
+            times = np.hstack([start, start + times])
+
         def both_tails(curves: Curves, ages: Array) -> Array:
             hazard = curves.cumulative_hazard(ages)
+            if is_aged:
+                accrued = hazard[:, :1]
+                hazard = np.where(accrued == np.inf, np.inf, np.maximum(hazard[:, 1:] - accrued, 0.0))
+                hazard = np.where(ages[:, 1:] > ages[:, :1], hazard, 0.0)
             return np.array([-np.expm1(-hazard), np.exp(-hazard)])
 
         failed, survived = self._mean(both_tails, times)

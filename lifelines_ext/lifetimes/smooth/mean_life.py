@@ -30,8 +30,8 @@ def _means(parts: Sequence[Draws], given: float) -> Pair:
 def _by_draws(fit: Fit, given: float, tail: float) -> tuple[float, Pair]:
     """For a predictive curve, which has no mean of its own, since some of the curves in it have none.
 
-    The estimate is the median of its draws' finite means. As in the curve itself, each draw counts by its
-    chance to reach the age `given`. The limits are quantiles of all the draws' means.
+    The estimate is the median of its draws' finite means, and the limits are quantiles of all their means.
+    Both use the same weights at every age: asking about an age is no evidence that a unit has reached it.
     """
     shorter, parts = fit.limits.sides
     means, weight = _means(parts, given)
@@ -39,11 +39,10 @@ def _by_draws(fit: Fit, given: float, tail: float) -> tuple[float, Pair]:
         *((means, weight) if shorter is parts else _means(shorter, given)), np.array([tail])
     )
     upper = weighted_quantiles(means, weight, np.array([1 - tail]))
-    reaching = weight * np.concatenate([part.curves.survival(np.array([given]))[:, 0] for part in parts])
-    finite_share = reaching[np.isfinite(means)].sum() / reaching.sum()
+    finite_share = weight[np.isfinite(means)].sum() / weight.sum()
     if not finite_share >= _LEAST_FINITE_SHARE:
         return np.inf, (lower, upper)
-    return float(weighted_quantiles(means, reaching, np.array(finite_share / 2))), (lower, upper)
+    return float(weighted_quantiles(means, weight, np.array(finite_share / 2))), (lower, upper)
 
 
 def _with_limits(fit: Fit, given: float, tail: float) -> tuple[float, Pair]:

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.core.curves import CompoundCurves
+from lifelines_ext.core.curves import MeanCurves
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.batch import chunks
 
 
 @dataclass
-class PredictiveCurves(CompoundCurves):
+class PredictiveCurves(MeanCurves):
     """R(t) is the mean, over shapes, of (S / (S + t^shape))^failures, with S the sum of time^shape.
 
     Attributes
@@ -26,7 +26,6 @@ class PredictiveCurves(CompoundCurves):
     """
 
     kind = "weibull_predictive"
-    is_predictive = True
 
     shape: Array
     weight: Array
@@ -49,10 +48,15 @@ class PredictiveCurves(CompoundCurves):
         return self.failures[:, None, None] * np.where(log_ratio > 40, log_ratio, np.log1p(np.exp(log_ratio)))
 
     @quiet()
-    def cumulative_hazard(self, times: Array) -> Array:
+    def mission_hazard(self, times: Array, given: Array | float) -> Array:
+        """From an age a on, (a + t)^shape - a^shape takes the place of t^shape."""
         failed = survived = np.zeros(1)
-        for shape, weight, log_total, log_time in self._nodes(times):
-            hazard = self._node_hazard(shape * log_time - log_total)
+        for shape, weight, log_total, log_time in self._nodes(given + times):
+            log_ratio = shape * log_time - log_total
+            if np.any(given):
+                growth = np.atleast_2d(np.where(times > 0, np.log1p(times / given), 0.0))[:, None]
+                log_ratio = log_ratio + np.log(-np.expm1(-shape * growth))
+            hazard = self._node_hazard(log_ratio)
             failed = failed - (weight * np.expm1(-hazard)).sum(axis=1)
             survived = survived + (weight * np.exp(-hazard)).sum(axis=1)
         return np.where(failed < 0.5, -np.log1p(-failed), -np.log(survived))

@@ -66,8 +66,13 @@ def test_bands_are_ordered_probabilities_and_the_same_everywhere(template):
     table = fitter.reliability([0, *TIMES])
     assert list(table) == ["estimate", "lower", "upper"]
     assert (np.diff(table[["lower", "estimate", "upper"]].assign(top=1), prepend=0) >= -1e-12).all()
-    assert_allclose(fitter.confidence_interval_survival_function_, table[["lower", "upper"]])
-    assert_allclose(fitter.confidence_interval_cumulative_density_, 1 - table[["upper", "lower"]], atol=1e-12)
+    band = fitter.confidence_interval_survival_function_.to_numpy()
+    if isinstance(fitter, lifelines.KaplanMeierFitter) and getattr(fitter, "interval", None) != "beta":
+        # The frames keep lifelines' band, which is too narrow where few have failed or few are left.
+        assert (table["lower"] <= band[:, 0] + 1e-12).all() and (band[:, 1] <= table["upper"] + 1e-12).all()
+    else:
+        assert_allclose(band, table[["lower", "upper"]])
+    assert_allclose(fitter.confidence_interval_cumulative_density_, 1 - band[:, ::-1], atol=1e-12)
     main = "cumulative_hazard_" if is_parametric(fitter) else "survival_function_"
     assert fitter.confidence_interval_.equals(getattr(fitter, f"confidence_interval_{main}"))
 
@@ -94,7 +99,9 @@ def test_lives_invert_the_curve(template):
 def test_conditional_reliability_counts_from_the_given_age(template):
     fitter = fit(template, *data_for(template))
     estimate, lower, upper = fitter.reliability(3, given=2).iloc[0]
-    assert estimate == pytest.approx(fitter.predict(5) / fitter.predict(2))
+    # These two average their curves' ratios, which test_mean_life checks exactly.
+    is_mean = isinstance(fitter, lx.ModelAverageFitter | lx.WeibullPredictiveFitter)
+    assert estimate == pytest.approx(fitter.predict(5) / fitter.predict(2), rel=0.01 if is_mean else 1e-6)
     assert 0 <= lower <= estimate <= upper <= 1
 
 

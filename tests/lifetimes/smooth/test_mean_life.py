@@ -1,6 +1,7 @@
 """The mean life, and the life that remains."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -37,9 +38,7 @@ def test_the_mean_that_remains_is_the_area_under_the_rest_of_the_curve(template)
 def test_the_life_that_remains_inverts_the_reliability_from_that_age(template):
     fitter = fit(template, *data_for(template))
     estimate, lower, upper = fitter.b_life(25, given=3).iloc[0]
-    before, after = (
-        fitter.predict(3 + estimate * factor) / fitter.predict(3) for factor in (1 - 1e-6, 1 + 1e-6)
-    )
+    before, after = fitter.reliability(estimate * np.array([1 - 1e-6, 1 + 1e-6]), given=3)["estimate"]
     assert after <= 0.75 < before and lower <= estimate <= upper
 
 
@@ -94,3 +93,44 @@ def test_far_beyond_the_data_the_mean_and_the_median_that_remain_agree():
     fitter = lx.WeibullPredictiveFitter().fit([310, 480, 620, 790, 950] + [1000] * 3, [1] * 5 + [0] * 3)
     # By Markov's inequality, no median is over twice the mean.
     assert fitter.b_life(50, given=3000)["estimate"].item() < 2 * quietly(fitter.mean_life, given=3000)[0]
+
+
+PUMPS = np.array([310.0, 480, 620, 790, 950, 1000, 1000, 1000]), [1] * 5 + [0] * 3
+
+
+@pytest.mark.parametrize(
+    "fitter", [lx.WeibullBayesianFitter((1.5, 3)), lx.WeibullPredictiveFitter(), lx.ModelAverageFitter()]
+)
+def test_under_wear_what_remains_falls_with_age_and_lies_inside_its_limits(fitter):
+    fitter.fit(*PUMPS)
+    for ask in fitter.mean_life, partial(fitter.b_life, 50), partial(fitter.reliability, 200):
+        estimate, lower, upper = np.transpose([quietly(ask, given=age) for age in (0, 1000, 5000, 20_000)])
+        assert (np.diff(estimate) < 0).all() and (lower < estimate).all() and (estimate < upper).all()
+
+
+def test_with_a_nearly_known_shape_the_mean_that_remains_is_that_at_the_median_scale():
+    life = stats.weibull_min(2, scale=np.sqrt((PUMPS[0] ** 2).sum() / stats.gamma(5).median()))
+    right = integrate.quad(life.sf, 3000, 9000)[0] / life.sf(3000)
+    fitter = lx.WeibullBayesianFitter((1.99, 2.01)).fit(*PUMPS)
+    assert quietly(fitter.mean_life, given=3000)[0] == pytest.approx(right, rel=0.01)
+
+
+def test_the_predictive_chance_from_an_age_is_the_mean_of_the_weibulls_chances():
+    lives, shape = HOURS / 100, np.linspace(0.005, 9, 4000)
+    total = (lives[:, None] ** shape).sum(axis=0)
+    weight = special.softmax(6 * np.log(shape) + shape * np.log(lives).sum() - 8 * np.log(total))
+    right = weight @ (total / (total + 3.5**shape - 3**shape)) ** 8
+    table = lx.WeibullPredictiveFitter().fit(lives).reliability([0, 0.5, np.inf], given=3)
+    assert_allclose(table["estimate"], [1, right, 0], rtol=1e-4)
+
+
+def test_the_averages_chance_from_an_age_is_the_mean_of_its_curves_chances():
+    fitter = lx.ModelAverageFitter().fit(*PUMPS)
+    curves, right = fitter._curves, 0
+    shares = np.split(curves.weight[0], curves.sizes[0].cumsum())[:-1]
+    for family, share in enumerate(shares):
+        if share.any():
+            nodes, weight = curves.nodes(family)
+            start, end = nodes.cumulative_hazard(np.array([1200.0, 1400])).T
+            right += share.sum() * weight @ np.exp(start - end)
+    assert_allclose(fitter.reliability([0, 200, np.inf], given=1200)["estimate"], [1, right, 0])
