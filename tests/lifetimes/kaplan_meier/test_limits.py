@@ -1,3 +1,4 @@
+import lifelines
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -56,3 +57,29 @@ def test_robust_limits_match_rs_survfit_in_any_unit_of_weight():
     )
     assert_allclose(small.reliability(5).iloc[0], [0.7285534591, 0.2784660189, 0.9245481883])
     assert_allclose(reopened(large).reliability([1, 5, 15]), small.reliability([1, 5, 15]))
+
+
+@pytest.mark.parametrize("n", [6, 40, 500])
+def test_with_few_failures_the_upper_limit_is_clopper_and_pearsons(n):
+    table = lx.ProductLimitFitter().fit(np.arange(1, n + 1)).reliability(np.arange(1, 5))
+    assert_allclose(table["upper"], [stats.binomtest(n - k, n).proportion_ci().high for k in range(1, 5)])
+
+
+@pytest.mark.parametrize("n", [5, 12, 40, 500])
+def test_on_complete_data_each_side_holds_at_every_reliability(n):
+    table = lx.ProductLimitFitter().fit(np.arange(1, n + 1)).reliability(np.arange(n + 1).clip(0.5))
+    truth = np.linspace(0, 1, 5001)[1:-1, None]
+    chance = stats.binom.pmf(np.arange(n + 1), n, 1 - truth)
+    for holds in table["lower"].to_numpy() <= truth, truth <= table["upper"].to_numpy():
+        assert (chance * holds).sum(axis=1).min() > 0.93
+
+
+def test_with_enough_failed_and_left_the_limits_are_lifelines():
+    lives, times = np.arange(1, 41), np.arange(10, 31)
+    band = lifelines.KaplanMeierFitter().fit(lives).confidence_interval_.loc[times]
+    assert_allclose(lx.ProductLimitFitter().fit(lives).reliability(times)[["lower", "upper"]], band)
+
+
+def test_a_curve_that_ends_above_0_with_nobody_left_has_the_limits_of_one_that_ends_at_0():
+    table = lx.ProductLimitFitter("hazen").fit(np.arange(1, 11)).reliability(10)
+    assert_allclose(table.iloc[0], [0.05, 0, 1 - 0.025**0.1])

@@ -81,8 +81,9 @@ class StepFitter(Fitter, KaplanMeierFitter):
 class ProductLimitFitter(StepFitter):
     """Kaplan-Meier, and its variants through other plotting positions (Fadaam and Mohammed 2011).
 
-    With its defaults it equals lifelines' `KaplanMeierFitter`, band included. That band has no width
-    where the curve is 1 or 0; there, `reliability` and `b_life` give beta-product limits instead.
+    With its defaults it equals lifelines' `KaplanMeierFitter`, band included. That band is too narrow
+    where under ten units have failed or are left; there, `reliability` and `b_life` widen it to the
+    beta-product limits.
 
     Parameters
     ----------

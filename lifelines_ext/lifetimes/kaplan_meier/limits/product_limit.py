@@ -19,6 +19,8 @@ from lifelines_ext.lifetimes.kaplan_meier.curves import StepCurves
 
 VARIANCES = ("greenwood", "peto", "robust")
 _MOST_STEPS = 2000
+# The usual least count of each outcome for a normal approximation. Below it a log-log limit misses up to 13%.
+_ENOUGH = 10
 
 
 def still_at_risk(sample: Batch, ages: Array) -> Array:
@@ -137,6 +139,7 @@ class StepLimits(BetaProductLimits):
         self.time, self.at_risk = time[failed], np.append(np.inf, at_risk[failed])
         at_risk, failures = self.at_risk, np.append(0.0, failures[failed])
         self.share_of_one = np.where(at_risk > failures, 1 / (at_risk - failures), 0.0)
+        self.failed, self.emptied = failures.cumsum(), (at_risk <= failures).cumsum()
         self.greenwood = np.cumsum(self.share_of_one * failures / at_risk, out=failures)
         if variance == "robust":
             # Sampling weights count for Kish's effective number of units.
@@ -180,15 +183,27 @@ class StepLimits(BetaProductLimits):
         factor = np.exp(-special.ndtri(tail) * spread)
         return hazard / factor, hazard * factor
 
+    def _scarce(self, ages: Array, given: float) -> Pair:
+        """Whether, at each age, too few have failed for the band to hold, and whether too few are left."""
+        step, start = np.searchsorted(self.time, ages, side="right"), self._step(given)
+        enough = 0 if self.variance == "robust" else _ENOUGH  # sampling weights are no counts
+        left = still_at_risk(replace(self.sample, entry=None), ages)
+        is_emptied = self.emptied[step] > self.emptied[start]
+        return self.failed[step] - self.failed[start] < enough, (left < enough) | is_emptied
+
     @quiet()
     def mission_hazard(self, times: Array, given: float, tail: float) -> Pair:
-        """The band; but where it would claim certainty, the beta-product limits."""
+        """The band, widened to the beta-product limits where it claims certainty or rests on few units."""
         least, most = self.band(times, tail, given)
-        unknown = given + times > self.sample.time[0, -1]
-        if (certain := (most == 0) | (least == np.inf)).any():
-            exact = beta_product(self.sample, times[certain], given, tail)
-            before = self.band(self.time[self.time > given] - given, tail, given)[0]
-            floor = before.max(initial=0.0, where=before < np.inf)
-            most[certain] = np.where(most[certain] == 0, exact[1], np.inf)
-            least[certain] = np.where(least[certain] == 0, 0.0, np.maximum(exact[0], floor))
-        return least, np.where(unknown, np.inf, most)
+        few_failed, few_left = self._scarce(given + times, given)
+        none_failed = most == 0
+        if (rough := none_failed | few_failed | few_left).any():
+            exact = np.zeros((2, len(times)))
+            exact[:, rough] = beta_product(self.sample, times[rough], given, tail)
+            least = np.where(rough, np.fmin(least, exact[0]), least)
+            most = np.where(none_failed | few_left, np.fmax(most, exact[1]), most)
+        if few_left.any():  # the upper limit of R must not rise where the widening begins
+            steps = self.time[self.time > given]
+            before = self.band(steps[~np.logical_or(*self._scarce(steps, given))] - given, tail, given)[0]
+            least[few_left] = np.maximum(least[few_left], before.max(initial=0.0, where=before < np.inf))
+        return least, np.where(given + times > self.sample.time[0, -1], np.inf, most)
