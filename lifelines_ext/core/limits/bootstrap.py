@@ -9,7 +9,7 @@ import numpy as np
 from lifelines_ext._types import Array
 from lifelines_ext.core.curves import Curves
 from lifelines_ext.core.estimate import Method
-from lifelines_ext.core.limits.base import DrawLimits
+from lifelines_ext.core.limits.base import DrawLimits, Draws, Limits, Pair, Quantity
 from lifelines_ext.core.parameters import Parameter, each_range, parameter_values
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.batch import CHUNK_CELLS, Batch
@@ -82,3 +82,22 @@ class Bootstrap:
         return DrawLimits(
             f"percentile {self.name}", self.refits if self.shrink == 1 else type(self.population)(**fields)
         )
+
+
+class WiderLimits(Limits):
+    """On each side, the further of two methods' limits. So it holds whenever either does."""
+
+    def __init__(self, one: Limits, other: Limits) -> None:
+        self.name, self.one, self.other = f"{one.name}; or where wider, {other.name}", one, other
+
+    @property
+    def draws(self) -> Draws:
+        """Those of both, at even odds. They must be of one family."""
+        one, other = self.one.draws, self.other.draws
+        curves = type(one.curves).concatenate([one.curves, other.curves])
+        return Draws(curves, np.append(one.weight, other.weight) / 2)
+
+    @quiet()
+    def of(self, quantity: Quantity, points: Array, tail: float) -> Pair:
+        one, other = self.one.of(quantity, points, tail), self.other.of(quantity, points, tail)
+        return np.fmin(one[0], other[0]), np.fmax(one[1], other[1])

@@ -10,6 +10,7 @@ from scipy import special
 from lifelines_ext._types import Array
 from lifelines_ext.core.fit import Fit
 from lifelines_ext.core.limits.base import Draws, EnvelopeLimits, Limits, Pair
+from lifelines_ext.core.limits.bootstrap import WiderLimits
 from lifelines_ext.core.limits.chi_square import expected_failures
 from lifelines_ext.core.location_scale.conditional_weight import Tilt
 from lifelines_ext.core.location_scale.limits import ConditionalLimits
@@ -17,7 +18,7 @@ from lifelines_ext.core.model import LimitMethod
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.batch import Batch
 from lifelines_ext.core.samples.plans import can_be_repeated
-from lifelines_ext.lifetimes.smooth.limits import APPROXIMATE_LIMITS, location_scale_limits
+from lifelines_ext.lifetimes.smooth.limits import APPROXIMATE_LIMITS, PIVOTAL_LIMITS, location_scale_limits
 from lifelines_ext.lifetimes.weibull.curves import WeibullCurves
 from lifelines_ext.lifetimes.weibull.estimators.mle import log_time_on_test
 from lifelines_ext.lifetimes.weibull.estimators.predictive import ShapeDistribution
@@ -103,7 +104,15 @@ def _scale_variance(fit: Fit) -> Array:
         return np.exp(2 * fit.member.log_scale)[None] / (fit.member.shape**2 * fit.batch.n_failures)
 
 
+def _pivotal_or_conditional(fit: Fit) -> Limits:
+    """Under censoring by time the pivots depend on the truth, and put the upper limit of life too low."""
+    return WiderLimits(_PIVOTAL.limits(fit), _BY_TIME.limits(fit))
+
+
 WEIBULL_LIMITS = location_scale_limits(_conditional)
+_BY_TIME, _PIVOTAL = WEIBULL_LIMITS[0], PIVOTAL_LIMITS[0]
+# For an estimator other than the MLE.
+OTHER_LIMITS = (_PIVOTAL._replace(limits=_pivotal_or_conditional, applies=_BY_TIME.applies), _PIVOTAL)
 KNOWN_SHAPE_LIMITS = (
     LimitMethod(("auto", "exact"), _chi_square, _scale_variance, _has_gamma_total),
     *APPROXIMATE_LIMITS,

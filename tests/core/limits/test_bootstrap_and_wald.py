@@ -50,3 +50,19 @@ def test_many_lost_resamples_are_reported_at_the_callers_line():
     with pytest.warns(StatisticalWarning, match="could not be fitted") as caught:
         fitter.b_life(10)
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        lx.WeibullMixedFitter,
+        lx.WeibullMomentFitter,
+        lx.WeibullRankRegressionFitter,
+        lx.WeibullLeastSquaresFitter,
+    ],
+)
+def test_beyond_a_test_stopped_on_time_other_estimators_claim_no_more_than_the_likelihood(kind):
+    lives = np.random.default_rng(0).weibull(2, 60)
+    data = np.minimum(lives, 0.4), lives <= 0.4
+    ours, mle = (each().fit(*data).b_life([1, 50, 90]) for each in (kind, lx.WeibullMLEFitter))
+    assert (ours["lower"] < 1.02 * mle["lower"]).all() and (ours["upper"] > 0.98 * mle["upper"]).all()

@@ -18,6 +18,7 @@ from lifelines_ext.lifetimes.weibull.estimators.least_squares import (
 )
 from lifelines_ext.lifetimes.weibull.estimators.moments import CENSORED, weibull_moments
 from lifelines_ext.lifetimes.weibull.fitters.mle import SCALE, SHAPE
+from lifelines_ext.lifetimes.weibull.limits import OTHER_LIMITS
 from lifelines_ext.lifetimes.weibull.models import WEIBULL
 
 
@@ -38,7 +39,8 @@ class WeibullMomentFitter(ParametricFitter):
         Limits have confidence 1 - alpha.
     label : str, optional
     n_resamples : int, default 2000
-        The size of the bootstrap behind the limits.
+        The size of the bootstrap behind the limits. Under censoring by time they are widened to those of
+        `WeibullMLEFitter`.
     random_state : int, numpy.random.Generator or None, default 0
 
     Attributes
@@ -73,7 +75,10 @@ class WeibullMomentFitter(ParametricFitter):
         drops = self.censored == "drop"
         label = labelled("Weibull moments", drops and "survivors dropped")
         return self._other_model(
-            label, Method(weibull_moments, (self.censored,)), is_biased=_has_survivors if drops else no_data
+            label,
+            Method(weibull_moments, (self.censored,)),
+            OTHER_LIMITS,
+            is_biased=_has_survivors if drops else no_data,
         )
 
 
@@ -132,7 +137,7 @@ class WeibullRankRegressionFitter(ParametricFitter):
             f"Weibull RR{self.regress.upper()}", self.positions != "benard" and self.positions, self.weighting
         )
         method = Method(weibull_rank_regression, (self.regress, self.positions, self.weighting))
-        return self._other_model(label, method, positions=self.positions)
+        return self._other_model(label, method, OTHER_LIMITS, positions=self.positions)
 
     @property
     def r_squared_(self) -> float:
@@ -181,5 +186,5 @@ class WeibullLeastSquaresFitter(ParametricFitter):
     def _model(self) -> Model:
         label = labelled("Weibull least squares", self.positions != "mean" and self.positions)
         return self._other_model(
-            label, Method(weibull_least_squares, (self.positions,)), positions=self.positions
+            label, Method(weibull_least_squares, (self.positions,)), OTHER_LIMITS, positions=self.positions
         )

@@ -20,6 +20,7 @@ from lifelines_ext.lifetimes.weibull.fitters.classical import (
     WeibullRankRegressionFitter,
 )
 from lifelines_ext.lifetimes.weibull.fitters.mle import SCALE, SHAPE, WeibullMLEFitter
+from lifelines_ext.lifetimes.weibull.limits import OTHER_LIMITS
 from lifelines_ext.lifetimes.weibull.models import WEIBULL
 
 _COMPONENT_TYPES = {
@@ -157,6 +158,7 @@ class WeibullMixedFitter(ParametricFitter):
         return self._other_model(
             label,
             Method(mixed, (mixture,)),
+            OTHER_LIMITS,
             mixture=mixture,
             is_biased=lambda batch: first.is_biased(batch) or second.is_biased(batch),
         )
