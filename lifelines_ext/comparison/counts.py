@@ -38,16 +38,20 @@ from lifelines_ext.report.findings import LEVEL, Entry, Verdict
 from lifelines_ext.report.wording import reason, shortcuts
 
 _PERCENTS = [90, 95, 99]
+# With no model, the largest of n counts is enough with a chance of n / (n + 1), which must reach 95%.
+_FEWEST_WITHOUT_MODEL = 19
 
 
 def count_methods(mission: float, prior_rate: float | None) -> list[Any]:
-    shrinkage = [] if prior_rate is None else [PoissonShrinkageFitter(prior_rate, mission=mission)]
+    """A few periods cannot show that the rate is steady, so no family's limits take that for granted."""
+    common: dict[str, Any] = {"mission": mission, "interval": "robust"}
+    shrinkage = [] if prior_rate is None else [PoissonShrinkageFitter(prior_rate, **common)]
     return [
-        PoissonFitter("mle", mission),
-        PoissonFitter("umvue", mission),
+        PoissonFitter("mle", **common),
+        PoissonFitter("umvue", **common),
         *shrinkage,
         PoissonTrendFitter(mission=mission),
-        NegativeBinomialFitter(mission=mission),
+        NegativeBinomialFitter(**common),
     ]
 
 
@@ -113,13 +117,17 @@ class CountJudge(Judge):
         return self.follows_kaplan_meier(mle, through_steps=False) if np.isnan(p_value) else p_value >= LEVEL
 
 
+def _ranked(mles: dict[Family, Entry]) -> list[Entry]:
+    return sorted(mles.values(), key=lambda mle: (mle.aicc, len(mle.model.parameters)))
+
+
 def _choose_family(mles: dict[Family, Entry], judge: Judge) -> Verdict:
-    """The lowest AICc of those that pass; else Kaplan-Meier, if that could be fitted."""
+    """The lowest AICc of those that pass; else Kaplan-Meier, if that could be fitted and can give a stock."""
     if not mles:
         return Verdict(None, judged=False)
-    ranked = sorted(mles.values(), key=lambda mle: (mle.aicc, len(mle.model.parameters)))
+    ranked = _ranked(mles)
     chosen = next(filter(judge.passes, ranked), None)
-    if chosen is None and judge.entries[0].fit is None:
+    if chosen is None and (judge.entries[0].fit is None or judge.data.n < _FEWEST_WITHOUT_MODEL):
         return Verdict(ranked[0], fits=False)
     return Verdict(chosen, ground="supported" if len(mles) > 1 else "only")
 
@@ -128,6 +136,18 @@ def _default_counts(answer: Any) -> Array:
     """0, and a few counts across the fitted range."""
     counts = answer.percentile([0.9, 0.5, 0.1, 0.01])
     return np.unique(np.append(0.0, counts[np.isfinite(counts)]))
+
+
+def _stock_without_model(steps: Any, model: Any, data: CountData) -> Array:
+    """A new count is at most the j-th of n, in order, with a chance of j / (n + 1) or more (Wilks 1941).
+
+    Where no count is large enough for that, it is the largest, or the `model`'s stock if that is more.
+    """
+    levels = np.array(_PERCENTS) / 100
+    rank = np.ceil(np.array(_PERCENTS) * (data.n + 1) / 100)
+    stock = steps.percentile(1 - (np.minimum(rank, data.n) - 0.5) / data.n)
+    beyond = np.maximum(data.sample.time.max(), model.spares(levels, predictive=True))
+    return np.where((rank <= data.n) & np.isfinite(stock), stock, beyond).astype(int)
 
 
 def compare_counts(
@@ -163,6 +183,9 @@ def compare_counts(
         lives = answer.b_life(_PERCENTS)
     if isinstance(answer, CountFitter):
         spares = pd.Series(answer.spares(lives.index / 100, predictive=True), lives.index, name="spares")
+    elif mles:
+        stock = _stock_without_model(answer, _ranked(mles)[0].fitter, data)
+        spares = pd.Series(stock, lives.index, name="spares")
     return Comparison(
         summary=method_summary(entries, data),
         fitters=fitted_by_name(entries),

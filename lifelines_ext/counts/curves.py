@@ -29,7 +29,10 @@ def negative_binomial_survival(counts: Array, mean: Array | float, dispersion: A
     if not np.any(dispersion):
         return poisson_survival(counts, mean)
     excess = np.multiply(dispersion, mean)
-    mixed = special.betainc(np.floor(counts) + 1, np.divide(1, dispersion), excess / (1 + excess))
+    above, size = np.floor(counts) + 1, np.divide(1, dispersion)
+    mixed = special.betainc(above, size, excess / (1 + excess))
+    if np.any(excess > 1e8):  # that ratio rounds to 1, and the curve would never fall
+        mixed = np.where(excess > 1e8, special.betaincc(size, above, 1 / (1 + excess)), mixed)
     return np.where((excess > 1e-12) & (counts < np.inf), mixed, poisson_survival(counts, mean))
 
 

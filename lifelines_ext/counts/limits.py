@@ -11,12 +11,13 @@ from scipy import special
 from lifelines_ext._types import Array
 from lifelines_ext.core.fit import Fit
 from lifelines_ext.core.general_limits import has_failures
-from lifelines_ext.core.limits.base import EnvelopeLimits, Limits, Pair
+from lifelines_ext.core.limits.base import Draws, EnvelopeLimits, Limits, Pair, Quantity, WeightedLimits
 from lifelines_ext.core.limits.chi_square import expected_failures
 from lifelines_ext.core.limits.likelihood_ratio import LikelihoodLimits
 from lifelines_ext.core.limits.wald import WaldLimits
 from lifelines_ext.core.model import AUTO, LimitMethod
-from lifelines_ext.core.solvers.roots import find_root
+from lifelines_ext.core.solvers.roots import find_root, least_count
+from lifelines_ext.counts.bursts import burst_draws
 from lifelines_ext.counts.curves import NegativeBinomialCurves, PoissonCurves, TrendCurves
 from lifelines_ext.counts.estimators.negative_binomial import NegativeBinomialLikelihood
 from lifelines_ext.counts.estimators.poisson import poisson_likelihood, total_distribution
@@ -140,13 +141,83 @@ def _trend(fit: Fit) -> TrendLimits:
     return TrendLimits(fit.batch, fit.curves)
 
 
+class BurstLimits(WeightedLimits):
+    """Limits that allow for a rate that varies. They are never inside those of `at_least`."""
+
+    def __init__(self, draws: Draws, at_least: Limits | None = None) -> None:
+        super().__init__("allowing for a rate that varies", draws)
+        self.at_least = at_least
+
+    def of(self, quantity: Quantity, points: Array, tail: float) -> Pair:
+        return self._widened(super().of(quantity, points, tail), quantity, points, tail)
+
+    def percentile(self, survival: Array, tail: float) -> Pair:
+        """One search for each limit, which is far quicker than one for each draw."""
+        curves, weight = self.draws
+
+        def limit(level: float, share: float) -> float:
+            def share_above(count: int) -> float:
+                return float(weight @ (curves.survival(np.array([float(count)]))[:, 0] > level))
+
+            return least_count(share_above, share) if level > 0 else np.inf
+
+        lower, upper = np.array(
+            [[limit(level, share) for level in survival] for share in (1 - tail, tail)], float
+        )
+        return self._widened((lower, upper), lambda each, points: each.percentile(points), survival, tail)
+
+    def _widened(self, limits: Pair, quantity: Quantity, points: Array, tail: float) -> Pair:
+        if self.at_least is None:
+            return limits
+        least, most = self.at_least.of(quantity, points, tail)
+        return np.fmin(limits[0], least), np.fmax(limits[1], most)
+
+
+# Beyond this many rows the weights are slow to find, and a dispersion that matters is plain to see.
+_MOST_ROWS = 1000
+
+
+def may_hide_bursts(fit: Fit) -> bool:
+    """Scatter shows only in two periods or more, with a failure."""
+    batch = fit.batch
+    periods = batch.weight[0] @ (batch.exposure[0] > 0)
+    return fit.has_failures and _has_exact_counts(fit) and periods > 1 and batch.counts.size <= _MOST_ROWS
+
+
+def came_singly(batch: CountBatch) -> bool:
+    """Nothing then hints at bursts, and to allow for them would multiply the limits on the prior alone."""
+    return bool(batch.counts.max() <= 1)
+
+
+def _doubts_steady_rate(fit: Fit) -> bool:
+    return may_hide_bursts(fit) and not came_singly(fit.batch)
+
+
+def _robust_rate(fit: Fit) -> Limits:
+    """A steady rate has no weight among the draws, so its exact limits are kept too."""
+    return BurstLimits(burst_draws(fit.batch, fit.curves.mission[0], True), _exact_rate(fit))
+
+
+def _robust_overdispersed(fit: Fit) -> Limits:
+    return BurstLimits(burst_draws(fit.batch, fit.curves.mission[0], fit.curves.periods[0] > 1))
+
+
+_ROBUST = ("robust",)
+INTERVALS = AUTO + _ROBUST
 RATE_LIMITS = (
-    LimitMethod(AUTO, _exact_rate, _rate_information, _has_exact_counts),
-    LimitMethod(AUTO, _censored_rate, _rate_information),
+    LimitMethod(_ROBUST, _robust_rate, _rate_information, _doubts_steady_rate),
+    LimitMethod(INTERVALS, _exact_rate, _rate_information, _has_exact_counts),
+    LimitMethod(INTERVALS, _censored_rate, _rate_information),
 )
-SHRUNK_LIMITS = (LimitMethod(AUTO, _exact_rate, _shrunk_variance),)
+SHRUNK_LIMITS = (
+    LimitMethod(_ROBUST, _robust_rate, _shrunk_variance, _doubts_steady_rate),
+    LimitMethod(INTERVALS, _exact_rate, _shrunk_variance),
+)
 TREND_LIMITS = (LimitMethod(AUTO, _trend, lambda fit: _trend(fit).covariance),)
 OVERDISPERSED_LIMITS = (
-    LimitMethod(AUTO, _overdispersed, _overdispersed_information, has_failures),
-    LimitMethod(AUTO, lambda fit: without_dispersion(_exact_rate(fit)), lambda fit: np.full((2, 2), np.nan)),
+    LimitMethod(_ROBUST, _robust_overdispersed, _overdispersed_information, may_hide_bursts),
+    LimitMethod(INTERVALS, _overdispersed, _overdispersed_information, has_failures),
+    LimitMethod(
+        INTERVALS, lambda fit: without_dispersion(_exact_rate(fit)), lambda fit: np.full((2, 2), np.nan)
+    ),
 )

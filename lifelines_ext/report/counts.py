@@ -10,7 +10,8 @@ from lifelines_ext._types import Array
 from lifelines_ext.core.fitters.access import fit_of
 from lifelines_ext.core.samples.data import Data
 from lifelines_ext.core.samples.lifetimes import Lifetimes
-from lifelines_ext.counts.models import NEGATIVE_BINOMIAL
+from lifelines_ext.counts.limits import came_singly
+from lifelines_ext.counts.models import NEGATIVE_BINOMIAL, POISSON
 from lifelines_ext.report.findings import LEVEL, Entry, Findings, Verdict
 from lifelines_ext.report.tables import Table, curve_table, life_cells, limit_names
 from lifelines_ext.report.units import span
@@ -30,10 +31,25 @@ def count_cautions(trends: list[Entry], verdict: Verdict, data: Data) -> list[st
     notes = sample_cautions(verdict, data, "upper limits") + fit_cautions(verdict)
     if verdict.mle and verdict.mle.family is NEGATIVE_BINOMIAL:
         notes += [note.message for note in verdict.mle.fit.review()]
-    if not verdict.fits:
+    if (
+        verdict.mle
+        and not verdict.fits
+        and verdict.mle.fitter.dispersion_ < 1
+        and verdict.mle.family is POISSON
+    ):
+        notes.append(
+            "The counts vary less than chance failures do, so the stock may be more than is needed. Check "
+            "that they are not planned replacements."
+        )
+    elif not verdict.fits:
         notes.append(
             "The counts are not Poisson, so the limits may be far too narrow. Look for the cause with a "
             "Poisson regression."
+        )
+    if verdict.mle and verdict.mle.family is POISSON and came_singly(data.batch):
+        notes.append(
+            "No period had two failures, so the answer takes it that they come singly. If they can come in "
+            "bursts, the upper limits and the stock are too low."
         )
     for entry in trends:
         if entry.fitter.summary.loc["trend_", "p"] < LEVEL:

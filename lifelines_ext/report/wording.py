@@ -36,7 +36,10 @@ def reason(chosen: Entry, verdict: Verdict, data: Data) -> str:
         cause = "Only one unit has failed" if data.failures else "Nothing has failed"
         return f"{cause}, so no model can be tested. {mle.family.words} is assumed."
     if not verdict.fits:
-        return "No model tried fits these counts, but Kaplan-Meier needs every exposure to equal the mission."
+        return (
+            "No model tried fits these counts, but Kaplan-Meier needs 19 periods or more, each with an "
+            "exposure equal to the mission."
+        )
     evidence = fit_evidence(mle.p_value)
     if np.isnan(chosen.imse):
         size = (

@@ -11,6 +11,7 @@ from lifelines_ext.core.model import Model, Review, labelled
 from lifelines_ext.core.samples import settings
 from lifelines_ext.counts.estimators.negative_binomial import negative_binomial_mle
 from lifelines_ext.counts.fitters.base import CountFitter
+from lifelines_ext.counts.limits import INTERVALS
 from lifelines_ext.counts.models import NEGATIVE_BINOMIAL, count_model, note_long_mission, spans_periods
 
 
@@ -30,6 +31,9 @@ class NegativeBinomialFitter(CountFitter):
         mission, as when the rows are different machines. True draws a new rate each period, as when they
         are one machine's months; fewer spares are then enough. The default is False, with a warning
         where the choice changes the spares by more than a tenth.
+    interval : {"auto", "robust"}
+        "auto" is the likelihood ratio. "robust" is as for `PoissonFitter`: it puts a wide prior on the
+        dispersion, and so gives limits of a useful size even where all the failures came in one period.
 
     Attributes
     ----------
@@ -50,6 +54,7 @@ class NegativeBinomialFitter(CountFitter):
     dispersion_ = parameter("dispersion_", "The squared coefficient of variation of the periods' rates.")
 
     independent_periods = Setting(settings.optional(settings.flag), default=None)
+    interval = Setting(settings.choice, INTERVALS, default="auto")
 
     @not_alpha
     def __init__(
@@ -57,10 +62,13 @@ class NegativeBinomialFitter(CountFitter):
         mission: float = 1.0,
         *,
         independent_periods: bool | None = None,
+        interval: str = "auto",
         alpha: float = 0.05,
         label: str | None = None,
     ) -> None:
-        self._configure(alpha, label, mission=mission, independent_periods=independent_periods)
+        self._configure(
+            alpha, label, mission=mission, independent_periods=independent_periods, interval=interval
+        )
 
     def _model(self) -> Model:
         reviews = []
@@ -72,6 +80,7 @@ class NegativeBinomialFitter(CountFitter):
             label=labelled("Negative binomial", self.independent_periods and "independent periods"),
             method=Method(negative_binomial_mle, (self.mission, bool(self.independent_periods))),
             reviews=tuple(reviews),
+            interval=self.interval,
         )
 
     def _summary_notes(self) -> Rows:

@@ -9,7 +9,7 @@ from lifelines_ext.core.model import Model, labelled
 from lifelines_ext.core.samples import settings
 from lifelines_ext.counts.estimators.poisson import poisson_shrinkage
 from lifelines_ext.counts.fitters.base import CountFitter
-from lifelines_ext.counts.limits import SHRUNK_LIMITS
+from lifelines_ext.counts.limits import INTERVALS, SHRUNK_LIMITS
 from lifelines_ext.counts.models import POISSON, POISSON_TREND, count_model
 
 
@@ -26,6 +26,10 @@ class PoissonFitter(CountFitter):
         likelihood-ratio limits. "umvue" is unbiased, and needs a mission within the total exposure.
     mission : float, default 1
         The exposure that the curve refers to.
+    interval : {"auto", "robust"}
+        "auto" takes the rate as steady. With "robust", the limits and the predictive `spares` also allow for
+        as much variation of the rate between periods as the counts could hide. That needs 2 to 1,000
+        rows, no censoring, and two failures in one of them; otherwise it is the same as "auto".
     alpha : float, default 0.05
         Limits have confidence 1 - alpha.
     label : str, optional
@@ -45,18 +49,31 @@ class PoissonFitter(CountFitter):
     """
 
     method = Setting(settings.choice, ("mle", "umvue"))
+    interval = Setting(settings.choice, INTERVALS, default="auto")
 
     def __init__(
-        self, method: str = "mle", mission: float = 1.0, *, alpha: float = 0.05, label: str | None = None
+        self,
+        method: str = "mle",
+        mission: float = 1.0,
+        *,
+        interval: str = "auto",
+        alpha: float = 0.05,
+        label: str | None = None,
     ) -> None:
-        self._configure(alpha, label, method=method, mission=mission)
+        self._configure(alpha, label, method=method, mission=mission, interval=interval)
 
     def _model(self) -> Model:
         if self.method == "mle":
-            return count_model(POISSON, self.mission)
+            return count_model(POISSON, self.mission, interval=self.interval)
         method = Method(poisson_shrinkage, (self.mission, 0.0, 1.0))
         return count_model(
-            POISSON, self.mission, label="Poisson UMVUE", method=method, is_mle=False, widens=True
+            POISSON,
+            self.mission,
+            label="Poisson UMVUE",
+            method=method,
+            is_mle=False,
+            widens=True,
+            interval=self.interval,
         )
 
 
@@ -74,7 +91,7 @@ class PoissonShrinkageFitter(CountFitter):
     shrinkage : float, optional
         A fixed w, the weight *on the data*. By default it is D / (D + MSE), D being the squared distance
         between the two curves. With no failure the estimated MSE is 0, so the prior gets no weight.
-    mission, alpha, label
+    mission, interval, alpha, label
         As for `PoissonFitter`.
 
     Attributes
@@ -93,6 +110,7 @@ class PoissonShrinkageFitter(CountFitter):
 
     prior_rate = Setting(settings.positive)
     shrinkage = Setting(settings.optional(settings.fraction), True)
+    interval = Setting(settings.choice, INTERVALS, default="auto")
 
     def __init__(
         self,
@@ -100,10 +118,13 @@ class PoissonShrinkageFitter(CountFitter):
         shrinkage: float | None = None,
         mission: float = 1.0,
         *,
+        interval: str = "auto",
         alpha: float = 0.05,
         label: str | None = None,
     ) -> None:
-        self._configure(alpha, label, prior_rate=prior_rate, shrinkage=shrinkage, mission=mission)
+        self._configure(
+            alpha, label, prior_rate=prior_rate, shrinkage=shrinkage, mission=mission, interval=interval
+        )
 
     def _model(self) -> Model:
         label = labelled(
@@ -113,7 +134,14 @@ class PoissonShrinkageFitter(CountFitter):
         )
         method = Method(poisson_shrinkage, (self.mission, self.prior_rate, self.shrinkage))
         return count_model(
-            POISSON, self.mission, label=label, method=method, limits=SHRUNK_LIMITS, is_mle=False, widens=True
+            POISSON,
+            self.mission,
+            label=label,
+            method=method,
+            limits=SHRUNK_LIMITS,
+            is_mle=False,
+            widens=True,
+            interval=self.interval,
         )
 
     @property
