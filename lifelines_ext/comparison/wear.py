@@ -24,6 +24,9 @@ from lifelines_ext.exceptions import collected_notes
 from lifelines_ext.lifetimes.average.fitters import ModelAverageFitter
 from lifelines_ext.lifetimes.bayesian.fitters import WeibullBayesianFitter
 from lifelines_ext.lifetimes.kaplan_meier.fitters.product_limit import ProductLimitFitter
+from lifelines_ext.lifetimes.location_scale.frechet import FrechetMLEFitter
+from lifelines_ext.lifetimes.location_scale.loglogistic import LogLogisticMLEFitter
+from lifelines_ext.lifetimes.location_scale.lognormal import LogNormalMLEFitter
 from lifelines_ext.lifetimes.weibull.fitters.mle import WeibullMLEFitter
 from lifelines_ext.regression.stress import Stress
 from lifelines_ext.report.description import Report
@@ -75,7 +78,8 @@ def _ends_to_one_side(wear: Wear) -> bool:
     """A t test of the units' last residuals, from which their paths are carried on."""
     paths = wear.paths
     last = paths.residuals[paths.readings.last][paths.readings.counts > 2]
-    if len(last) < 4 or abs(last.mean()) < 1e-3 * np.ptp(paths.scaled(paths.readings.value)):
+    values = paths.scaled(paths.readings.value) if paths.form.takes_logs else paths.readings.value
+    if len(last) < 4 or abs(last.mean()) < 1e-3 * np.ptp(values):
         return False
     return bool(abs(last.mean()) * len(last) ** 0.5 > stats.t.isf(0.001, len(last) - 1) * last.std(ddof=1))
 
@@ -121,7 +125,11 @@ def _fitter_for(sample: Lifetimes, shape: Any, alpha: float, average: bool) -> A
         )
     if shape_is_unknowable(Data(sample)) or np.ptp(np.log(sample.time)) < 1e-6:
         return ProductLimitFitter(interval="beta", alpha=alpha)
-    return ModelAverageFitter(alpha=alpha) if average else WeibullMLEFitter(alpha=alpha)
+    if not average:
+        return WeibullMLEFitter(alpha=alpha)
+    # A life found from a path has no early failures, so the laws that allow for them take no part.
+    laws = [WeibullMLEFitter(), LogNormalMLEFitter(), LogLogisticMLEFitter(), FrechetMLEFitter()]
+    return ModelAverageFitter(laws, alpha=alpha)
 
 
 def analyse_wear(

@@ -7,8 +7,9 @@ the limits gets one such warp, picked by the support of its form and bend.
 
 from __future__ import annotations
 
+import functools
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn, Self
 
@@ -102,16 +103,56 @@ class WarpedLimits(Limits):
         return np.fmin.reduce(lowers), np.fmax.reduce(uppers)
 
 
+@dataclass
+class MedianCurve(Curves):
+    """Each figure is the median over the draws behind the limits, and so lies between its own limits.
+
+    The mean curve of the lives need not. It knows one form of path, and at a great age it is made of its
+    longest-lived draws alone.
+    """
+
+    limits: Callable[[], Limits]
+
+    def __len__(self) -> int:
+        return 1
+
+    def _median(self, quantity: Quantity, points: Array) -> Array:
+        return np.mean(self.limits().of(quantity, np.ravel(points), 0.5), axis=0)[None]
+
+    def cumulative_hazard(self, times: Array) -> Array:
+        return self._median(lambda curves, ages: curves.cumulative_hazard(ages), times)
+
+    def mission_hazard(self, times: Array, given: Array | float) -> Array:
+        return self._median(lambda curves, ages: curves.mission_hazard(ages, given), times)
+
+    def hazard(self, times: Array) -> Array:
+        return self._median(lambda curves, ages: curves.hazard(ages), times)
+
+    def life(self, cumulative_hazard: Array) -> Array:
+        return self._median(lambda curves, levels: curves.life(levels), cumulative_hazard)
+
+    def remaining_life(self, survival: Array, given: Array | float) -> Array:
+        return self._median(lambda curves, levels: curves.remaining_life(levels, given), survival)
+
+    def mean(self) -> Array:
+        return self.mean_remaining_life(0.0)
+
+    def mean_remaining_life(self, given: Array | float) -> Array:
+        return self._median(lambda curves, _: curves.mean_remaining_life(given)[:, None], np.zeros(1))[0]
+
+
 class LifeFromWear(ContinuousFitter, NonParametricUnivariateFitter):
     """The `answer` on readings of wear: a fit to the lives, whose limits count the error of the paths."""
 
     def __init__(self, source: Any, plain: Any, warps: Array) -> None:
         self._source, fit = source, fit_of(plain)
         self._configure(plain.alpha, plain.label)
-        limits = LimitMethod(AUTO, lambda _: WarpedLimits(fit.limits, warps))
-        self._adopt(
-            Fit(replace(fit.model, limits=(limits,), widens=True), fit.sample, fit.batch, fit.estimate)
-        )
+        warped = functools.cache(lambda: WarpedLimits(fit.limits, warps))
+        model = replace(fit.model, limits=(LimitMethod(AUTO, lambda _: warped()),), widens=True)
+        estimate = fit.estimate
+        if fit.has_failures and fit.curves.is_predictive:
+            estimate = replace(estimate, curves=MedianCurve(warped))
+        self._adopt(Fit(model, fit.sample, fit.batch, estimate))
 
     def fit(self, *args: Any, **kwargs: Any) -> NoReturn:
         """Not defined: call `analyse` again."""

@@ -150,6 +150,8 @@ class Wear:
         frame = pd.DataFrame(table, pd.Index(self.readings.names, name="unit", tupleize_cols=False))
         bend = None if np.isnan(self.paths.bend) else self.paths.bend
         frame.attrs = {"path": self.paths.form.name, "bend": bend, **self.paths.coefficients()}
+        if self.paths.form.has_baseline:
+            frame.attrs["baseline"] = float(self.paths.baseline)
         return frame
 
 
@@ -177,7 +179,8 @@ def degradation_lifetimes(
         By unit: ``life``; ``failed``; and ``extrapolated``, True if the life lies beyond its readings. A unit
         that shows no drift towards the threshold, or whose path never gets there, is not ``failed``, and its
         ``life`` is an age that it will outlast. ``attrs`` has the ``path``, its ``bend`` (for a power, the
-        exponent), and each unit's ``intercept`` and ``slope``.
+        exponent), and each unit's ``intercept`` and ``slope``. If it has a ``baseline``, those are of the
+        log of the reading's distance from that.
 
     Raises
     ------

@@ -5,6 +5,7 @@ A path is g(reading) = a + b f(age). Each unit has its own a and b; the bend of 
     linear        f = t
     power         f = t^bend
     exponential   f = t and g = log; or, where the readings' logs do not serve, f = (exp(bend t) - 1) / bend
+                  or f = t and g = log |reading - baseline|, the bend setting a baseline that the units share
     saturating    f = (1 - exp(-bend t)) / bend
 
 Ages are shares of the last one seen. With d spare readings, a path's log-likelihood is -d/2 log(residual sum
@@ -27,6 +28,7 @@ from lifelines_ext.degradation.readings import Readings
 
 PATHS = ("linear", "power", "exponential", "saturating")
 _NODES = 15
+_GAUSS_NEWTON_STEPS = 4
 
 
 class Form(NamedTuple):
@@ -37,6 +39,7 @@ class Form(NamedTuple):
     age: Callable[[Array, float], Array] = lambda f, _: f
     prior: tuple[float, float] | None = None
     takes_logs: bool = False
+    has_baseline: bool = False
 
 
 LINEAR = Form("linear")
@@ -46,6 +49,9 @@ FORMS = (
     Form("power", lambda t, p: t**p, lambda f, p: f ** (1 / p), (0.0, 0.7)),
     _ON_LOGS,
     Form("exponential", lambda t, k: np.expm1(k * t) / k, lambda f, k: np.log1p(k * f) / k, (0.0, 0.8)),
+    # With a common bend, a quick unit is only steeper. Here it also bends sooner, as when wear feeds on
+    # itself. The bend is a typical unit's growth, exp(k) - 1, and its prior is like that of k above.
+    Form("exponential", prior=(0.6, 1.2), has_baseline=True),
     Form("saturating", lambda t, k: -np.expm1(-k * t) / k, lambda f, k: -np.log1p(-k * f) / k, (0.3, 0.8)),
 )
 
@@ -62,18 +68,44 @@ class Paths:
     def __post_init__(self) -> None:
         data = self.readings
         self.last_age = data.age.max()
-        self.sign = np.sign(data.value[0]) if self.form.takes_logs else 1.0
-        f, y = self.form.clock(data.age / self.last_age, self.bend), self.scaled(data.value)
-        self.mean_f, self.mean_y = data.by_unit(f) / data.counts, data.by_unit(y) / data.counts
+        self.sign, self.baseline = np.sign(data.value[0]) if self.form.takes_logs else 1.0, 0.0
+        f = self.form.clock(data.age / self.last_age, self.bend)
+        if self.form.has_baseline:
+            self._fit_from_baseline(f)
+        else:
+            self.residuals = self._fit_lines(f, self.scaled(data.value), np.ones(len(f)))
+
+    def _fit_lines(self, f: Array, y: Array, weight: Array) -> Array:
+        """Weighted least squares for each unit. Returns the residuals."""
+        data = self.readings
+        total = data.by_unit(weight)
+        self.mean_f, self.mean_y = data.by_unit(weight * f) / total, data.by_unit(weight * y) / total
         f, y = f - self.mean_f.repeat(data.counts), y - self.mean_y.repeat(data.counts)
-        self.spread = data.by_unit(f * f)
-        self.slope = np.where(self.spread > 0, data.by_unit(f * y) / self.spread, 0.0)
-        self.residuals = y - self.slope.repeat(data.counts) * f
+        self.spread = data.by_unit(weight * f * f) * (data.counts > 1)
+        self.slope = np.where(self.spread > 0, data.by_unit(weight * f * y) / self.spread, 0.0)
+        return y - self.slope.repeat(data.counts) * f
+
+    def _fit_from_baseline(self, f: Array) -> None:
+        """Least squares in the readings' own unit, since noise may carry one across the baseline."""
+        start, change = self.readings.typical_course
+        self.sign, self.baseline = np.sign(change), start - change / self.bend
+        distance = self.sign * (self.readings.value - self.baseline)
+        fitted = np.maximum(distance, abs(change) / self.bend / 2)
+        for _ in range(_GAUSS_NEWTON_STEPS):
+            y = self.sign * (np.log(fitted) + np.clip(distance / fitted - 1, -1, 1))
+            fitted = np.exp(self.sign * (y - self._fit_lines(f, y, fitted**2)))
+        self.residuals = self.sign * (distance - fitted)
+
+    @property
+    def _has_log_scale(self) -> bool:
+        return self.form.takes_logs or self.form.has_baseline
 
     @quiet()
     def scaled(self, values: Array | float) -> Array:
         """g, which rises with the reading."""
-        return self.sign * np.log(self.sign * values) if self.form.takes_logs else np.asarray(values)
+        if not self._has_log_scale:
+            return np.asarray(values)
+        return self.sign * np.log(self.sign * (values - self.baseline))
 
     @property
     def spare_readings(self) -> int:
@@ -81,7 +113,7 @@ class Paths:
 
     @cached_property
     def variance(self) -> float:
-        """Of a reading about its path, on the scale g."""
+        """Of a reading about its path, on the scale of the residuals."""
         return float(self.residuals @ self.residuals / max(self.spare_readings, 1))
 
     @property
@@ -102,7 +134,7 @@ class Paths:
         """The fitted readings, for ages as (units, points)."""
         f = self.form.clock(ages / self.last_age, self.bend)
         y = self.mean_y[:, None] + self.slope[:, None] * (f - self.mean_f[:, None])
-        return self.sign * np.exp(self.sign * y) if self.form.takes_logs else y
+        return self.baseline + self.sign * np.exp(self.sign * y) if self._has_log_scale else y
 
     @quiet()
     def crossings(self, threshold: float, direction: float, steeper_by: Array | float = 0.0) -> Array:
@@ -181,6 +213,8 @@ def weigh_forms(readings: Readings, threshold: float, path: str) -> list[Candida
     """The forms that `path` allows and the readings can tell, the best supported first."""
     has_logs = bool((np.append(readings.value, threshold) * np.sign(threshold) > 0).all())
     forms = [form for form in FORMS if path in ("auto", form.name) and (has_logs or not form.takes_logs)]
+    if not readings.typical_course[1]:
+        forms = [form for form in forms if not form.has_baseline]
     if path == "exponential" and has_logs:
         forms = [_ON_LOGS]
     if readings.counts.max() < 3:

@@ -42,6 +42,12 @@ class Readings:
     def counts(self) -> Array:
         return self.last - self.first + 1
 
+    @cached_property
+    def typical_course(self) -> tuple[float, float]:
+        """The medians of the units' first readings, and of their changes from first to last."""
+        start, end = self.value[self.first], self.value[self.last]
+        return float(np.median(start)), float(np.median(end - start))
+
     def without(self, left_out: Array) -> Readings:
         kept = ~left_out
         return Readings(self.names, self.unit[kept], self.age[kept], self.value[kept], self.notes)

@@ -5,7 +5,9 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from lifelines.exceptions import StatisticalWarning
 from numpy.testing import assert_allclose
+from scipy import optimize, stats
 
 import lifelines_ext as lx
 from tests.calibration import wear
@@ -13,6 +15,13 @@ from tests.calibration import wear
 
 def readings(path="straight", units=8, noise=0.01):
     return wear.readings_of(np.random.default_rng(3), path, wear.LIVES["Weibull"], units, noise)
+
+
+def average_without_early_failures(alpha=0.05):
+    return lx.ModelAverageFitter(
+        [lx.WeibullMLEFitter(), lx.LogNormalMLEFitter(), lx.LogLogisticMLEFitter(), lx.FrechetMLEFitter()],
+        alpha=alpha,
+    )
 
 
 def test_a_bare_table_offers_its_reading_and_asks_for_the_threshold():
@@ -33,15 +42,58 @@ def test_the_answer_says_what_it_rests_on_and_survives_a_pickle():
 
 def test_exact_paths_give_the_limits_of_their_lives():
     result = lx.analyse(readings(noise=0), reading="wear", threshold=1).result
-    plain = lx.ModelAverageFitter().fit(result.lives["life"])
-    assert_allclose(result.b_lives, plain.b_life([1, 10, 50]), rtol=0.01)
+    plain = average_without_early_failures().fit(result.lives["life"])
+    limits = ["lower", "upper"]
+    assert_allclose(result.b_lives[limits], plain.b_life([1, 10, 50])[limits], rtol=0.01)
+    # Limits of almost no confidence close in on the median.
+    narrow = average_without_early_failures(alpha=0.999).fit(result.lives["life"])
+    assert_allclose(result.b_lives["estimate"], narrow.b_life([1, 10, 50])["upper"], rtol=0.01)
 
 
 def test_uncertain_paths_widen_the_limits():
-    result = lx.analyse(readings("power 2", 15, 0.05), reading="wear", threshold=1).result
-    plain = lx.ModelAverageFitter().fit(result.lives["life"], result.lives["failed"]).b_life(50).loc[50]
-    own = result.b_lives.loc[50]
-    assert own["upper"] / own["lower"] > 1.1 * plain["upper"] / plain["lower"]
+    def widening(seed):
+        table = wear.readings_of(np.random.default_rng(seed), "power 2", wear.LIVES["Weibull"], 15, 0.05)
+        result = lx.analyse(table, reading="wear", threshold=1).result
+        plain = average_without_early_failures().fit(result.lives["life"], result.lives["failed"])
+        own, plain = result.b_lives.loc[50], plain.b_life(50).loc[50]
+        return own["upper"] / own["lower"] / (plain["upper"] / plain["lower"])
+
+    assert stats.gmean([widening(seed) for seed in range(8)]) > 1.1
+
+
+def test_ten_lives_give_a_useful_lower_limit_of_b1():
+    truth, ages = stats.lognorm(0.25), np.linspace(0, 0.5, 7)
+    lives = truth.ppf((np.arange(10) + 0.5) / 10)
+    table = pd.DataFrame([(i, t, t / life) for i, life in enumerate(lives) for t in ages])
+    result = lx.analyse(table.set_axis(["unit", "hours", "wear"], axis=1), reading="wear", threshold=1).result
+    assert truth.ppf(0.01) / 4 < result.b_lives.loc[1, "lower"] < truth.ppf(0.01)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_units_that_bend_at_their_own_pace_get_their_true_lives(sign):
+    ages, lives = np.linspace(0.05, 0.5, 8), np.linspace(0.6, 1.6, 9)
+    values = sign * np.expm1(2 * ages / lives[:, None]) / np.expm1(2)
+    found = lx.degradation_lifetimes(np.tile(ages, 9), values.ravel(), np.arange(9).repeat(8), sign)
+    assert_allclose(found["life"], lives, rtol=1e-3)
+    assert found.attrs["baseline"] == pytest.approx(-sign / np.expm1(2), rel=1e-3)
+
+
+def test_paths_from_a_baseline_are_least_squares_in_the_readings():
+    table = readings("exponential, from 0", 12, 0.003)
+    attrs = lx.degradation_lifetimes(table["hours"], table["wear"], table["unit"], 1).attrs
+    for unit, own in table.groupby("unit"):
+        (a, b), _ = optimize.curve_fit(
+            lambda t, a, b: attrs["baseline"] + np.exp(a + b * t), own["hours"], own["wear"], [-2, 2]
+        )
+        assert (attrs["intercept"][unit], attrs["slope"][unit]) == pytest.approx((a, b), rel=1e-4)
+
+
+def test_a_very_old_units_remaining_life_lies_inside_its_limits():
+    answer = lx.analyse("turbine_blades", threshold=30).result.answer
+    with pytest.warns(StatisticalWarning, match="rests mostly"):
+        mean = answer.mean_life(given=1500)
+    for table in answer.b_life([10, 50], given=1500), answer.reliability([50, 200], given=1500), mean:
+        assert ((table["lower"] < table["estimate"]) & (table["estimate"] < table["upper"])).all()
 
 
 def test_far_extrapolation_gets_a_caution():
