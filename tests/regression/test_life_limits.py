@@ -146,7 +146,8 @@ def test_with_no_covariate_the_limits_are_those_of_one_sample(family, own, late)
 def test_a_level_of_one_unit_has_finite_limits():
     table = stopped_on_time()
     table["odd"] = table.index == table["e"].idxmax()
-    lower, upper = lx.LifeRegressionFitter().fit(table, "t", "e").confidence_intervals_.iloc[2]
+    with pytest.warns(StatisticalWarning, match="rests on one unit or two"):
+        lower, upper = lx.LifeRegressionFitter().fit(table, "t", "e").confidence_intervals_.iloc[2]
     assert -5 < lower < upper < 5
 
 
@@ -160,3 +161,15 @@ def test_with_few_failures_a_term_it_warns_and_no_search_ends_far_from_its_limit
             life = lx.LifeRegressionFitter().fit(table, "t", entry_col="entry").at(x.iloc[0])
         _, lower, upper = life.reliability(np.sqrt(-np.log(0.9))).iloc[0]
         assert lower < upper
+
+
+@pytest.mark.parametrize("odd", [[1, 1], [1, 2], [200]])
+def test_an_effect_that_rests_on_a_unit_or_two_does_not_collapse_the_limits(odd):
+    for seed in range(20):
+        table = stopped_on_time(25, seed).sort_values("e", ascending=False)
+        table["z"] = np.append(odd, np.random.default_rng(seed).normal(size=25 - len(odd)) * (odd == [200]))
+        formula = "x + z" if odd == [200] else "x + C(z)"
+        with pytest.warns(StatisticalWarning, match="the limits are rough"):
+            modified = lx.LifeRegressionFitter().fit(table, "t", "e", formula=formula)
+        plain = lx.LifeRegressionFitter(interval="likelihood").fit(table, "t", "e", formula=formula)
+        assert (np.diff(modified.confidence_intervals_) > np.diff(plain.confidence_intervals_) / 2).all()

@@ -188,11 +188,19 @@ class LifeRegression:
             self.sample if has_no_covariate else None,
         )
 
-    @property
-    def is_sparse(self) -> bool:
-        """Whether r* is used with under two failures a parameter, where it no longer keeps its level."""
-        is_few = next(iter(self.fits.values())).likelihood.design.failures < 2 * (self.matrix.shape[1] + 1)
-        return is_few and self.arguments["interval"] == "auto" and isinstance(self.limits, BySignedRoot)
+    def roughness(self) -> str | None:
+        """Why r* will not keep its level on these data, if it is used and will not."""
+        design = next(iter(self.fits.values())).likelihood.design
+        leverage = np.einsum("ij,ij->j", design.basis, design.basis).max() / design.weight.sum()
+        if design.failures < 2 * (len(design.basis) + 1):
+            reason = "There are under two failures for each parameter"
+        elif leverage > 0.499:  # each unit of a level of two has a half
+            reason = "Some effect rests on one unit or two"
+        else:
+            return None
+        return (
+            reason if self.arguments["interval"] == "auto" and isinstance(self.limits, BySignedRoot) else None
+        )
 
     def contrasts(self, matrix: Array, tail: float) -> Array:
         """Each row's x'beta with its limits, as (rows, 3)."""

@@ -114,11 +114,8 @@ class LifeRegressionFitter(RefitsWhenOpened, Scores):
         self._timeline, self._left_roles = times, None
         for note in self._result.covariates.notes:
             warn(*note)
-        if self._result.is_sparse:
-            warn(
-                "There are under two failures for each parameter, so the limits are rough, and may be too "
-                "narrow. Use fewer terms if you can."
-            )
+        if reason := self._result.roughness():
+            warn(f"{reason}, so the limits are rough, and may be too narrow. Use fewer terms if you can.")
         return self
 
     def fit(

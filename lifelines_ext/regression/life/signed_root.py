@@ -24,8 +24,8 @@ from lifelines_ext.regression.life.likelihood import RegressionLikelihood
 
 # At the maximum the correction is 0 / 0, so within this many standard errors r* is carried on straight.
 _NEAR = 0.05
-# A level of one unit has a score of 0. This share of j^ in each covariance keeps I invertible then.
-_RIDGE = 1e-6
+# In any direction, I is at least this share of j^. See `_log_u`.
+_LEAST_SCATTER = 0.5
 
 
 def _outer(left: Array, right: Array) -> Array:
@@ -45,7 +45,11 @@ class SignedRoot:
         self.maximum, self.L = value[0], np.linalg.cholesky(np.linalg.inv(-hessian[0]))
         self.scores = self.L.T @ likelihood.scores(self.peak)
         self.peak_moment, covariance = likelihood.moments(self.scores, best.point)
-        self.log_det_I = np.linalg.slogdet(covariance[0] @ self.L + _RIDGE * np.eye(len(self.L)))[1]
+        # The correction is of the order of parameters / sqrt(failures). More than that is one unit's noise.
+        self.most_correction = max(len(self.peak) / np.sqrt(likelihood.design.failures), 1.0)
+        self.scatter, axes = np.linalg.eigh(covariance[0] @ self.L)
+        self.shortfall = (axes * np.maximum(_LEAST_SCATTER - self.scatter, 0.0)) @ axes.T
+        self.log_det_I = np.log(np.maximum(self.scatter, _LEAST_SCATTER)).sum()
 
     def error(self, c: Array) -> Array:
         """The standard error of c'theta."""
@@ -77,10 +81,16 @@ class SignedRoot:
         return maximise(within, start, tolerance=1e-6 * np.minimum(row_dot(start, normal) ** 2, 4), steps=60)
 
     def _log_u(self, normal: Array, best: Maximum) -> Array:
-        """det[q, S N] is that of q c' + S P."""
+        """det[q, S N] is that of q c' + S P.
+
+        I should be near j^. But an effect that rests on a unit or two fits them closely, so their scores are
+        near 0, and S / I is noise. In such directions I is made up from j^, and S and q by as much times the
+        mean ratio of S to I. That step is ours, and does nothing where every effect rests on many units.
+        """
         moment, covariance = self.likelihood.moments(self.scores, self.peak + best.point @ self.L.T)
-        q = self.peak_moment - moment - _RIDGE * best.point
-        S = covariance @ self.L + _RIDGE * np.eye(len(self.L))
+        q, S = self.peak_moment - moment, covariance @ self.L
+        ratio = np.abs(np.einsum("pii->p", S))[:, None] / self.scatter.sum()
+        q, S = q - ratio * best.point @ self.shortfall, S + ratio[:, None] * self.shortfall
         joined = S + _outer(q - np.einsum("pij,pj->pi", S, normal), normal)
         return np.linalg.slogdet(joined)[1] - np.linalg.slogdet(best.hessian)[1] / 2 - self.log_det_I
 
@@ -94,6 +104,6 @@ class SignedRoot:
         r = np.copysign(np.sqrt(2 * np.maximum(self.maximum - best.value, 0.0)), distance)
         if self.is_modified:
             correction = (self._log_u(normal, best) - np.log(np.abs(r))) / r
-            r = r + np.where(np.isfinite(correction), correction, 0.0)
+            r = r + np.nan_to_num(correction).clip(-self.most_correction, self.most_correction)
         r = np.where(np.isinf(wanted), wanted, r + wanted - distance)
         return r, np.where(np.isfinite(best.value)[:, None], best.point, last)

@@ -86,7 +86,8 @@ def draw_design(rng, average=False, failures_a_parameter=(3, 8), interval="auto"
         if not average:  # each family has its own
             found["sigma"] = sigma, *fitter.sigma_interval_
         if covariates:
-            found["coefficient"] = np.exp([beta[0], *fitter.confidence_intervals_.loc["x0"]])
+            with np.errstate(over="ignore"):  # a limit may be all but infinite
+                found["coefficient"] = np.exp([beta[0], *fitter.confidence_intervals_.loc["x0"]])
         if centres[0] != centres[-1]:
             factor = fitter.acceleration_factor(x.iloc[-1], row)
             found["acceleration factor"] = np.exp(centres[0] - centres[-1]), *ends(factor)[0]
