@@ -29,7 +29,8 @@ from lifelines_ext.repairs.fitters.power_law import (
     shape_limits_of,
 )
 from lifelines_ext.repairs.laplace import LaplaceTest
-from lifelines_ext.repairs.mean_cumulative import LEAST_FLEET, MeanCumulative
+from lifelines_ext.repairs.mean_cumulative import LEAST_FLEET, MeanCumulative, well_watched_to
+from lifelines_ext.repairs.power_law import BEYOND_REACH
 from lifelines_ext.repairs.rows import check_repairs, machines_of
 from lifelines_ext.repairs.samples import Gaps, RepairLog
 from lifelines_ext.repairs.spellings import ages_go_up_and_down, is_named_as_gaps
@@ -45,8 +46,6 @@ from lifelines_ext.report.wording import counted
 # The present rate is checked against that of this many of the latest repairs, where the power law does not
 # fit.
 _RECENT = 10
-# No machine runs on while its rate of failures rises this many times, so no forecast is made that far.
-_MOST_GROWTH = 1000
 
 
 class RepairComparison(Shown, RepairFindings):
@@ -174,12 +173,7 @@ def trend_shape_limits(power_law: PowerLawFitter) -> tuple[float, float]:
     return lower, upper
 
 
-def _within_reach(horizons: Array, log: RepairLog, shape: float) -> Array:
-    """Whether the power law's rate stays under `_MOST_GROWTH` times that at the last age seen."""
-    return (shape - 1) * np.log1p(horizons / log.watches.end.max()) < np.log(_MOST_GROWTH)
-
-
-def _fleet_cautions(log: RepairLog, power_law: Any) -> list[str]:
+def _watch_cautions(log: RepairLog, power_law: Any, unit: str | None) -> list[str]:
     cautions = []
     if 1 < len(log.names) < LEAST_FLEET:
         cautions.append(
@@ -191,6 +185,17 @@ def _fleet_cautions(log: RepairLog, power_law: Any) -> list[str]:
             "The repairs per machine with no model rest on the machines watched at each age, which may fail "
             "more or less than the rest. Do not trust their limits at ages that some machines were not "
             "watched through."
+        )
+    if (age := well_watched_to(log)) < log.last_ages.max():
+        which = "with or without the power law" if len(log.names) < LEAST_FLEET else "with no model"
+        cautions.append(
+            f"Beyond {moment(age, unit, 'age')}, too few of the machines were watched to stand for them all. "
+            f"Do not trust the limits of the repairs per machine there, {which}."
+        )
+    if power_law is not None and power_law._fit.cannot_reach_back:
+        cautions.append(
+            "The watch is too short and late to show what came before it. Do not trust the limits of the "
+            "power law's repairs per machine, which count from new, or the lower limit of its shape."
         )
     return cautions
 
@@ -238,19 +243,16 @@ def analyse_repairs(
     cautions = list(dict.fromkeys(note.message for note in notes))
     if power_law is not None:
         horizons = np.array([float(f"{now / 10:.1g}")]) if horizons is None else np.asarray(horizons)
-        reached = _within_reach(horizons, log, power_law.rho_)
+        reached = power_law._fit.within_reach(horizons)
         forecast = power_law.forecast(horizons[reached]) if reached.any() else None
         if not reached.all():
             too_far = span(horizons[~reached].min(), time_unit or "units of time")
-            cautions.append(
-                f"There is no forecast for the next {too_far}: the power law would have the rate of failures "
-                f"rise over {_MOST_GROWTH:,} times, which no log can support."
-            )
+            cautions.append(f"There is no forecast for the next {too_far}: {BEYOND_REACH}")
         with contextlib.suppress(ValueError):  # too few repairs to test
             fit_p_value = goodness_of_fit(power_law, "cramer_von_mises", 500, seed).p_value
         if fit_p_value < LEVEL:
             cautions.append(_misfit_caution(log, fit_p_value, time_unit))
-    cautions += _fleet_cautions(log, power_law)
+    cautions += _watch_cautions(log, power_law, time_unit)
     if 0 < log.n_repairs <= 5:
         cautions.append(
             f"The answer rests on only {counted(log.n_repairs, 'repair')}. Go by the limits, not the "

@@ -107,6 +107,10 @@ class _Wald(NamedTuple):
         log_level, shape = self.estimate
         return self._limits(log_level + np.log(shape) + (shape - 1) * log_ages, 1, 1 / shape + log_ages, tail)
 
+    def bounds_the_shape(self, tail: float) -> bool:
+        """Whether the shape's limits, on its own scale, are both above 0."""
+        return bool(self._t(tail) ** 2 * self.covariance[1, 1] < self.estimate[1] ** 2)
+
     def mean(self, log_ages: Array, tail: float) -> Array:
         """The limits of log M are a hyperbola's branches. As M cannot fall, each is held where it turns."""
         (log_level, shape), ((aa, ab), (_, bb)) = self.estimate, self.covariance
@@ -143,10 +147,13 @@ class PowerLawLimits:
     @cached_property
     def _of_a_fleet(self) -> list[_Wald]:
         """What the limits of M(t) and of the rate must span, besides those of like machines."""
-        spanned = [self._sandwich] if self.is_fleet else []
-        if self._own_rates is not None:
-            spanned.append(_Wald(*self._own_rates.mean_level(), len(self.fit.log.names)))
-        return spanned
+        return [self._sandwich] if self.is_fleet else []
+
+    @cached_property
+    def _of_linked_rates(self) -> list[_Wald]:
+        """What they must also span, if the rates may go with the watches."""
+        rates = self._own_rates
+        return [] if rates is None else [_Wald(*rates.mean_level(), len(self.fit.log.names))]
 
     def shape(self, tail: float) -> Array:
         """A test for rates that go with the watch can miss, so these also span the limits within machines."""
@@ -179,7 +186,9 @@ class PowerLawLimits:
         """Of M(t), as (2, ages)."""
         log_ages = np.log(ages / self.fit.exposure.unit)
         limits = self._level_times(np.outer(log_ages, self.shapes), tail)
-        limits = _spanning(limits, *(each.mean(log_ages, tail) for each in self._of_a_fleet))
+        # With so few repairs that it admits a negative shape, the delta method has broken down.
+        spanned = self._of_a_fleet + [each for each in self._of_linked_rates if each.bounds_the_shape(tail)]
+        limits = _spanning(limits, *(each.mean(log_ages, tail) for each in spanned))
         return np.where(np.isfinite(log_ages), limits, ages)
 
     @quiet()
@@ -199,7 +208,8 @@ class PowerLawLimits:
             intensity[:, ages == unit] = crow_limits(fit.n, tail)[:, None] / (
                 -fit.log_age_sum * len(watches.end)
             )
-        limits = unit / _spanning(intensity, *(each.rate(log_ages, tail) for each in self._of_a_fleet))[::-1]
+        spanned = self._of_a_fleet + self._of_linked_rates
+        limits = unit / _spanning(intensity, *(each.rate(log_ages, tail) for each in spanned))[::-1]
         return np.where(np.isfinite(log_ages), limits, [[0.0], [np.inf]])
 
     def scale(self, tail: float) -> Array:

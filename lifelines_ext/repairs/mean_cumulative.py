@@ -21,6 +21,12 @@ from lifelines_ext.repairs.samples import RepairLog
 LEAST_FLEET = 5
 
 
+def well_watched_to(log: RepairLog) -> float:
+    """The last age that half of the machines reached, and at least five; or all, if there are fewer."""
+    ends = np.sort(log.last_ages[log.last_ages > 0])[::-1]
+    return float(ends[: max(LEAST_FLEET, (len(ends) + 1) // 2)].min(initial=log.last_ages.max()))
+
+
 class MeanCumulative:
     """The estimate and its variances, at each of the distinct repair `ages`."""
 

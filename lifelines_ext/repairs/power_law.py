@@ -21,6 +21,12 @@ DIFFERENCE_LEVEL = 0.05
 _BIAS_LEVEL = 0.01
 # Below this one, the limits allow for rates that go with the watch. It is lenient, as the tests are weak.
 _DOUBT_LEVEL = 0.2
+# No machine runs on while its rate of failures rises this many times.
+_MOST_GROWTH = 1000
+BEYOND_REACH = (
+    f"the power law would have the rate of failures rise over {_MOST_GROWTH:,} times, which no log can "
+    "support."
+)
 
 
 class PowerLaw:
@@ -83,6 +89,22 @@ class PowerLaw:
         return self._watches_differ and bool(
             self._link_p_value < _DOUBT_LEVEL or self.dispersion.p_value < _DOUBT_LEVEL
         )
+
+    @property
+    def cannot_reach_back(self) -> bool:
+        """Whether the watches are too short and late to say what came before them.
+
+        At a steady rate the shape's standard error is then over 1, so the log cannot tell that rate from a
+        shape of 0, at which M(t) is infinite. This rests on the watches and the count, not the fitted shape.
+        """
+        if not self.log.watches.start.any():
+            return False
+        total, first, second = (each[0] for each in self.exposure.sums(np.ones(1)))
+        return bool(self.n * (1 + second / total - (first / total) ** 2) < 1)
+
+    def within_reach(self, horizons: Array) -> Array:
+        """Whether the rate stays under `_MOST_GROWTH` times that at the last age seen."""
+        return (self.shape - 1) * np.log1p(horizons / self.log.watches.end.max()) < np.log(_MOST_GROWTH)
 
     @cached_property
     def within_machines(self) -> tuple[ShapeLikelihood, float] | None:

@@ -198,4 +198,19 @@ def test_the_answer_says_where_its_limits_cannot_be_trusted():
 
     assert "for these 2 machines" in cautions([1, 1], [4, 5])
     assert "Do not trust their limits" in cautions([1, 2, 3, 4, 5], [9, 8, 7, 6, 5])
-    assert "trust" not in cautions([1, 2, 3, 4, 5], [2, 4, 6, 8, 10])
+    assert "trust" not in cautions([1, 5, 5, 5, 5, 5], [2, 10, 10, 10, 10, 10])
+    # These counts show no link, so the caution rests on the watches: five machines, and half of them.
+    for machines, age in ((3, 1), (5, 1), (6, 2), (14, 8)):
+        ends = list(range(1, machines + 1))
+        words = cautions(ends, [2 * end for end in ends])
+        assert f"Beyond age {age}, too few" in words
+        assert ("with or without the power law" in words) == (machines < 5)
+
+
+@pytest.mark.parametrize(("entry", "repairs"), [(0.6, 6), (0.3, 6), (0.3, 8), (0.3, 9), (0.1, 6), (0.6, 60)])
+def test_a_short_late_watch_cannot_tell_the_repairs_since_new(entry, repairs):
+    ages = entry + (1 - entry) * (np.arange(repairs) + 0.5) / repairs
+    answer = lx.compare_repairs([*ages, 1], [1] * repairs + [0], entry=[entry] * (repairs + 1))
+    # At a steady rate, -log age is a truncated exponential, whose variance is one repair's information.
+    information = repairs * stats.truncexpon(-np.log(entry)).var()
+    assert any("too short and late" in caution for caution in answer.cautions) == (information < 1)

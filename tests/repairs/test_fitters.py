@@ -185,7 +185,25 @@ def test_a_machine_that_has_hardly_run_does_not_make_like_machines_differ():
 
 
 def test_a_lone_repair_at_the_very_end_leaves_the_forecast_unbounded():
-    assert lx.PowerLawFitter().fit([0.999, 1], [1, 0]).forecast(0.1)["upper"].item() == np.inf
+    with pytest.warns(StatisticalWarning, match="Do not trust the forecast"):
+        assert lx.PowerLawFitter().fit([0.999, 1], [1, 0]).forecast(0.1)["upper"].item() == np.inf
+
+
+def test_the_forecast_warns_from_where_the_rate_has_risen_a_thousand_times():
+    ages = np.array([997, 998, 999, 999.5])
+    fitter, shape = lx.PowerLawFitter().fit([*ages, 1000], [1, 1, 1, 1, 0]), 4 / np.log(1000 / ages).sum()
+    reach = 1000 * (1000 ** (1 / (shape - 1)) - 1)
+    fitter.forecast(0.99 * reach)
+    for horizon in (1.01 * reach, 200):
+        with pytest.warns(StatisticalWarning, match=f"horizon of {horizon:g} or more.*1,000 times"):
+            assert len(fitter.forecast([1, horizon])) == 2
+
+
+def test_one_repair_in_a_short_watch_leaves_limits_of_use():
+    fitter = lx.PowerLawFitter().fit([19.9, 300, 700, 20, 1000], [1, 1, 1, 0, 0], list("ABBAB"))
+    _, lower, upper = fitter.mean_cumulative(1000).iloc[0]
+    # Near Garwood's limits for three repairs, as nearly all the exposure is one machine's.
+    assert_allclose([lower, upper], stats.chi2.ppf([0.025, 0.975], [6, 8]) / 2, rtol=0.25)
 
 
 def test_two_machines_that_look_alike_have_the_poisson_limits():

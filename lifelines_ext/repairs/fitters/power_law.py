@@ -12,13 +12,13 @@ from lifelines_ext._types import Array, Column
 from lifelines_ext.core.fit_test import FitTest
 from lifelines_ext.core.fitters.coefficients import Rows, coefficient_table, print_summary
 from lifelines_ext.core.samples import columns
-from lifelines_ext.exceptions import Note, OverdispersionWarning
+from lifelines_ext.exceptions import Note, OverdispersionWarning, warn
 from lifelines_ext.repairs.fit_test import power_law_test
 from lifelines_ext.repairs.fitters.base import RepairFitter, frame_with_limits
 from lifelines_ext.repairs.limits import PowerLawLimits
 from lifelines_ext.repairs.mean_cumulative import MeanCumulative
 from lifelines_ext.repairs.plots import draw_mean
-from lifelines_ext.repairs.power_law import PowerLaw
+from lifelines_ext.repairs.power_law import BEYOND_REACH, PowerLaw
 from lifelines_ext.repairs.rows import check_repairs
 from lifelines_ext.repairs.samples import RepairLog
 from lifelines_ext.repairs.spellings import has_long_first_period, looks_grouped
@@ -193,9 +193,11 @@ class PowerLawFitter(RepairFitter):
         """The whole fleet's repairs, if every machine runs on for `horizon` from its last age.
 
         The columns are ``expected``, and the prediction limits ``lower`` and ``upper``. These allow for
-        chance and for the error of the estimate.
+        chance and for the error of the estimate. It warns of a horizon too far for so steep a law.
         """
         horizons = columns.finite_points("horizon", horizon)
+        if len(too_far := horizons[~self._fit.within_reach(horizons)]):
+            warn(f"Do not trust the forecast for a horizon of {too_far.min():g} or more: {BEYOND_REACH}")
         limits = PowerLawLimits(self._fit)
         rows = [limits.forecast(each, self.alpha / 2) for each in horizons]
         return pd.DataFrame(rows, pd.Index(horizons, name="horizon"), ["expected", "lower", "upper"], float)

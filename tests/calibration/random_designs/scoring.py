@@ -64,9 +64,10 @@ def sides(table):
 
 
 def by_figure(table):
-    """Over the designs: each side's mean and worst, and the median width."""
+    """Over the designs: the samples scored, each side's mean and worst, and the median width."""
     return table.groupby("figure", sort=False).agg(
         designs=("design", "size"),
+        samples=("samples", "sum"),
         lower=("lower", "mean"),
         worst_lower=("lower", "min"),
         upper=("upper", "mean"),

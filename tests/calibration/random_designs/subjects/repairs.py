@@ -11,7 +11,7 @@ from lifelines_ext.repairs.fitters.power_law import (
     present_mtbf,
     shape_limits_of,
 )
-from lifelines_ext.repairs.mean_cumulative import LEAST_FLEET
+from lifelines_ext.repairs.mean_cumulative import LEAST_FLEET, well_watched_to
 from tests.calibration.random_designs.scoring import Design
 
 
@@ -50,12 +50,12 @@ def draw_design(rng):
 
         figures, law = {}, lx.PowerLawFitter().fit(*rows)
         for when, time in zip(("early", "late"), times, strict=True):
-            figures[f"M {when}, power law"] = (
-                mean_rate * time**shape,
-                *law.mean_cumulative(time).iloc[0, 1:],
-            )
             # Left out where the answer says that the curve omits some ages, or that it cannot be trusted.
-            if not (latest_entry or (may_be_linked(law) and time > ends.min())):
+            is_thin = time > well_watched_to(law._fit.log)
+            if not (law._fit.cannot_reach_back or (is_thin and machines < LEAST_FLEET)):
+                _, *limits = law.mean_cumulative(time).iloc[0]
+                figures[f"M {when}, power law"] = (mean_rate * time**shape, *limits)
+            if not (latest_entry or is_thin or (may_be_linked(law) and time > ends.min())):
                 _, *limits = lx.MeanCumulativeFitter().fit(*rows).mean_cumulative(time).iloc[0]
                 figures[f"M {when}, no model"] = (mean_rate * time**shape, *limits)
         rate = shape * (
