@@ -19,7 +19,7 @@ from lifelines_ext.core.limits.chi_square import expected_failures
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples import columns, settings
 from lifelines_ext.exceptions import collected_notes, first_sentence, warn
-from lifelines_ext.repairs.fitters.base import fitted_to
+from lifelines_ext.repairs.fitters.base import fitted_to, repair_fit_of
 from lifelines_ext.repairs.fitters.mean_cumulative import MeanCumulativeFitter
 from lifelines_ext.repairs.fitters.power_law import (
     PowerLawFitter,
@@ -164,7 +164,7 @@ def trend_shape_limits(power_law: PowerLawFitter) -> tuple[float, float]:
     The test weighs the repairs otherwise than the likelihood does, and may reject the fitted shape itself.
     That side then has the fitter's limit; but if the test found a trend, no further than halfway to 1.
     """
-    lower, upper = LaplaceTest(power_law._fit.log).shape_limits(power_law.alpha / 2)
+    lower, upper = LaplaceTest(repair_fit_of(power_law).log).shape_limits(power_law.alpha / 2)
     shape = power_law.rho_
     if shape <= lower:
         lower = max(shape_limits_of(power_law)[0], shape**0.5 if shape > 1 else 0.0)
@@ -192,7 +192,7 @@ def _watch_cautions(log: RepairLog, power_law: Any, unit: str | None) -> list[st
             f"Beyond {moment(age, unit, 'age')}, too few of the machines were watched to stand for them all. "
             f"Do not trust the limits of the repairs per machine there, {which}."
         )
-    if power_law is not None and power_law._fit.cannot_reach_back:
+    if power_law is not None and repair_fit_of(power_law).cannot_reach_back:
         cautions.append(
             "The watch is too short and late to show what came before it. Do not trust the limits of the "
             "power law's repairs per machine, which count from new, or the lower limit of its shape."
@@ -243,7 +243,7 @@ def analyse_repairs(
     cautions = list(dict.fromkeys(note.message for note in notes))
     if power_law is not None:
         horizons = np.array([float(f"{now / 10:.1g}")]) if horizons is None else np.asarray(horizons)
-        reached = power_law._fit.within_reach(horizons)
+        reached = repair_fit_of(power_law).within_reach(horizons)
         forecast = power_law.forecast(horizons[reached]) if reached.any() else None
         if not reached.all():
             too_far = span(horizons[~reached].min(), time_unit or "units of time")

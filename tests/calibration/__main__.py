@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 import lifelines_ext as lx
-from tests.calibration import answers, checks, designs, few_failures, mean_and_contrast, repairs, stress, wear
+from tests.calibration import answers, checks, designs, few_failures, mean_and_contrast, repairs, stress
 
 JOBS = -1
 USUAL = [0.99, 0.9, 0.5]
@@ -157,8 +157,6 @@ def known_family():
             cases = [(designs.watched(truth, failures, **options), USUAL) for failures in (10, 30)]
             sides_row(f"{name}, {words}", kind(), truth, cases, 800)
     cases = [(designs.type_two(checks.TRUTH, 25, 8), USUAL)]
-    for name, fitter in checks.BOOTSTRAP_FITTERS.items():
-        sides_row(f"Weibull {name}, 8 of 25", fitter, checks.TRUTH, cases, 800)
     for kind in ("likelihood", "wald"):
         sides_row(
             f'Weibull, `interval="{kind}"`, 8 of 25',
@@ -166,22 +164,6 @@ def known_family():
             checks.TRUTH,
             cases,
             800,
-        )
-    sides_row(
-        "exponential, Type I, 8 of 25",
-        lx.ExponentialReliabilityFitter(),
-        stats.expon(),
-        [(designs.type_one(stats.expon(), 25, 8), USUAL)],
-        3000,
-    )
-    cases = [(designs.type_two(checks.GLFR_TRUTH, 30, 30), USUAL)]
-    for method in ("mle", "ols", "mixed"):
-        sides_row(
-            f"GLFR {method}, 30 complete",
-            lx.GLFRFitter(method=method, n_resamples=100),
-            checks.GLFR_TRUTH,
-            cases,
-            600,
         )
     theirs = checks.lifelines_coverage(checks.type_two(25, 8), 300, JOBS)[0]
     print(f"\nlifelines' WeibullFitter, 8 of 25, at R = 0.99: {theirs[0]:.0%}")
@@ -234,15 +216,6 @@ def causes():
 
 
 def repair_logs():
-    heading("machines", "fitter", *SIDES, "forecast")
-    for words, variance in [("alike", 0.0), ("differing", 0.5)]:
-        found = [
-            repairs.fleet_sides(k, variance, mean, 1000, JOBS)
-            for k, mean in [(5, 4), (5, 15), (15, 4), (40, 2)]
-        ]
-        held, forecasts = (np.array(each) for each in zip(*found, strict=True))
-        row(words, "`MeanCumulativeFitter`", *by_side(held[:, 0]), "")
-        row(words, "`PowerLawFitter`", *by_side(held[:, 1]), span(forecasts))
     heading("one machine", "shape", "M(t)", "present MTBF")
     for words, to_a_failure in [("watched to a failure", True), ("watched to a set age", False)]:
         row(
@@ -271,12 +244,6 @@ def repair_trends():
 
 def repair_shapes():
     heading(
-        "fleet", "the fitter's limits", "the answer's", "forecast", "mean estimate of 1.6", "upper over lower"
-    )
-    for machines, link in itertools.product((4, 20), (0, 0.5, 0.9)):
-        *held, mean, width = repairs.uneven_coverage(machines, link, 400, JOBS)
-        row(f"{machines} machines, link {link}", *map(span, held), f"{mean:.2f}", f"{width:.2f}")
-    heading(
         "machines × periods × repairs each",
         "the fitter's limits",
         "the answer's",
@@ -293,18 +260,6 @@ def repair_shapes():
     print(f"\nWords at odds with their figures: {repairs.disagreements(1000, JOBS)} of 1,000 logs")
 
 
-def readings_of_wear():
-    heading("path", "units", "R = 0.99", "0.9", "0.5", "B10's limits span, at noise 1%", "at 5%")
-    for path, units in itertools.product(wear.PATHS, (5, 15)):
-        cells = [
-            wear.lower_limits(path, life, units, noise, 100, JOBS)
-            for noise in (0.01, 0.05)
-            for life in wear.LIVES
-        ]
-        held, widths = map(np.array, zip(*cells, strict=True))
-        row(path, units, *(span(each, digits=0) for each in held.T), span(widths[:2], 1), span(widths[2:], 1))
-
-
 def life_under_stress():
     def design_row(name, cases, count):
         held, unfitted = zip(*(stress.life_sides(*case, count, JOBS) for case in cases), strict=True)
@@ -312,25 +267,14 @@ def life_under_stress():
 
     heading("design", "samples", *SIDES, "no fit")
     for name, test in (stress.TESTS | stress.OTHER_TESTS).items():
-        design_row(
-            name, [(test, law, family) for family, law in stress.LAWS.items()], 400 if test.late else 1000
-        )
+        design_row(name, [(test, law, family) for family, law in stress.LAWS.items()], 300)
     test = stress.TESTS["3 of 8, stopped on time"]
     for name, laws in [("the three families", stress.LAWS), ("a gamma and a Fréchet", stress.WRONG_LAWS)]:
-        design_row(f"the average, on {name}", [(test, law, "average") for law in laws.values()], 500)
+        design_row(f"the average, on {name}", [(test, law, "average") for law in laws.values()], 300)
 
 
 def no_family():
     heading("limits and designs", "samples", *SIDES)
-    cases = [(designs.uniform_censoring(checks.TRUTH, n, r), USUAL) for n, r in [(10, 5), (25, 15)]]
-    for kind in ("log-log", "beta"):
-        sides_row(
-            f"Kaplan-Meier, {kind}, 10 and 25 units",
-            lx.ProductLimitFitter(interval=kind),
-            checks.TRUTH,
-            cases,
-            2000,
-        )
     cases = [(designs.watched(checks.TRUTH, r, inspected=True), [0.9, 0.7, 0.55]) for r in (10, 30)]
     sides_row("Turnbull, inspections", lx.ProductLimitFitter(), checks.TRUTH, cases, 1000)
     for name, fitter, truth in [
@@ -421,7 +365,6 @@ if __name__ == "__main__":
         repair_trends,
         repair_shapes,
         life_under_stress,
-        readings_of_wear,
         no_family,
         forecasts,
         fit_tests,

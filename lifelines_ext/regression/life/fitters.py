@@ -17,6 +17,7 @@ from lifelines_ext.core.fitters.state import (
     decode_frame,
     encode_frame,
 )
+from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples import columns, settings
 from lifelines_ext.core.samples.frames import as_pandas, require_columns
 from lifelines_ext.core.samples.lifetimes import check_rows
@@ -357,6 +358,7 @@ class LifeRegressionFitter(RefitsWhenOpened, Scores):
             warn(caution)
         return life
 
+    @quiet()
     def acceleration_factor(self, test: Mapping[Any, Any], use: Mapping[Any, Any]) -> pd.DataFrame:
         """How many times longer a unit lasts at the conditions `use` than at `test`, with limits.
 

@@ -134,3 +134,8 @@ class RepairFitter(RefitsWhenOpened, BaseFitter):
 def fitted_to(fitter: RepairFitter, log: RepairLog) -> Any:
     """The workflows' way to fit a log that is already checked."""
     return fitter._fit_log(log)
+
+
+def repair_fit_of(fitter: RepairFitter) -> Any:
+    """The workflows' way to the estimate behind a fitter."""
+    return fitter._fit
