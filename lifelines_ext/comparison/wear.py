@@ -95,6 +95,11 @@ def _path_cautions(wear: Wear) -> Iterator[str]:
             f"The typical life is {amount(reach, 2)} times the age of the last reading. So far out, the "
             "answer rests on the form of the path, which the readings cannot check."
         )
+    if wear.paths.form.name == "saturating" or (wear.paths.form.name == "power" and wear.paths.bend < 1):
+        yield (
+            "The paths flatten, so a small error in their bend moves the extrapolated lives far. Do not rely "
+            "on the lower limits, which miss more often than their confidence says."
+        )
     if wear.paths.spare_readings < 1:
         yield "With so few readings of each unit, neither the form of the path nor its error can be checked."
     if _ends_to_one_side(wear):

@@ -96,6 +96,12 @@ def test_a_very_old_units_remaining_life_lies_inside_its_limits():
         assert ((table["lower"] < table["estimate"]) & (table["estimate"] < table["upper"])).all()
 
 
+@pytest.mark.parametrize("path", ["power 0.5", "straight", "power 2"])
+def test_only_paths_that_flatten_get_a_caution_about_their_lower_limits(path):
+    cautions = lx.analyse(readings(path), reading="wear", threshold=1).result.cautions
+    assert ("The paths flatten" in " ".join(cautions)) == (path == "power 0.5")
+
+
 def test_far_extrapolation_gets_a_caution():
     assert "rests on the form" in " ".join(lx.analyse(readings(), threshold=5).result.cautions)
 
