@@ -60,7 +60,14 @@ def _stop_once(number: int, frame: object) -> None:
     """Ctrl-C and SIGTERM both unwind the work. A second one is ignored, so that the clean-up can finish."""
     for each in _STOP_SIGNALS:
         signal.signal(each, signal.SIG_IGN)
+    threading.excepthook = _unless_joblibs_race
     raise KeyboardInterrupt(number)
+
+
+def _unless_joblibs_race(error: threading.ExceptHookArgs) -> None:
+    """Stopped just as it starts, joblib kills its workers, and then looks for a task that it has dropped."""
+    if not (error.exc_type is KeyError and error.thread and error.thread.name == "ExecutorManagerThread"):
+        threading.__excepthook__(error)
 
 
 @contextlib.contextmanager
@@ -70,9 +77,11 @@ def _stopping_cleanly(restore: bool) -> Iterator[None]:
         yield
         return
     before = {each: signal.signal(each, _stop_once) for each in _STOP_SIGNALS}
+    hook = threading.excepthook
     try:
         yield
     finally:
         if restore:
+            threading.excepthook = hook
             for each, handler in before.items():
                 signal.signal(each, handler)
