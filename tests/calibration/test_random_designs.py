@@ -1,5 +1,6 @@
 """A small run of the calibration on random designs."""
 
+import functools
 import importlib
 
 import numpy as np
@@ -26,6 +27,8 @@ def test_each_side_is_scored_apart():
 @pytest.mark.parametrize("subject", SUBJECTS)
 def test_each_side_of_each_figure_holds_over_some_random_designs(subject):
     draw_design = importlib.import_module(f"tests.calibration.random_designs.subjects.{subject}").draw_design
+    if subject == "counts":  # a side must hold unless the answer says that it will not
+        draw_design = functools.partial(draw_design, heeds_caution=True)
     found = sides(pd.concat([score(draw_design, 1, number, SAMPLES) for number in range(DESIGNS)]))
     found["missed"] = (1 - found["held"] / 100) * found["samples"]
     pooled = found.groupby(["figure", "side"])[["missed", "samples"]].sum()

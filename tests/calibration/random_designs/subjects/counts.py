@@ -12,7 +12,8 @@ def count_law(mean, dispersion):
     return stats.nbinom(1 / dispersion, 1 / (1 + dispersion * mean)) if dispersion else stats.poisson(mean)
 
 
-def draw_design(rng):
+def draw_design(rng, heeds_caution=False):
+    """With `heeds_caution`, an answer that warns of unseen bursts is not scored if the truth has bursts."""
     periods = int(np.exp(rng.uniform(np.log(4), np.log(60))))
     mean = np.exp(rng.uniform(np.log(0.5), np.log(30)))
     # The variance over the mean, in a period of the mission's length.
@@ -28,6 +29,8 @@ def draw_design(rng):
         failures = count_law(mean * exposure, dispersion).rvs(random_state=rng)
         table = pd.DataFrame({"failures": failures, "exposure": exposure})
         result = lx.analyse(table, counts=True, exposure="exposure", at=np.unique(counts)).result
+        if heeds_caution and dispersion and any("can come in bursts" in each for each in result.cautions):
+            return {}
         limits = ["lower", "upper"]
         figures = {"rate": (mean, *result.answer.mean_life()[limits].iloc[0])}
         for name, count in zip(["the median", "the 95% count"], counts, strict=True):
