@@ -12,6 +12,7 @@ from lifelines.exceptions import ConvergenceError
 from lifelines_ext._types import Array
 from lifelines_ext.core.estimate import Estimate, Method, Status
 from lifelines_ext.core.likelihood import Likelihood
+from lifelines_ext.core.limits import tails
 from lifelines_ext.core.limits.base import Limits, Pair
 from lifelines_ext.core.limits.bootstrap import Bootstrap
 from lifelines_ext.core.limits.wald import WaldLimits
@@ -139,7 +140,17 @@ class Fit:
 
     def band(self, times: Array, tail: float) -> Pair:
         """The limits of the cumulative hazard that the fitter's frames and plots show."""
-        return self.around(self.curves.cumulative_hazard(times), self.limits.band(times, tail))
+        hazard = self.curves.cumulative_hazard(times)
+        if self.curves.is_predictive:
+            return self._hazard_limits(hazard, times, 0.0, tail)
+        return self.around(hazard, self.limits.band(times, tail))
+
+    def _hazard_limits(self, hazard: Array, times: Array, given: float, tail: float) -> Pair:
+        if self.curves.is_predictive:
+            limits = tails.hazard_limits(self.curves, hazard[0], self.limits, times, given, tail)
+        else:
+            limits = self.limits.mission_hazard(times, given, tail)
+        return self.around(hazard, limits)
 
     def reaching(self, age: float) -> Fit:
         """Itself; or, if its curve is 0 by that age, a fit to the units that entered later."""
@@ -154,7 +165,7 @@ class Fit:
         if (fit := self.reaching(given)) is not self:
             return fit.reliability(times, tail, given)
         hazard = self.curves.mission_hazard(times, given)
-        least, most = self.around(hazard, self.limits.mission_hazard(times, given, tail))
+        least, most = self._hazard_limits(hazard, times, given, tail)
         estimate = np.exp(-hazard) if given else self.curves.survival(times)
         return np.array([estimate[0], np.exp(-most), np.exp(-least)])
 
@@ -162,6 +173,8 @@ class Fit:
         """How long after `given` R(t) / R(given) comes down to `survival`, and the limits, as three rows."""
         fit = self.reaching(given)
         estimate = fit.curves.remaining_life(survival, given)
-        return np.array(
-            [estimate[0], *fit.around(estimate, fit.limits.remaining_life(survival, given, tail))]
-        )
+        if fit.curves.is_predictive:
+            limits = tails.life_limits(fit.curves, estimate[0], fit.limits, survival, given, tail)
+        else:
+            limits = fit.limits.remaining_life(survival, given, tail)
+        return np.array([estimate[0], *fit.around(estimate, limits)])

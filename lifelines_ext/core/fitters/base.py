@@ -289,6 +289,12 @@ class Fitter(UnivariateFitter):
             )
         return self._bands[key]
 
+    def _hazard_band(self) -> Pair:
+        """The limits of the cumulative hazard on the timeline, found once for each level."""
+        if (key := ("band", self.alpha)) not in self._bands:
+            self._bands[key] = self._fit.band(self.timeline, self.alpha / 2)
+        return self._bands[key]
+
     def percentile(self, p: Any) -> Any:
         """The time at which the survival function comes down to `p`, as in lifelines."""
         levels = columns.query_points("p", np.ravel(p))
@@ -364,20 +370,18 @@ class Fitter(UnivariateFitter):
     @property
     def confidence_interval_cumulative_hazard_(self) -> pd.DataFrame:
         """Pointwise limits of the cumulative hazard."""
-        return self._band(*self._timeline_limits("band", self._curves.cumulative_hazard))
+        return self._band(*self._hazard_band())
 
     @property
     def confidence_interval_survival_function_(self) -> pd.DataFrame:
         """Pointwise limits of R(t)."""
-        least, most = self._timeline_limits("band", self._curves.cumulative_hazard)
+        least, most = self._hazard_band()
         return self._band(np.exp(-most), np.exp(-least))
 
     @property
     def confidence_interval_cumulative_density_(self) -> pd.DataFrame:
         """Pointwise limits of 1 - R(t)."""
-        return self._band(
-            *-np.expm1(-np.array(self._timeline_limits("band", self._curves.cumulative_hazard)))
-        )
+        return self._band(*-np.expm1(-np.array(self._hazard_band())))
 
     @property
     def confidence_interval_(self) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.core.curves import Curves
+from lifelines_ext.core.limits import tails
 from lifelines_ext.core.limits.base import Limits, Pair
 from lifelines_ext.core.location_scale.likelihood import Law
 from lifelines_ext.core.quiet import quiet
@@ -46,6 +47,18 @@ class Figure(Enum):
                 return limits.remaining_life(points, age, tail)
             case Figure.MEAN:
                 return limits.mean_remaining_life(age, tail)
+
+    def limits_in_the_tails(
+        self, curve: Curves, estimate: Array, limits: Limits, points: Array, age: float, tail: float
+    ) -> Pair:
+        """`limits`, for an average whose estimate has passed them."""
+        match self:
+            case Figure.CUMULATIVE_HAZARD:
+                return tails.hazard_limits(curve, estimate, limits, points, age, tail)
+            case Figure.LIFE:
+                return tails.life_limits(curve, estimate, limits, points, age, tail)
+        lower, upper = self.limits(limits, points, age, tail)
+        return np.fmin(lower, estimate), np.fmax(upper, estimate)
 
 
 class Drawn(NamedTuple):

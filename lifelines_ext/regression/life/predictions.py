@@ -80,7 +80,11 @@ class Predictions(RegressionFitter):
         found = fit.limits.at_rows(distinct[:, 1:], distinct[:, 0], figure, points, self.alpha / 2)
         lower, upper = found[:, slot.ravel()]
         if len(fit.fits) > 1:  # far in a tail, a mean of the families' curves can leave their limits
-            lower, upper = np.fmin(lower, estimate), np.fmax(upper, estimate)
+            for row in np.flatnonzero(((estimate < lower) | (estimate > upper)).any(axis=1)):
+                curve, own = fit.curves(matrix[[row]]), fit.limits.at(matrix[row])
+                lower[row], upper[row] = figure.limits_in_the_tails(
+                    curve, estimate[row], own, points, given[row], self.alpha / 2
+                )
         return np.array([estimate, lower, upper])
 
     def _by_time(self, df: Any, figure: Figure, times: Column, ages: Column, limits: bool) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from lifelines_ext.repairs.samples import RepairLog
 
 
 def frame_with_limits(times: Array, estimate: Array, limits: Any) -> pd.DataFrame:
-    lower, upper = np.fmin(limits[0], estimate), np.fmax(limits[1], estimate)
+    lower, upper = limits
     return pd.DataFrame({"estimate": estimate, "lower": lower, "upper": upper}, pd.Index(times, name="time"))
 
 
