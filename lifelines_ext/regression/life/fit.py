@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -36,7 +37,12 @@ from lifelines_ext.regression.covariates import MIXES_ROWS, Covariates
 from lifelines_ext.regression.formulas.formula import Formula, formula_of_the_rest
 from lifelines_ext.regression.life.family import FamilyFit
 from lifelines_ext.regression.life.likelihood import Design
-from lifelines_ext.regression.life.limits import BySignedRoot, RegressionLimits, choose_limits, is_large
+from lifelines_ext.regression.life.limits import (
+    BySignedRoot,
+    RegressionLimits,
+    choose_limits,
+    has_conditional_weight,
+)
 
 FAMILIES: dict[str, tuple[LifetimeFamily, Law]] = {
     "weibull": (WEIBULL, WeibullCurves),
@@ -146,16 +152,22 @@ class LifeRegression:
         """Prior odds times support: the integral of the conditional weight, or failing that the maximum
         likelihood.
         """
-        fits = list(self.fits.values())
+        fits: list[Any] = list(self.fits.values())
         if len(fits) == 1:
             return np.ones(1)
-        is_weighed = self.arguments["interval"] == "auto" and not is_large(fits[0])
-        support = [fit.weighted.log_integral for fit in fits if is_weighed and fit.weighted is not None]
-        if len(support) < len(fits):
-            support = [fit.log_likelihood for fit in fits]
+        is_conditional = has_conditional_weight(fits, self.arguments["interval"])
+        support = [fit.weighted.log_integral if is_conditional else fit.log_likelihood for fit in fits]
         return special.softmax(
             [fit.family.log_odds(fit.curves(self.matrix[:1]))[0] for fit in fits] + np.array(support)
         )
+
+    def alone(self, family: str) -> LifeRegression:
+        """One family of an average, without fitting it again."""
+        alone = copy.copy(self)
+        for averaged in ("weights", "limits"):
+            vars(alone).pop(averaged, None)
+        alone.arguments, alone.fits = self.arguments | {"family": family}, {family: self.fits[family]}
+        return alone
 
     @property
     def best_name(self) -> str:

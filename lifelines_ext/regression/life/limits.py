@@ -260,6 +260,11 @@ def is_large(fit: FamilyFit) -> bool:
     return fit.likelihood.design.failures >= _LARGE * (len(fit.coefficients) + 1)
 
 
+def has_conditional_weight(fits: Sequence[FamilyFit], interval: str) -> bool:
+    """Whether Lawless's method is asked for, is exact here, and is worth its time."""
+    return interval == "auto" and not is_large(fits[0]) and all(fit.weighted is not None for fit in fits)
+
+
 def choose_limits(
     fits: Sequence[FamilyFit], weights: Array, interval: str, one_sample: Lifetimes | None
 ) -> RegressionLimits:
@@ -268,8 +273,8 @@ def choose_limits(
         return BySignedRoot(fits, weights, is_modified=False)
     if interval == "auto" and one_sample is not None:
         return ByOneSample(fits, weights, one_sample)
+    if has_conditional_weight(fits, interval):
+        return ByConditionalWeight(fits, weights)
     if interval == "wald" or is_large(fits[0]):
         return ByWald(fits, weights)
-    if all(fit.weighted is not None for fit in fits):
-        return ByConditionalWeight(fits, weights)
     return BySignedRoot(fits, weights)
