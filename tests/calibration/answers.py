@@ -68,7 +68,7 @@ def _likelihood_methods(*arguments):
     return [fitter for fitter in lifetime_methods(*arguments) if model_of(fitter).is_mle]
 
 
-def _compare(**arguments):
+def quick_compare(**arguments):
     """Without the work that only fills the table of methods.
 
     It has no part in the answer, and would triple the time.
@@ -88,7 +88,7 @@ def verdict_rates(truth, n, replications, jobs=1):
     """How often the Weibull is recommended, and how often the failure rate is said to change."""
 
     def trial(rng):
-        comparison = _compare(durations=truth.ppf(rng.random(n)), random_state=rng)
+        comparison = quick_compare(durations=truth.ppf(rng.random(n)), random_state=rng)
         family = comparison.summary.loc[comparison.recommended_name, "family"]
         return [family == "Weibull", "rises" in comparison.failure_rate or "falls" in comparison.failure_rate]
 
@@ -102,7 +102,7 @@ def study(truth, design, replications, jobs=1, beside_weibull=True):
     life = truth.ppf(shares)
 
     def trial(rng):
-        comparison = _compare(**draw(rng), times=times, random_state=rng)
+        comparison = quick_compare(**draw(rng), times=times, random_state=rng)
         _, lower, upper = comparison.reliability.to_numpy().T
         family = comparison.summary.loc[comparison.recommended_name, "family"]
         claims = "rises" in comparison.failure_rate or "falls" in comparison.failure_rate
@@ -141,7 +141,7 @@ def rounded_rates(shape, rounding, replications, jobs=1):
 
     def trial(rng):
         months, failed, truth = warranty_months(rng, shape)
-        comparison = _compare(
+        comparison = quick_compare(
             durations=months, event_observed=failed, times=[1], rounding=rounding, random_state=rng
         )
         words = comparison.failure_rate

@@ -3,7 +3,7 @@
 import functools
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import integrate, optimize, stats
 
 import lifelines_ext as lx
 from tests.helpers import stopped_at
@@ -133,6 +133,13 @@ class Populations:
 
     def isf(self, levels):
         return self.ppf(1 - np.asarray(levels))
+
+    def rvs(self, size, random_state):
+        return self.ppf(random_state.random(size))
+
+    def mean(self):
+        shares, times = self._table
+        return integrate.trapezoid(1 - shares, times) if shares[-1] > 0.9999 else np.inf
 
 
 class FirstOf(Populations):

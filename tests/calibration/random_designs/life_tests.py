@@ -6,6 +6,18 @@ import numpy as np
 from scipy import optimize, stats
 
 CENSORINGS = ("none", "Type II", "fixed", "staggered")
+# Each law, and the range of its shape.
+SHAPES = {
+    "Weibull": (stats.weibull_min, 0.6, 5),
+    "log-normal": (stats.lognorm, 0.3, 1.5),
+    "log-logistic": (stats.fisk, 1.3, 6),
+    "gamma": (stats.gamma, 0.6, 6),
+    "Gompertz": (stats.gompertz, 0.03, 0.5),
+    "Fréchet": (stats.invweibull, 2, 5),
+    "inverse Gaussian": (stats.invgauss, 0.2, 1),
+    "Birnbaum-Saunders": (stats.fatiguelife, 0.3, 1),
+    "Lomax": (stats.lomax, 2.5, 8),
+}
 
 
 def pick(rng, options):
@@ -20,7 +32,7 @@ def draw_truth(rng, family, scale=100.0):
     """A description, and the distribution."""
     if family == "exponential":
         return family, stats.expon(scale=scale)
-    law, low, high = {"Weibull": (stats.weibull_min, 0.6, 5), "log-normal": (stats.lognorm, 0.3, 1.5)}[family]
+    law, low, high = SHAPES[family]
     shape = round(log_uniform(rng, low, high), 2)
     return f"{family} {shape:g}", law(shape, scale=scale)
 
@@ -55,11 +67,11 @@ class LifeTest(NamedTuple):
         return ages | {"R at the end": self.end}
 
 
-def draw_test(rng, truth, censoring=None, least=5, most=60):
+def draw_test(rng, truth, censoring=None, least=5, most=60, shares=(0.08, 0.8)):
     censoring, failures = censoring or pick(rng, CENSORINGS), round(log_uniform(rng, least, most))
     if censoring == "none":
         return LifeTest(truth, censoring, failures, failures, truth.ppf(failures / (failures + 1)))
-    n = round(failures / log_uniform(rng, 0.08, 0.8))
+    n = round(failures / log_uniform(rng, *shares))
     end = truth.ppf(failures / n)
     if censoring == "staggered":
         stops = (np.arange(200) + 0.5) / 200
