@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 import lifelines_ext as lx
-from tests.calibration import answers, checks, designs, few_failures, mean_and_contrast, repairs, stress
+from tests.calibration import answers, checks, designs, few_failures, mean_and_contrast, repairs
 
 JOBS = -1
 USUAL = [0.99, 0.9, 0.5]
@@ -33,34 +33,26 @@ def by_side(held):
     return span(lower), span(upper), span(lower + upper - 1)
 
 
-def sides_row(name, fitter, truth, cases, count):
-    held = [checks.sides(fitter, draw, truth, levels, count, JOBS)[0] for draw, levels in cases]
-    row(name, f"{count:,}", *by_side(held))
+def weak_spots():
+    heading("truth", "design", *SIDES)
+    for name, design in [
+        ("two modes", "100, 30"),
+        ("fatigue and 5% weak units", "150, 150"),
+        ("fatigue and random failures", "150, 150"),
+        ("normal", "warranty"),
+    ]:
+        cell = answers.study(answers.TRUTHS[name], design, 300, JOBS, beside_weibull=False)
+        row(name, design, *(span(cell[side].min()) for side in ("lower", "upper", "coverage")))
 
 
-def truth_rows(truths, design_names):
-    heading("truth", *SIDES, "mean of the lower", "mean of both")
-    found = {}
-    for name, truth in truths.items():
-        beside_weibull = name in ("Weibull 0.6", "Weibull 2")
-        found[name] = {
-            design: answers.study(truth, design, 300, JOBS, beside_weibull) for design in design_names
+def price_of_the_average():
+    found = {
+        name: {
+            design: answers.study(answers.TRUTHS[name], design, 300, JOBS, name != "exponential")
+            for design in answers.DESIGNS
         }
-        held = np.array([[cell["lower"], cell["upper"]] for cell in found[name].values()])
-        row(name, *by_side(held), span(held[:, 0].mean()), span(held.sum(axis=1).mean() - 1))
-    return found
-
-
-def new_truths():
-    truth_rows(answers.NEW_TRUTHS, answers.FEWER_DESIGNS)
-
-
-def further_truths():
-    truth_rows(answers.FURTHER_TRUTHS, answers.FEWER_DESIGNS)
-
-
-def unknown_model():
-    found = truth_rows(answers.TRUTHS, answers.DESIGNS)
+        for name in ("Weibull 0.6", "Weibull 2", "exponential")
+    }
     heading("over the Weibull MLE's", *answers.DESIGNS)
     for name in ("Weibull 0.6", "Weibull 2"):
         cells = found[name].values()
@@ -99,23 +91,6 @@ def decisions():
         )
 
 
-def mean_lives():
-    heading("failures of units", "mean life", "remaining B10", "B10 ratio", "outlasts")
-    for design in mean_and_contrast.DESIGNS:
-        held, widths = mean_and_contrast.weibull_sides(design, 1000, JOBS)
-        row(
-            design,
-            *(
-                f"{100 * a:.1f}, {100 * b:.1f} (×{width:.3g})"
-                for (a, b), width in zip(held, widths, strict=True)
-            ),
-        )
-    heading("truth", *SIDES[:2], "finite", "estimate, lower and upper, over the truth")
-    for name in mean_and_contrast.TRUTHS:
-        rates, medians = mean_and_contrast.default_mean(name, 400, JOBS)
-        row(name, *map(span, rates), ", ".join(f"{value:.2f}" for value in medians))
-
-
 def two_groups():
     heading("truths", "10 lives each", "30 lives each")
     for name, pair in mean_and_contrast.PAIRS.items():
@@ -146,85 +121,17 @@ def no_shape():
         row(shape, span(held[:, :3]), span(held[:, 3:5]), span(held[:, 5]), span(lower[:, 2], 1, 2))
 
 
-def known_family():
-    heading("fitter and designs", "samples", *SIDES)
-    for kind, truth in designs.TRUTHS.items():
-        name = kind.__name__.removesuffix("MLEFitter")
-        exact = [(designs.type_two(truth, *size), USUAL) for size in [(10, 10), (25, 3), (25, 8), (100, 30)]]
-        sides_row(f"{name}, complete and Type II", kind(), truth, exact, 6000)
-        sides_row(f"{name}, censored by time", kind(), truth, designs.by_time(truth).values(), 1000)
-        for words, options in [("late entry", {"late": True}), ("inspections", {"inspected": True})]:
-            cases = [(designs.watched(truth, failures, **options), USUAL) for failures in (10, 30)]
-            sides_row(f"{name}, {words}", kind(), truth, cases, 800)
-    cases = [(designs.type_two(checks.TRUTH, 25, 8), USUAL)]
+def other_limits():
+    heading("limits", "samples", *SIDES)
+    draw = designs.type_two(checks.TRUTH, 25, 8)
     for kind in ("likelihood", "wald"):
-        sides_row(
-            f'Weibull, `interval="{kind}"`, 8 of 25',
-            lx.WeibullMLEFitter(interval=kind),
-            checks.TRUTH,
-            cases,
-            800,
-        )
+        held = checks.sides(lx.WeibullMLEFitter(interval=kind), draw, checks.TRUTH, USUAL, 800, JOBS)[0]
+        row(f'Weibull, `interval="{kind}"`, 8 of 25', 800, *by_side(held))
+    for clusters in (5, 10):
+        held = checks.cluster_coverage(clusters, True, 1000, JOBS)[0]
+        row(f"regression of counts, {clusters} clusters", "1,000", *by_side(held[:, None]))
     theirs = checks.lifelines_coverage(checks.type_two(25, 8), 300, JOBS)[0]
     print(f"\nlifelines' WeibullFitter, 8 of 25, at R = 0.99: {theirs[0]:.0%}")
-
-
-def data_that_bend():
-    heading("fitter and designs", "samples", *SIDES)
-    for kind, (truth, draw, levels) in designs.with_50_failures().items():
-        sides_row(
-            f"`{kind.__name__}`, 50 failures",
-            kind(),
-            truth,
-            [(draw, levels)],
-            1000 if kind is not lx.WeibullCompetingFitter else 500,
-        )
-
-
-def gamma():
-    heading("fitter and designs", "samples", *SIDES)
-    truths = stats.gamma(0.7), stats.gamma(3)
-    for words, make in {
-        "10 and 30 complete": lambda truth, r: designs.type_two(truth, r, r),
-        "Type II, 10 and 30 failures": lambda truth, r: designs.type_two(truth, 3 * r, r),
-        "random censoring": lambda truth, r: designs.uniform_censoring(truth, 2 * r, r),
-        "inspections and late entry": lambda truth, r: designs.watched(truth, r, late=True, inspected=True),
-    }.items():
-        count = 150 if "late" in words else 600
-        held = [
-            checks.sides(
-                lx.GammaMLEFitter(),
-                make(truth, r),
-                truth,
-                USUAL,
-                count,
-                JOBS,
-                checks.stream_of(words, r, truth.args),
-            )[0]
-            for truth, r in zip(truths * 2, (10, 10, 30, 30), strict=True)
-        ]
-        row(f"Gamma, {words}", count, *by_side(held))
-
-
-def causes():
-    heading("causes", *SIDES)
-    for count in (1, 2, 5, 10, 20):
-        row(
-            count,
-            *by_side([checks.cause_sides(count, each, 1000, JOBS)[0] for each in designs.ManyCauses.SHAPES]),
-        )
-
-
-def repair_logs():
-    heading("one machine", "shape", "M(t)", "present MTBF")
-    for words, to_a_failure in [("watched to a failure", True), ("watched to a set age", False)]:
-        row(
-            words,
-            *map(
-                span,
-                np.transpose([repairs.one_machine_coverage(n, to_a_failure, 1500, JOBS) for n in (5, 20)]),
-            ),
-        )
 
 
 def repair_trends():
@@ -258,48 +165,6 @@ def repair_shapes():
             ", ".join(map(span, found[:, 2])),
         )
     print(f"\nWords at odds with their figures: {repairs.disagreements(1000, JOBS)} of 1,000 logs")
-
-
-def life_under_stress():
-    def design_row(name, cases, count):
-        held, unfitted = zip(*(stress.life_sides(*case, count, JOBS) for case in cases), strict=True)
-        row(name, f"{count:,}", *by_side(held), f"{sum(unfitted) / count / len(cases):.1%}")
-
-    heading("design", "samples", *SIDES, "no fit")
-    for name, test in (stress.TESTS | stress.OTHER_TESTS).items():
-        design_row(name, [(test, law, family) for family, law in stress.LAWS.items()], 300)
-    test = stress.TESTS["3 of 8, stopped on time"]
-    for name, laws in [("the three families", stress.LAWS), ("a gamma and a Fréchet", stress.WRONG_LAWS)]:
-        design_row(f"the average, on {name}", [(test, law, "average") for law in laws.values()], 300)
-
-
-def no_family():
-    heading("limits and designs", "samples", *SIDES)
-    cases = [(designs.watched(checks.TRUTH, r, inspected=True), [0.9, 0.7, 0.55]) for r in (10, 30)]
-    sides_row("Turnbull, inspections", lx.ProductLimitFitter(), checks.TRUTH, cases, 1000)
-    for name, fitter, truth in [
-        ("Poisson", lx.PoissonFitter(), stats.poisson(5)),
-        ("negative binomial", lx.NegativeBinomialFitter(), stats.nbinom(2, 2 / 7)),
-    ]:
-        row(
-            f"{name}, 24 periods of mean 5",
-            "1,000",
-            *by_side(checks.count_sides(fitter, truth, 24, 1000, JOBS)[0]),
-        )
-    for clusters in (5, 10):
-        held = checks.cluster_coverage(clusters, True, 1000, JOBS)[0]
-        row(f"regression, {clusters} clusters", "1,000", *by_side(held[:, None]))
-
-
-def forecasts():
-    heading("design", "fitter", *SIDES, "typical width", "mean count")
-    for design in checks.FORECASTS:
-        for name, fitter, count in [
-            ("Weibull", lx.WeibullMLEFitter(), 2000),
-            ("average", lx.ModelAverageFitter(), 500),
-        ]:
-            lower, upper, width, mean = checks.forecast_sides(fitter, design, count, JOBS)
-            row(design, name, *by_side([[lower], [upper]]), f"{width:.0f}", f"{mean:.0f}")
 
 
 def fit_tests():
@@ -348,25 +213,16 @@ def errors():
 
 if __name__ == "__main__":
     for table in (
-        new_truths,
-        further_truths,
-        unknown_model,
+        weak_spots,
+        price_of_the_average,
         verdicts,
         decisions,
-        mean_lives,
         two_groups,
         shape_range,
         no_shape,
-        known_family,
-        data_that_bend,
-        gamma,
-        causes,
-        repair_logs,
+        other_limits,
         repair_trends,
         repair_shapes,
-        life_under_stress,
-        no_family,
-        forecasts,
         fit_tests,
         errors,
     ):

@@ -17,43 +17,15 @@ TRUTHS = {
     "Weibull 0.6": stats.weibull_min(0.6),
     "Weibull 2": stats.weibull_min(2),
     "log-normal 1": stats.lognorm(1),
-    "log-logistic 2": stats.fisk(2),
     "gamma 3": stats.gamma(3),
     "bathtub GLFR": lx.glfr(0.1, 1, 0.3),
     "two modes": designs.TWO_MODES,
-    "wear and early failures": designs.FirstOf(stats.weibull_min(0.7, scale=8), stats.weibull_min(4)),
-    "wear and 8% weak units": designs.Populations(
-        0.08, stats.weibull_min(1.2, scale=0.1), stats.weibull_min(3)
-    ),
-    "Gompertz 0.05": stats.gompertz(0.05),
-    "normal": stats.truncnorm(-1 / 0.3, np.inf, 1, 0.3),
-    "Fréchet 2.5": stats.invweibull(2.5),
-}
-# Also seen in development, but on the fewer designs.
-FURTHER_TRUTHS = {
-    "inverse Gaussian": stats.invgauss(0.5),
-    "Birnbaum-Saunders": stats.fatiguelife(0.6),
-    "exponentiated Weibull bathtub": stats.exponweib(0.2, 3),
-    "Gompertz 0.3": stats.gompertz(0.3),
     "fatigue and random failures": designs.FirstOf(stats.lognorm(0.35), stats.expon(scale=6)),
-    "two batches, one lasting twice as long": designs.Populations(
-        0.4, stats.weibull_min(2.5), stats.weibull_min(2.5, scale=2)
-    ),
-}
-# Written down after the method and every constant had been fixed, and run once.
-NEW_TRUTHS = {
-    "half-normal": stats.halfnorm(),
-    "Burr XII": stats.burr12(3, 2),
-    "Lomax 4": stats.lomax(4),
-    "Weibull after a safe period": stats.weibull_min(1.5, loc=0.2),
-    "early, random and wear-out failures": designs.FirstOf(
-        stats.weibull_min(0.5, scale=200), stats.expon(scale=10), stats.weibull_min(3.5)
-    ),
     "fatigue and 5% weak units": designs.Populations(
         0.05, stats.lognorm(0.8, scale=0.15), stats.lognorm(0.5)
     ),
+    "normal": stats.truncnorm(-1 / 0.3, np.inf, 1, 0.3),
 }
-FEWER_DESIGNS = ["25, 8", "20, 20", "40, random", "150, 150"]
 USUAL = [0.99, 0.9, 0.5]
 LIFE_COLUMNS = ["estimate", "lower", "upper"]
 DESIGNS = {

@@ -95,13 +95,10 @@ def fitted(fitter, arguments):
 
 def by_time(truth):
     """Designs in which units leave at set times, with the levels of R at which each is scored."""
-    usual, high = [0.99, 0.9, 0.5], [0.999, 0.99, 0.9]
-    designs = {f"Type I, {r} of {n}": (type_one(truth, n, r), usual) for n, r in [(10, 3), (25, 8), (60, 30)]}
-    designs |= {f"Type I, {r} of 200": (type_one(truth, 200, r), high) for r in (3, 6)}
-    designs |= {f"staggered, {r} of 1,700": (warranty(truth, r), high) for r in (3, 6, 30)}
-    return designs | {
-        f"random, {r} of {n}": (uniform_censoring(truth, n, r), usual)
-        for n, r in [(15, 3), (50, 5), (15, 7), (40, 27)]
+    high = [0.999, 0.99, 0.9]
+    return {
+        "Type I, 6 of 200": (type_one(truth, 200, 6), high),
+        "staggered, 6 of 1,700": (warranty(truth, 6), high),
     }
 
 

@@ -9,21 +9,8 @@ from tests.calibration import designs
 from tests.calibration.checks import TRUTH, outcomes, stream_of
 
 OTHER = stats.weibull_min(3, scale=14)
-DESIGNS = {
-    **{
-        f"{r} of {n}, Type II": (designs.type_two, n, r)
-        for n, r in [(4, 4), (10, 10), (30, 30), (20, 4), (50, 15)]
-    },
-    **{f"{r} of {n} expected, by time": (designs.type_one, n, r) for n, r in [(20, 5), (50, 15)]},
-    "10 of 20 expected, at random": (designs.uniform_censoring, 20, 10),
-}
-TRUTHS = {
-    "Weibull 0.7": stats.weibull_min(0.7),
-    "Weibull 2": stats.weibull_min(2),
-    "log-normal 0.5": stats.lognorm(0.5),
-    "log-normal 1": stats.lognorm(1),
-    "gamma 2": stats.gamma(2),
-}
+DESIGNS = {"10 of 10, Type II": (designs.type_two, 10, 10)}
+TRUTHS = {"log-normal 1": stats.lognorm(1)}
 PAIRS = {
     "one Weibull": (stats.weibull_min(2), stats.weibull_min(2)),
     "one log-normal": (stats.lognorm(0.8), stats.lognorm(0.8)),

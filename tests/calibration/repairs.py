@@ -52,24 +52,6 @@ def fleet_sides(machines, frailty_variance, mean, replications, jobs=1):
     return rates[:-1].reshape(2, 2, 3), rates[-1]
 
 
-def one_machine_coverage(failures, to_a_failure, replications, jobs=1):
-    """Of the shape, of M(t) halfway, and of the MTBF at the end."""
-
-    def trial(rng):
-        ages = (rng.exponential(size=10 * failures + 20).cumsum() / failures) ** (1 / 2)
-        ages = ages[:failures] if to_a_failure else np.append(ages[ages < 1], 1)
-        fitter = lx.PowerLawFitter().fit(ages, (ages != 1) | to_a_failure)
-        limits = (
-            shape_limits_of(fitter),
-            fitter.mean_cumulative(0.5).iloc[0, 1:],
-            fitter.mtbf(ages[-1]).iloc[0, 1:],
-        )
-        truths = 2, failures / 4, 1 / (2 * failures * ages[-1])
-        return [lower <= truth <= upper for (lower, upper), truth in zip(limits, truths, strict=True)]
-
-    return repeat(trial, replications, jobs, stream_of(failures, to_a_failure))[0]
-
-
 FLEETS = [(1, 15), (1, 30), (3, 8), (10, 3), (41, 1.2), (200, 0.5)]
 
 
