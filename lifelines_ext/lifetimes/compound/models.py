@@ -68,8 +68,8 @@ def note_one_cause(batch: Batch, estimate: Estimate[Any]) -> list[Note]:
     return [
         Note(
             "The data show no second cause of three failures or more. The fit is one Weibull, given as two "
-            "equal halves, and its limits are that Weibull's. ModelAverageFitter allows for a cause that "
-            "has not shown."
+            "equal halves, and its limits are that Weibull's: do not trust them at early ages. "
+            "ModelAverageFitter allows for a cause that has not shown."
         )
     ]
 

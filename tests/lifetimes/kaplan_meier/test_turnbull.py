@@ -116,3 +116,27 @@ def test_the_fit_test_rejects_two_clusters_of_inspected_failures():
         np.arange(8), np.arange(1, 9), weights=[20, 9, 1, 0, 1, 3, 19, 8]
     )
     assert lx.goodness_of_fit(fitter, n_resamples=200).p_value < 0.01
+
+
+def test_one_early_survivor_does_not_vouch_for_the_ages_before_it():
+    # The 20 failures may all have come at once, so R(5) can be no surer than R(10).
+    fitter = lx.ProductLimitFitter().fit_interval_censoring(
+        [0] * 20 + [10] * 80 + [9], [10] * 20 + [np.inf] * 81
+    )
+    assert fitter.reliability(5)["lower"].item() == pytest.approx(stats.beta.ppf(0.025, 80, 21))
+
+
+def test_a_lone_last_failure_does_not_show_that_all_have_failed_by_then():
+    lower, upper = [0] * 30 + [10] * 70, [10] * 30 + [np.inf] * 69 + [20]
+    lower[-1] = 15
+    row = lx.ProductLimitFitter().fit_interval_censoring(lower, upper).reliability(20).iloc[0]
+    assert row["estimate"] == 0
+    assert row["upper"] > 0.7
+
+
+def test_a_cell_left_with_a_rounding_error_has_limits():
+    fitter = lx.ProductLimitFitter().fit_interval_censoring(
+        [1, 1, 2, 2, 3, 4, 5, 7, 9], [2, 2, 6, 8] + [np.inf] * 5
+    )
+    rows = fitter.reliability([3, 5, 7, 9])
+    assert ((rows["lower"] < rows["estimate"]) & (rows["estimate"] < rows["upper"])).all()

@@ -17,6 +17,22 @@ from lifelines_ext.lifetimes.kaplan_meier.limits.product_limit import BetaProduc
 _MOST_KNOTS = 600
 
 
+def _clopper_pearson(survived: Array, failed: Array, tail: float) -> Pair:
+    """As limits of -log R."""
+    least = np.where(failed > 0, -np.log1p(-special.betaincinv(failed, survived + 1, tail)), 0.0)
+    most = np.where(survived > 0, -np.log1p(-special.betaincinv(failed + 1, survived, 1 - tail)), np.inf)
+    return least, most
+
+
+def _weight_spanning(ages: Array, starts: Array, ends: Array, weight: Array) -> Array:
+    """That of the rows with start <= age < end."""
+    kept = starts < ends
+    edges, changes = np.append(starts[kept], ends[kept]), np.append(weight[kept], -weight[kept])
+    order = np.argsort(edges)
+    spanning = np.append(0.0, changes[order].cumsum())[np.searchsorted(edges[order], ages, side="right")]
+    return np.where(spanning > 1e-12 * weight.sum(), spanning, 0.0)
+
+
 class TurnbullLimits(BetaProductLimits):
     """Clopper and Pearson's limits, for as many units as would give the estimate's variance.
 
@@ -31,10 +47,11 @@ class TurnbullLimits(BetaProductLimits):
         self.curves, cells = curves, Cells(sample)
         hazards = cell_hazards(cells)
         assert hazards is not None
-        used = hazards > 0
+        used = hazards > 1e-12 * hazards.sum()  # the search can leave a cell a mere rounding error
         self.steps = cells.closes[used]
         self.opens = cells.opens[used | cells.fatal]
         self.closes = cells.closes[used | cells.fatal]
+        self.fatal_opens, self.fatal_closes = cells.opens[cells.fatal], cells.closes[cells.fatal]
         total = np.append(0.0, hazards[used].cumsum())
         knots = total[np.unique(np.linspace(0, len(total) - 1, _MOST_KNOTS).astype(int))]
         below, part = np.divmod(np.interp(total, knots, np.arange(len(knots))), 1)
@@ -63,33 +80,65 @@ class TurnbullLimits(BetaProductLimits):
 
         return in_blocks(variances, steps, len(self.covariance))[0][slot]
 
-    def _counts(self, times: Array, given: float) -> Pair:
-        """The effective numbers of survivors and of failures."""
-        sample, hazard = self.sample, self.curves.mission_hazard(times, given)[0]
-        survival, failed = np.exp(-hazard), -np.expm1(-hazard)
-        size = failed / (survival * self.log_variance(times, given))
-        # Where the curve is 1 or 0, only the units whose state is known can count.
-        assert sample.upper is not None
-        order = np.argsort(sample.upper[0])
-        known = np.append(0.0, (sample.failures * (sample.time >= given))[0, order].cumsum())
-        known = known[np.searchsorted(sample.upper[0, order], given + times, side="right")]
+    def _known_to_outlive(self, ages: Array) -> Array:
+        sample = self.sample
         inside = sample.upper > sample.time
         seen = Batch(
             sample.time, sample.failures * ~inside, sample.survivors + sample.failures * inside, sample.entry
         )
-        size = np.where(hazard == 0, still_at_risk(seen, given + times), np.where(survival == 0, known, size))
-        return size * survival, size * failed
+        return still_at_risk(seen, ages)
+
+    def _binomial(self, times: Array, given: float, tail: float) -> Pair:
+        """The limits of the hazard, if the curve's steps are where the estimate has them."""
+        hazard = self.curves.mission_hazard(times, given)[0]
+        survival, failed = np.exp(-hazard), -np.expm1(-hazard)
+        size = failed / (survival * self.log_variance(times, given))
+        # Where the curve is 1 or 0 it has no variance. At 0, the last to fail stand for all who got so far.
+        size = np.where(hazard == 0, self._known_to_outlive(given + times), size)
+        if (survival == 0).any():
+            before = np.maximum(self.fatal_opens[self.fatal_closes > given][:1], given)
+            reached = np.exp(-self.curves.mission_hazard(before - given, given)[0])
+            size = np.where(survival == 0, (self._known_to_outlive(before) / reached).sum(), size)
+        return _clopper_pearson(size * survival, size * failed, tail)
+
+    def _movable(self, ages: Array, tail: float) -> Pair:
+        """At most so much hazard may pass from the last step to beyond each age, and from the next step to
+        before it: that of the failures whose intervals hold both the age and the step.
+        """
+        sample = self.sample
+        assert sample.upper is not None
+        inside = (sample.upper > sample.time) & (sample.failures > 0)
+        lower, upper, weight = (each[inside] for each in (sample.time, sample.upper, sample.failures))
+        first_step = np.append(self.closes, np.inf)[np.searchsorted(self.closes, lower, side="right")]
+        last_step = np.append(0.0, self.closes)[np.searchsorted(self.closes, upper, side="right")]
+        later, earlier = (
+            _weight_spanning(ages, starts, ends, weight)
+            for starts, ends in ((first_step, upper), (np.nextafter(lower, np.inf), last_step))
+        )
+        counts = np.array([later, earlier])
+        less, more = np.where(counts > 0, _clopper_pearson(self._known_to_outlive(ages), counts, tail)[1], 0)
+        return less, more
 
     @quiet()
     def mission_hazard(self, times: Array, given: float, tail: float) -> Pair:
-        # Inside a cell the drop may have come already, so the lower limit of R is that at the cell's end.
-        cell = np.searchsorted(self.closes, given + times)
-        within = np.append(self.opens, np.inf)[cell] < given + times
-        survived, failed = self._counts(times, given)
-        least = np.where(failed > 0, -np.log1p(-special.betaincinv(failed, survived + 1, tail)), 0.0)
-        survived, failed = self._counts(
-            np.where(within, np.append(self.closes, 0)[cell] - given, times), given
+        """Failures whose intervals span an age may lie on its other side. So each limit moves towards that of
+        the neighbouring step, as far as those failures could take it. That rule is ours.
+        """
+        ages = given + times
+        taken = np.searchsorted(self.closes, ages, side="right")
+        closes = np.concatenate([[0.0, 0.0], self.closes, [np.inf]])
+        step_before, next_step = closes[taken], closes[taken + 2]
+        neighbours = (
+            np.maximum(step_before - given, 0.0),
+            np.where(next_step < np.inf, next_step - given, times),
         )
-        most = np.where(survived > 0, -np.log1p(-special.betaincinv(failed + 1, survived, 1 - tail)), np.inf)
-        unknown = given + times > max(self.sample.time[0, -1], self.closes.max(initial=0.0))
+        limits = self._binomial(np.concatenate([times, *neighbours]), given, tail)
+        (least, at_step_before, _), (most, _, at_next_step) = np.reshape(limits, (2, 3, -1))
+
+        less, more = self._movable(ages, tail)
+        least = np.fmin(least, np.fmax(least - less, at_step_before * (step_before > given)))
+        is_in_cell = np.append(self.opens, np.inf)[taken] < ages
+        most = np.where(is_in_cell, at_next_step, np.fmin(most + more, np.fmax(most, at_next_step)))
+
+        unknown = ages > max(self.sample.time[0, -1], self.closes.max(initial=0.0))
         return least, np.where(times == 0, least, np.where(unknown, np.inf, most))
