@@ -6,6 +6,7 @@ from lifelines_ext.analysis.analyse import analyse
 from lifelines_ext.analysis.result import Analysis
 from lifelines_ext.comparison.compare import compare
 from lifelines_ext.comparison.contrast import contrast
+from lifelines_ext.comparison.covariates import CovariateComparison
 from lifelines_ext.comparison.repairs import RepairComparison, compare_repairs
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.comparison.stress import StressComparison
@@ -73,6 +74,7 @@ analyze = analyse
 __all__ = [
     "Analysis",
     "StressComparison",
+    "CovariateComparison",
     "ReadingWarning",
     "Schema",
     "UnclearTableError",

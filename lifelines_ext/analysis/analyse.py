@@ -30,6 +30,7 @@ def analyse(
     start: Hashable = None,
     end: Hashable = None,
     unit: Hashable = None,
+    subject: Hashable = None,
     gaps: bool | None = None,
     grouped: bool = False,
     mode: Hashable = None,
@@ -38,6 +39,7 @@ def analyse(
     batch: int | None = None,
     by: Hashable = None,
     reference: Hashable = None,
+    covariates: str | Sequence[Hashable] | None = None,
     at: float | Sequence[float] | None = None,
     forecast: float | Sequence[float] | None = None,
     costs: Sequence[float] | None = None,
@@ -47,6 +49,7 @@ def analyse(
     as_of: Any = None,
     stop_at_failure: int | None = None,
     time_unit: str | None = None,
+    terms: str | None = None,
     confidence: float = 95,
     no_average: bool = False,
     seed: int = 0,
@@ -92,6 +95,8 @@ def analyse(
         Dates, which become ages in days. A missing end is a unit still running on the day `as_of`.
     unit : column, optional
         For a log of repairs: the machine, whose running age or date each row gives.
+    subject : column, optional
+        Ties several rows to one life: pieces from an `entry` to a `duration`, or repeated visits.
     gaps : bool, optional
         True for a log whose rows each hold the time since the machine's row before; False for running ages.
         By default they are running ages, but a log that looks like gaps brings a question.
@@ -112,6 +117,8 @@ def analyse(
     reference : value of `by`, optional
         The group that the others' lives are set against. By default the shorter-lived of two, or else the
         one with the most failures.
+    covariates : list of columns, or a formula, optional
+        Fit a life regression, and give each term's factor on life. Text columns are categories.
     at : float or list, optional
         The ages at which reliability matters.
     forecast : float or list, optional
@@ -131,6 +138,9 @@ def analyse(
     time_unit : str, optional
         The name of the unit of the ages or exposures, such as "hours"; nothing is converted. By default it is
         read from the heading, the dates or a warranty table's periods.
+    terms : {"reliability", "survival"}, optional
+        With "survival", the answer speaks of subjects, events and censoring, and leads with the median.
+        That is the default if the status is named for death, relapse, churn or the like.
     confidence : float, default 95
         Of the limits, in percent.
     no_average : bool, default False

@@ -14,7 +14,8 @@ from lifelines_ext.tables.load.samples import Group
 from lifelines_ext.tables.opening import open_table
 from lifelines_ext.tables.options import Options
 from lifelines_ext.tables.questions import Offer, Unclear
-from lifelines_ext.tables.schema import Counts, Schema
+from lifelines_ext.tables.schema import Counts, Lives, Schema
+from lifelines_ext.tables.suggest.status import terms_for
 from lifelines_ext.tables.trials import Attempt, tried
 
 # The file, or None for a frame, and the keywords that were given.
@@ -88,6 +89,7 @@ def understand(data: Any, options: Options, call: Call) -> Understood:
         options.but(
             time_unit=loaded.time_unit,
             counts=isinstance(schema, Counts),
+            terms=options.terms or terms_for(schema.event if isinstance(schema, Lives) else None),
             grouped=getattr(schema, "grouped", False),
         ),
         found.notes,

@@ -44,6 +44,7 @@ def add_command(commands: Any) -> None:
         metavar="COLUMN",
         help="for a log of repairs: the machine whose running age or date a row gives",
     )
+    add("--subject", metavar="COLUMN", help="ties several rows to one life: start and stop pieces, or visits")
     add("--mode", metavar="COLUMN", help="the cause of each failure")
     add(
         "--shipped",
@@ -58,6 +59,13 @@ def add_command(commands: Any) -> None:
     add("--batch", type=int, metavar="N", help="units in one batch that was inspected again and again")
     add("--by", metavar="COLUMN", help="analyse each of its values apart")
     add("--reference", metavar="VALUE", help="with --by: the group that the others are set against")
+    add(
+        "--covariates",
+        nargs="+",
+        action="extend",
+        metavar="COLUMN",
+        help="give each one's factor on life; or one formula",
+    )
     add("--schema", metavar="FILE", help="read the table just as the earlier one whose JSON this is")
     add = parser.add_argument_group("analysis").add_argument
     add("--at", type=float, nargs="+", action="extend", metavar="TIME", help="where reliability matters")
@@ -128,6 +136,7 @@ def add_command(commands: Any) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--format", choices=("table", "csv", "json"), help="default: table")
     add("--time-unit", metavar="NAME", help="such as hours (default: read from the heading or the dates)")
+    add("--terms", choices=("reliability", "survival"), help="units and failures, or subjects and events")
     add("--report", type=Path, metavar="FILE.html", help="also write a page with figures")
     add = parser.add_argument_group("where the file is ambiguous").add_argument
     add("--failed", nargs="+", action="extend", metavar="VALUE", help="the statuses that mean a failure")

@@ -6,7 +6,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from lifelines_ext._types import Column
+import numpy as np
+
+from lifelines_ext._types import Array, Column
 from lifelines_ext.comparison.counts import compare_counts
 from lifelines_ext.comparison.entries import (
     Request,
@@ -16,10 +18,11 @@ from lifelines_ext.comparison.lifetimes.plans import add_plans, check_costs
 from lifelines_ext.comparison.lifetimes.verdict import add_causes, compare_lifetimes
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.core.samples import columns, settings
-from lifelines_ext.core.samples.lifetimes import Lifetimes, check_intervals, check_lifetimes
-from lifelines_ext.core.samples.rounding import check_rounding
+from lifelines_ext.core.samples.lifetimes import Lifetimes, check_intervals, check_lifetimes, check_rows
+from lifelines_ext.core.samples.rounding import as_intervals, check_rounding, first_step
 from lifelines_ext.counts.samples import check_counts
 from lifelines_ext.lifetimes.modes.causes import failed_by_cause
+from lifelines_ext.report.lifetimes.first_step import first_step_words
 from lifelines_ext.report.lifetimes.wording import describe_rounded
 from lifelines_ext.report.units import unit_of
 
@@ -148,16 +151,29 @@ def compare(
         if event_observed is None:
             event_observed = failed_by_cause(modes, durations)
     lives, step = checked_lives(durations, event_observed, entry, weights, upper_bound, rounding, step)
+    # A user's own list may hold methods that need exact ages.
+    zeros_step = first_step(lives) if fitters is None else None
+    if zeros_step and modes is None:
+        lives, rounding, step = as_intervals(lives, "down", zeros_step), "down", zeros_step
+    elif zeros_step:  # the fit by cause takes no intervals
+        durations = _off_zero(check_rows(durations, event_observed, entry, weights), zeros_step)
+        lives = check_lifetimes(durations, event_observed, entry, weights)
     if warranty is not None:
         lives.warranty = None if warranty == math.inf else settings.positive("warranty", warranty)
     data = LifetimeData(lives)
     comparison = compare_lifetimes(data, request, average)
     if rounding is not None and step is not None:
         comparison.description = describe_rounded(data, rounding, step, request.time_unit)
+    if zeros_step:
+        comparison.cautions.append(first_step_words(zeros_step, request.time_unit, modes is not None))
     add_plans(comparison, data, horizons, prices)
     if modes is not None:
         add_causes(comparison, durations, event_observed, entry=entry, weights=weights, modes=modes)
     return comparison
+
+
+def _off_zero(rows: Lifetimes, step: float) -> Array:
+    return np.where(rows.observed & (rows.time == 0), step / 2, rows.time)
 
 
 def _as_range(shape: float | tuple[float, float]) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import contextlib
+import functools
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -11,12 +11,12 @@ import pandas as pd
 from lifelines.exceptions import ConvergenceError
 
 from lifelines_ext._types import Array
+from lifelines_ext.comparison.regression import RegressionSample, b10_at
 from lifelines_ext.comparison.shown import Shown
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.core.samples.words import key
 from lifelines_ext.exceptions import collected_notes
-from lifelines_ext.regression.life.fit import FAMILIES
-from lifelines_ext.regression.life.fitters import LifeRegressionFitter, family_alone, terms_at
+from lifelines_ext.regression.life.fitters import LifeRegressionFitter, terms_at
 from lifelines_ext.regression.stress import Stress, kelvin_notes, named_for_formulas
 from lifelines_ext.report.description import Report
 from lifelines_ext.report.digits import amount
@@ -30,7 +30,6 @@ from lifelines_ext.report.stress import (
     stress_report,
 )
 from lifelines_ext.report.tables import p_value_words
-from lifelines_ext.report.wording import counted
 
 # Another law fits about as well if it loses no more log-likelihood than this.
 _CLOSE_FIT = 2.0
@@ -147,10 +146,6 @@ def _scale_cautions(stresses: Mapping[Stress, Array]) -> Iterator[str]:
             )
 
 
-def _b10_in_use(fitter: LifeRegressionFitter, use: Mapping[str, Any]) -> float:
-    return float(fitter.predict_percentile(pd.DataFrame([use]), p=0.9).item())
-
-
 def _other_laws(
     fit: Callable[[str], LifeRegressionFitter],
     stresses: Mapping[Stress, Array],
@@ -169,7 +164,7 @@ def _other_laws(
             try:
                 with collected_notes():  # they would repeat the answer's
                     other = fit(" + ".join((terms | {stress: term}).values()))
-                    life = _b10_in_use(other, use)
+                    life = b10_at(other, use)
             except (ConvergenceError, ValueError):
                 continue  # as when this law makes the stress collinear with another
             is_close = other.log_likelihood_ >= log_likelihood - _CLOSE_FIT
@@ -196,80 +191,44 @@ def analyse_stress(
     stresses = named_for_formulas(stresses)
     use = conditions_in_use(list(stresses))
     formula = " + ".join(stress.term(name) for name, stress in zip(use, stresses, strict=True))
-    lower, upper = sample.bounds()
-    entry = 0.0 if sample.entry is None else sample.entry
-    table = pd.DataFrame({"_lower": lower, "_upper": upper, "_units": sample.case_weights, "_entry": entry})
-    table = table.assign(**dict(zip(use, stresses.values(), strict=True)))
     for stress, values in stresses.items():
         if len(set(values)) == 1:
             raise ValueError(
                 f"`stress`: {stress.title} has one value only, so its effect cannot be estimated."
             )
-
-    def fitted(family: str, formula: str) -> LifeRegressionFitter:
-        return LifeRegressionFitter(family, alpha=alpha).fit_interval_censoring(
-            table, "_lower", "_upper", formula=formula, weights_col="_units", entry_col="_entry"
-        )
-
+    data, named = (
+        RegressionSample(sample, dict(zip(use, stresses.values(), strict=True)), alpha),
+        list(stresses),
+    )
     try:
-        with collected_notes() as notes:
-            fitter = fitted("average", formula)
-        weights = fitter.model_weights_
-        alone = {family: family_alone(fitter, family) for family in FAMILIES}
-        if not average:
-            fitter, weights = alone[fitter.family_], (weights == weights.max()) * 1.0
-        life = fitter.at(use, warn_outside=False)
+        found = data.regressed(formula, use, times, average)
     except ValueError as error:
-        raise ValueError(retitled(str(error), list(stresses))) from error
+        raise ValueError(retitled(str(error), named)) from error
     # The scale of a temperature comes from its heading here, and not from a formula.
-    remarks = [*_scale_cautions(stresses), *(note.message for note in notes if "kelvin" not in note.message)]
-    families = {
-        FAMILIES[family][0].name: {
-            "weight": weights[family],
-            "sigma": own.sigma_,
-            "B10": _b10_in_use(own, use),
-            "log_likelihood": own.log_likelihood_,
-            "coefficients": {retitled(term, list(stresses)): value for term, value in own.params_.items()},
-        }
-        for family, own in alone.items()
-    }
-    checks = None
-    # Too few levels may have a fit of their own. The warning is for Python; the answer has its own words.
-    with contextlib.suppress(ValueError), collected_notes():
-        checks = fitter.check_assumptions()
-    b_lives = life.b_life([1, 10, 50])
-    times = np.unique([float(f"{age:.1g}") for age in b_lives["estimate"]]) if times is None else times
-    failures = float(sample.case_weights @ (upper < np.inf))
-    cautions = [
-        retitled(caution, list(stresses)) for caution in dict.fromkeys(remarks + life.cautions)
-    ] + _check_cautions(checks)
-    peak, b10 = fitter.log_likelihood_, b_lives.loc[10]
-    others = list(_other_laws(lambda terms: fitted(fitter.family, terms), stresses, peak, b10))
+    remarks = [*_scale_cautions(stresses), *(remark for remark in found.remarks if "kelvin" not in remark)]
+    cautions = [retitled(caution, named) for caution in dict.fromkeys(remarks + found.life.cautions)]
+    cautions += _check_cautions(found.checks)
+    peak, b10 = found.fitter.log_likelihood_, found.b_lives.loc[10]
+    others = list(_other_laws(functools.partial(data.fit, found.fitter.family), stresses, peak, b10))
     cautions += [
         _law_caution(stress, row, peak, b10["estimate"]) for stress, row in others if row["disagrees"]
     ]
     other_laws = pd.DataFrame(
         [row for _, row in others], pd.Index([stress.title for stress, _ in others], name="stress")
     )
-    if beyond := [
-        f"B{percent:g}" for percent, age in b_lives["estimate"].items() if age > life.lower_bound.max()
-    ]:
-        cautions.append(
-            f"No level ran long enough to reach {' or '.join(beyond)}, so the model extrapolates to it."
-        )
-    if failures < 3 * (len(fitter.params_) + 1):
-        cautions.append(
-            f"The answer rests on only {counted(failures, 'failure')}. Go by the limits, not the estimate."
-        )
+    coefficients = [
+        {retitled(term, named): value for term, value in each.items()}
+        for each in found.families["coefficients"]
+    ]
     return StressComparison(
-        f"{counted(sample.case_weights.sum(), 'unit')}: {failures:,.12g} failed",
-        list(stresses),
-        fitter,
-        life.reliability(times),
-        b_lives,
-        _effects(fitter, stresses),
-        pd.DataFrame.from_dict(families, "index").rename_axis("method"),
-        checks,
-        cautions,
+        data.description,
+        named,
+        found.fitter,
+        found.reliability,
+        found.b_lives,
+        _effects(found.fitter, stresses),
+        found.families.assign(coefficients=coefficients),
+        found.checks,
+        cautions + data.scarcity(found, "No level", found.life.lower_bound.max()),
         other_laws=other_laws if others else None,
     )

@@ -111,6 +111,7 @@ class Findings:
     shape: tuple[float, float] | None = None
     data_alone: Any = None
     objection: str = ""
+    terms: str = "reliability"
 
     @property
     def recommended(self) -> Any:

@@ -1,4 +1,4 @@
-"""The sentences that open an answer on lives: B10, the mean life and R(t)."""
+"""The sentences that open an answer on lives: B10 or the median, the mean life and R(t)."""
 
 from __future__ import annotations
 
@@ -23,6 +23,14 @@ def _time_with_limits(row: Iterable[float], unit: str | None, limits: str = "") 
         return f"at least {with_unit(lower, unit)}" if 0 < values[1] < math.inf else "not known"
     reach = f"{lower} to {upper}" if values[2] < _FAR * values[0] else f"{lower} or more"
     return f"{with_unit(estimate, unit)} ({limits}{reach})"
+
+
+def _median_words(row: pd.Series, unit: str | None, limits: str) -> str:
+    if math.isfinite(row["estimate"]):
+        return f"the median life is {_time_with_limits(row, unit, f'{limits} ')}"
+    if not 0 < row["lower"] < math.inf:
+        return "the median life is not reached in these data"
+    return f"the median life is not reached, and is {_time_with_limits(row, unit)}, by the {limits}"
 
 
 def _b10_words(row: pd.Series, unit: str | None, limits: str, has_failures: bool) -> str:
@@ -80,8 +88,13 @@ def lead(
     alpha: float,
     has_failures: bool = True,
     opening: str = "",
+    terms: str = "reliability",
 ) -> str:
     """Two sentences. `opening` says under what conditions they hold."""
-    first = opening + _b10_words(b_lives.loc[10], unit, f"{100 * (1 - alpha):g}% limits", has_failures)
+    limits = f"{100 * (1 - alpha):g}% limits"
+    if terms == "survival":
+        first = opening + _median_words(b_lives.loc[50], unit, limits)
+    else:
+        first = opening + _b10_words(b_lives.loc[10], unit, limits, has_failures)
     second = [_mean_words(mean, unit, has_failures), _reliability_words(reliability, unit, has_failures)]
     return f"{first[0].upper()}{first[1:]}. {'; '.join(filter(None, second))}."

@@ -14,6 +14,7 @@ from lifelines_ext.report.lifetimes.wording import advice
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.methods import method_table
 from lifelines_ext.report.tables import data_table
+from lifelines_ext.report.terms import glossary, report_in
 from lifelines_ext.report.views import view_of
 
 
@@ -92,7 +93,7 @@ def sample_fields(comparison: Findings) -> Fields:
 def sample_report(comparison: Findings) -> Report:
     view = view_of(comparison)
     methods, legend = method_table(comparison)
-    return Report(
+    report = Report(
         description=comparison.description,
         headlines=[
             words for words in (comparison.objection, view.lead(comparison), comparison.failure_rate) if words
@@ -110,3 +111,5 @@ def sample_report(comparison: Findings) -> Report:
         fields=lambda: sample_fields(comparison),
         seed=comparison.random_state,
     )
+    causes = () if comparison.modes is None else comparison.modes.modes_
+    return report_in(report, glossary(comparison.terms, causes))

@@ -14,17 +14,14 @@ from lifelines_ext.core.plotting import literal
 from lifelines_ext.regression.life.plots import TooManyLevels, describe_conditions
 from lifelines_ext.regression.stress import Stress
 from lifelines_ext.report.description import Report
-from lifelines_ext.report.digits import amount, amounts
-from lifelines_ext.report.fields import Fields, Method
+from lifelines_ext.report.digits import amounts
+from lifelines_ext.report.fields import Fields
 from lifelines_ext.report.figures import Picture, as_address
 from lifelines_ext.report.lead import lead
 from lifelines_ext.report.mean_life import mean_life_of
+from lifelines_ext.report.regression import family_footnote, regression_fields, regression_tables
 from lifelines_ext.report.tables import (
-    Table,
-    limit_titles,
-    mean_life_row,
     p_value_words,
-    probabilities_table,
     with_limits,
 )
 from lifelines_ext.report.units import titled, with_unit_on_x
@@ -139,23 +136,7 @@ def _pictures(found: StressFindings) -> list[Picture]:
     return pictures
 
 
-def _scatter(family: str, sigma: float) -> str:
-    return f"sigma {amount(sigma)}" if family == "Log-normal" else f"shape {amount(1 / sigma)}"
-
-
 def _fields(found: StressFindings) -> Fields:
-    """The first method is the answer, and each family's own fit follows."""
-    alone = [
-        Method(
-            f"{row.Index} regression",
-            row.Index,
-            {"sigma_": row.sigma, "shape": 1 / row.sigma, "log_likelihood": row.log_likelihood}
-            | row.coefficients,
-            weight=row.weight,
-            estimates={"B10": row.B10},
-        )
-        for row in found.families.itertuples()
-    ]
     titles = [found.stresses[number].title for number in found.effects["stress"]]
     section = {
         "conditions": [{"column": each.title, "law": each.law, "use": each.use} for each in found.stresses],
@@ -163,20 +144,7 @@ def _fields(found: StressFindings) -> Fields:
         "checks": [] if found.checks is None else found.checks,
         "other_laws": [] if found.other_laws is None else found.other_laws,
     }
-    return Fields(
-        description=found.description,
-        recommended="Life regression",
-        reason=" ".join(found.answers),
-        model_weights=found.families["weight"].to_dict(),
-        cautions=found.cautions,
-        confidence=1 - found.fitter.alpha,
-        reliability=found.reliability,
-        b_lives=found.b_lives,
-        methods=[Method("Life regression"), *alone],
-        mean_life=mean_life_of(found).fields(),
-        time_unit=found.time_unit,
-        sections={"stress": section},
-    )
+    return regression_fields(found, {"stress": section}, {})
 
 
 def stress_glance(found: StressFindings) -> dict[str, str]:
@@ -184,30 +152,7 @@ def stress_glance(found: StressFindings) -> dict[str, str]:
 
 
 def stress_report(found: StressFindings) -> Report:
-    alpha, unit = found.fitter.alpha, found.time_unit
-    curve = probabilities_table("Reliability R(t) in use", titled("Time", unit), found.reliability, alpha)
-    lives = Table(
-        f"{titled('Life in use', unit)}: the age by which a share has failed, and the mean",
-        ["Life", "Estimate", *limit_titles(alpha)],
-        [
-            *([f"B{percent:g}", *amounts(row)] for percent, *row in found.b_lives.itertuples()),
-            mean_life_row(mean_life_of(found)),
-        ],
-    )
-    families = Table(
-        "Each family alone",
-        ["Family", "Weight", "Scatter", titled("B10", unit)],
-        [
-            [row.Index, f"{row.weight:.0%}", _scatter(row.Index, row.sigma), amount(row.B10, 2)]
-            for row in found.families.itertuples()
-        ],
-    )
-    weighed = found.families.index[found.families["weight"] > 0]
-    footnotes = [
-        "The answer averages over these families, so its limits allow for not knowing which is right."
-        if len(weighed) > 1
-        else f"The answer and its limits hold only if the {weighed[0]} family is right."
-    ]
+    footnotes = [family_footnote(found)]
     if found.checks is not None:
         tests = [f"{name}, {p_value_words(p)}" for name, p in found.checks["p"].iloc[:2].dropna().items()]
         footnotes.append(
@@ -217,7 +162,7 @@ def stress_report(found: StressFindings) -> Report:
         description=found.description,
         headlines=found.answers,
         cautions=found.cautions,
-        tables=[curve, lives, families],
+        tables=regression_tables(found, "in use"),
         pictures=lambda: _pictures(found),
         footnotes=footnotes,
         fields=lambda: _fields(found),

@@ -15,9 +15,10 @@ from lifelines_ext.tables.schema import Counts, Lives, LivesUnderStress, Schema,
 from lifelines_ext.tables.suggest.draft import Draft, refuse_other_options
 from lifelines_ext.tables.suggest.logs import finish_log
 from lifelines_ext.tables.suggest.order import suggest
-from lifelines_ext.tables.suggest.pooling import pooling_doubt
+from lifelines_ext.tables.suggest.pooling import arm_notes, pooling_doubt
 from lifelines_ext.tables.suggest.review import proves_a_log, review_lives
 from lifelines_ext.tables.suggest.shipments import with_later_periods
+from lifelines_ext.tables.suggest.subjects import take_pieces
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,13 @@ class Interpretation:
 def _amended(table: Table, schema: Schema, options: Options) -> Schema:
     """An option that is given beside a schema takes the place of its field."""
     refuse_other_options(options, type(schema))
-    for name in ("event", "failed", "stress", *(() if isinstance(schema, Counts) else ["counts"])):
+    for name in (
+        "event",
+        "failed",
+        "stress",
+        "covariates",
+        *(() if isinstance(schema, Counts) else ["counts"]),
+    ):
         if name in options.given():
             raise ValueError(f"`{name}` does not go with `schema`. Change the schema, or leave it out.")
     changes = {
@@ -71,18 +78,26 @@ def interpret(table: Table, options: Options) -> Interpretation:
         return Interpretation(schema, loaded, loaded.notes, [], loaded.doubts)
     draft, schema = _suggested(table, options)
     loaded, explained = load(table, schema, options.as_of), []
-    if isinstance(schema, Lives | LivesUnderStress) and (pooled := loaded.samples.pooled):
+    if (
+        isinstance(schema, Lives | LivesUnderStress)
+        and schema.subject is None
+        and (pooled := loaded.samples.pooled)
+    ):
         if proves_a_log(draft, pooled.sample):
             loaded = load(table, schema := finish_log(draft), options.as_of)
         else:
+            are_pieces = take_pieces(draft, pooled.sample)
             explained = review_lives(draft, pooled.sample)
+            if are_pieces:
+                schema = dataclasses.replace(schema, subject=draft["subject"].key)
+                loaded = load(table, schema, options.as_of)
     unused = [column for column in draft.free() if column not in explained]
     if isinstance(schema, Shipments):  # totals of the returns explain nothing
         unused = [c for c in unused if c.number < draft["shipped"].number or not c.is_numeric]
     return Interpretation(
         schema,
         loaded,
-        loaded.notes + draft.notes,
+        loaded.notes + draft.notes + arm_notes(draft, schema),
         draft.guesses,
         loaded.doubts + draft.doubts,
         lambda: pooling_doubt(draft, unused, loaded.samples.pooled),

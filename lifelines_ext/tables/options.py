@@ -22,7 +22,7 @@ from lifelines_ext.tables.schema import LAWS, Schema, schema_from
 # The options that name a column.
 COLUMN_OPTIONS = (
     *("duration", "upper", "start", "end", "event", "weights", "entry"),
-    *("unit", "mode", "exposure", "by", "shipped", "inspected", "reading"),
+    *("unit", "mode", "exposure", "by", "shipped", "inspected", "reading", "subject"),
 )
 
 
@@ -40,6 +40,8 @@ class Options:
     start: Hashable = None
     end: Hashable = None
     unit: Hashable = None
+    subject: Hashable = None
+    covariates: tuple[Hashable, ...] | None = None
     gaps: bool | None = None
     grouped: bool = False
     mode: Hashable = None
@@ -61,6 +63,7 @@ class Options:
     as_of: Any = None
     stop_at_failure: int | None = None
     time_unit: str | None = None
+    terms: str | None = None
     confidence: float = 95
     no_average: bool = False
     seed: int = 0
@@ -94,6 +97,11 @@ class Options:
             values["law"] = _laws(values["law"], values.get("stress"))
         if "step" in values and "rounding" not in values:
             raise ValueError("`step` needs `rounding`.")
+        if values.get("covariates") and values.get("by") not in (None, "none"):
+            raise ValueError(
+                "`by` does not go with `covariates`. For the groups' adjusted effect, put their column among "
+                "the `covariates`."
+            )
         return cls(**values)
 
     @property
@@ -219,6 +227,8 @@ _CHECKS: dict[str, Any] = {
     "seed": lambda name, value: settings.count(name, value, least=0),
     "jobs": _jobs,
     "stress": _stresses,
+    "covariates": lambda name, value: tuple(_column(name, each) for each in _listed(value)) or None,
+    "terms": lambda name, value: settings.choice(name, value, ("reliability", "survival")),
     "warranty": settings.periods_of_cover,
     "own_period": _yes_or_no,
     "counts": settings.flag,

@@ -17,7 +17,7 @@ LAWS = ("arrhenius", "power", "exponential", "category")
 # The fields that name columns, in the order in which the notes list them.
 _ROLES = (
     *("duration", "upper", "start", "end", "inspected", "event", "weights", "entry", "failures", "survivors"),
-    *("unit", "mode", "exposure", "shipped", "by", "reading", "shipment", "order", "machines"),
+    *("unit", "mode", "exposure", "shipped", "by", "reading", "shipment", "order", "machines", "subject"),
 )
 
 
@@ -111,7 +111,7 @@ class Schema(_Shown):
         {'duration': 'hours', 'by': 'machine'}
         """
         named = {role: getattr(self, role, None) for role in _ROLES}
-        for role in ("stress", "returns"):
+        for role in ("stress", "returns", "covariates"):
             named |= {f"{role} {number}": each for number, each in enumerate(getattr(self, role, ()), 1)}
         return {role: getattr(name, "column", name) for role, name in named.items() if name is not None}
 
@@ -163,17 +163,30 @@ class Rows(Schema):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Lives(Rows):
-    """A row for each unit, or for a number of like units."""
+    """A row for each unit, or for a number of like units; or several rows for each `subject`.
+
+    `formula` makes terms of the `covariates`. Without one, each is a term.
+    """
 
     kind = "lives"
     upper: Name | None = None
     mode: Name | None = None
+    subject: Name | None = None
+    covariates: tuple[Name, ...] = ()
+    formula: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("by", "mode") if self.covariates else ():
+            if getattr(self, name) is not None:
+                raise ValueError(f"`{name}` does not go with `covariates`.")
+        super().__post_init__()
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class LivesUnderStress(Rows):
     kind = "a test at several stresses"
     upper: Name | None = None
+    subject: Name | None = None
     stress: tuple[StressColumn, ...]
 
 
@@ -294,8 +307,7 @@ def schema_from(stored: Mapping[str, Any]) -> Schema:
             fields["event"] = Status(**fields["event"])
         if "stress" in fields:
             fields["stress"] = tuple(StressColumn(**each) for each in fields["stress"])
-        if "returns" in fields:
-            fields["returns"] = tuple(fields["returns"])
+        fields |= {name: tuple(fields[name]) for name in fields.keys() & {"returns", "covariates"}}
         return kind(**fields | ({"warranty": math.inf} if fields.get("warranty") == "inf" else {}))
     except TypeError as error:
         raise ValueError(f"`schema` is not one that an analysis gave: {error}.") from None

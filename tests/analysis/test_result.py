@@ -116,7 +116,7 @@ def test_a_stress_result_pickles_alone_and_finds_the_activation_energy():
 
 def test_a_doubt_survives_pickling_and_offers_the_groups():
     doubt = pickle.loads(pickle.dumps(analysed("doubt"))).doubt
-    assert list(doubt.readings.values()) == [{"by": "supplier"}]
+    assert list(doubt.readings.values()) == [{"by": "supplier"}, {"covariates": ["supplier"]}]
     assert 'lx.analyse(df, by="supplier")' in str(doubt)
     assert analysed("groups").doubt is None
 

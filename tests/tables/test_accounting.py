@@ -268,8 +268,9 @@ def test_failures_all_at_one_level_lead_the_answer():
 
 def test_visits_to_units_are_not_lives():
     frame = pd.DataFrame({"id": np.arange(8).repeat(3), "t": [1, 2, 3] * 8, "failed": [0, 0, 1, 0, 0, 0] * 4})
-    with pytest.raises(lx.UnclearTableError, match="Keep only each unit's last row"):
+    with pytest.raises(lx.UnclearTableError, match="look like visits") as asked:
         lx.analyse(frame)
+    assert next(iter(asked.value.readings.values())) == {"subject": "id"}
 
 
 def test_one_batch_at_successive_inspections_is_fitted_as_intervals():

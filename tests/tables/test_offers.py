@@ -37,7 +37,7 @@ LIFELINES = {
     "lymph_node": ("survtime", "censdead", 171),
     "psychiatric_patients": ("T", "C", 14),
     "multicenter_aids_cohort_study": ("T", "D", 27, "W"),
-    "stanford_heart_transplants": ("stop", "event", 75, "start"),
+    "stanford_heart_transplants": ("stop", "event", 75, "start", "id"),
 }
 
 
@@ -48,7 +48,7 @@ def test_lifelines_data_are_read_at_once_or_after_one_line(name):
         tables = [interpreted(frame)]
     except lx.UnclearTableError as error:
         tables = [interpreted(frame, **more) for more in error.readings.values()]
-    right = {"duration": duration, "event": event} | dict(zip(["entry"], entry, strict=False))
+    right = {"duration": duration, "event": event} | dict(zip(["entry", "subject"], entry, strict=False))
     assert (right, events) in [(table.columns, table.groups[None].sample.observed.sum()) for table in tables]
 
 
@@ -132,7 +132,7 @@ def test_a_line_that_needs_a_value_does_not_run_without_it(option):
 
 
 def test_a_line_that_would_fail_is_not_offered():
-    days = [0, 12, 20, 9, 31, 15, 150, 210, 300, 180, 260, 290]
+    days = [0, 12.3456789, 20, 9, 31, 15, 150, 210, 300, 180, 260, 290]
     frame = pd.DataFrame({"days": days, "failed": 1, "dose": [4] * 6 + [1] * 6})
     (offered,) = interpreted(frame).doubt.readings.values()
     with warnings.catch_warnings(action="ignore", category=lx.ReadingWarning):

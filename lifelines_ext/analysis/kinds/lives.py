@@ -16,7 +16,8 @@ from lifelines_ext.comparison.lifetimes.data import LifetimeData
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.core.samples.data import Data
 from lifelines_ext.core.samples.lifetimes import Lifetimes
-from lifelines_ext.core.samples.rounding import step_of
+from lifelines_ext.core.samples.rounding import first_step, step_of
+from lifelines_ext.report.lifetimes.first_step import first_step_words
 from lifelines_ext.report.lifetimes.wording import describe_returns
 from lifelines_ext.report.overview import glance, plot_answers
 from lifelines_ext.report.views import view_for, view_of
@@ -84,12 +85,22 @@ class Lives(Kind):
             notes.append(
                 f"{self.stopped_subject} as if the test had stopped at failure {options.stop_at_failure}."
             )
-        if options.rounding and options.step is None:  # a small group may not show the step by itself
-            samples = [group.sample for group in groups]
-            times, observed = (
-                np.concatenate([getattr(s, name) for s in samples]) for name in ("time", "observed")
-            )
-            options = options.but(step=step_of(Lifetimes(times, observed)))
+        if options.counts or any(
+            group.modes is not None or group.sample.upper is not None for group in groups
+        ):
+            return options, notes
+        # A small group may not show the step by itself.
+        samples = [group.sample for group in groups]
+        times, observed, weights = (
+            np.concatenate([getattr(s, name) for s in samples])
+            for name in ("time", "observed", "case_weights")
+        )
+        pooled = Lifetimes(times, observed, weights)
+        if options.rounding and options.step is None:
+            options = options.but(step=step_of(pooled))
+        elif not options.rounding and (step := first_step(pooled)):
+            options = options.but(rounding="down", step=step)
+            notes.append(first_step_words(step, options.time_unit))
         return options, notes
 
     def analyse(self, group: Group, options: Options, doubt: str) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from lifelines_ext.analysis.kinds.base import Kind
 from lifelines_ext.analysis.kinds.counts import Counts
+from lifelines_ext.analysis.kinds.covariates import LivesWithCovariates
 from lifelines_ext.analysis.kinds.lives import Lives, Shipments
 from lifelines_ext.analysis.kinds.repairs import Repairs
 from lifelines_ext.analysis.kinds.stress import StressTest
@@ -20,6 +21,7 @@ KINDS: dict[str, Kind] = {
     "totals": Lives(),
     "repairs": Repairs(),
     "lives": Lives(),
+    "covariates": LivesWithCovariates(),
 }
 _OWN_KINDS: dict[type, str] = {
     schemas.Counts: "counts",
@@ -30,4 +32,6 @@ _OWN_KINDS: dict[type, str] = {
 
 
 def method_for(schema: schemas.Schema) -> str:
+    if getattr(schema, "covariates", ()):
+        return "covariates"
     return _OWN_KINDS.get(type(schema), "stress" if getattr(schema, "stress", ()) else "lives")

@@ -11,6 +11,8 @@ from lifelines_ext.core.samples.lifetimes import Lifetimes
 
 # Where a failure's interval begins, in steps before its recorded age.
 ROUNDINGS = {"up": 1.0, "nearest": 0.5, "down": 0.0}
+# Fewer distinct ages than this may share a step by design or by chance.
+_SHOW_A_STEP = 5
 
 
 def common_step(times: Array) -> float | None:
@@ -34,6 +36,16 @@ def rounding_step(sample: Batch) -> float | None:
 def step_of(sample: Lifetimes) -> float | None:
     """The step of all the ages or, if the survivors' were not rounded, of the failures'."""
     return common_step(np.unique(sample.time)) or common_step(np.unique(sample.time[sample.observed]))
+
+
+def first_step(sample: Lifetimes) -> float | None:
+    """The step of the ages, if some failures are at age 0. That shows that the ages were rounded."""
+    if (
+        sample.upper is not None
+        or not (sample.observed & (sample.time == 0) & (sample.case_weights > 0)).any()
+    ):
+        return None
+    return step_of(sample) if len(np.unique(sample.time)) > _SHOW_A_STEP else None
 
 
 def as_intervals(sample: Lifetimes, rounding: str, step: float) -> Lifetimes:

@@ -27,7 +27,8 @@ class Column:
     """Each `distinct` cell is kept once, in order of appearance, and `codes` says which each row holds.
 
     A schema names the column by its `key`, and an offer by its `option`. `rows` has a file's row numbers, or
-    a frame's labels. A frame's own values are its `originals`, one for each distinct cell.
+    a frame's labels. A frame's own values are its `originals`, one for each distinct cell. If the
+    frame typed them as `categories`, those are its cells in the frame's order.
     """
 
     number: int
@@ -38,6 +39,7 @@ class Column:
     distinct: Array
     rows: Any
     originals: Any = None
+    categories: Array | None = None
 
     def __str__(self) -> str:
         return f"column {self.title}"

@@ -76,7 +76,8 @@ def _column(number: int, label: Any, series: pd.Series, rows: pd.Index, is_named
         cells, values = cells[first], values[np.minimum(first, len(values) - 1)] if len(values) else values
     name = visible(" ".join(map(str, label)) if isinstance(label, tuple) else str(label)) if is_named else ""
     place = label if isinstance(label, int) else number
-    return Column(number, name, name or place, label, codes, cells, rows, values)
+    categories = _cells(series.cat.categories) if isinstance(series.dtype, pd.CategoricalDtype) else None
+    return Column(number, name, name or place, label, codes, cells, rows, values, categories)
 
 
 def _merged(codes: Array, cells: Array) -> tuple[Array, Array]:

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from lifelines_ext._types import Array
 from lifelines_ext.core.samples.lifetimes import check_interval_rows, check_rows
+from lifelines_ext.tables.load.covariates import load_covariates
 from lifelines_ext.tables.load.groups import in_groups
 from lifelines_ext.tables.load.rows import checked, timed_rows
 from lifelines_ext.tables.load.samples import Samples, Source
 from lifelines_ext.tables.load.statuses import CENSORED, FAILED, INTERVAL, LEFT
+from lifelines_ext.tables.load.subjects import first_start, tied
 from lifelines_ext.tables.questions import offer
 from lifelines_ext.tables.schema import Lives, LivesUnderStress
 
@@ -36,12 +40,13 @@ def _bounds(source: Source, lower: Array, meanings: Array) -> tuple[Array, Array
 def load_lives(source: Source, schema: Lives | LivesUnderStress) -> Samples:
     start, end, meanings, status = timed_rows(source, schema)
     entry = source.numbers(source["entry"]) if "entry" in source else None
+    origin = first_start(source["subject"].codes, start) if "subject" in source else start
     if "upper" in source or np.isin(meanings, [LEFT, INTERVAL]).any():
-        lower, upper = _bounds(source, end - start, meanings)
+        lower, upper = _bounds(source, end - origin, meanings)
         sample = checked(source, check_interval_rows, lower, upper_bound=upper, entry=entry)
         kind, status = "inspections", status if "event" in source or "mode" in source else ""
     else:
-        sample = checked(source, check_rows, end - start, event_observed=meanings == FAILED, entry=entry)
+        sample = checked(source, check_rows, end - origin, event_observed=meanings == FAILED, entry=entry)
         kind = "lives"
     if isinstance(schema, LivesUnderStress):
         kind = schema.kind
@@ -49,4 +54,14 @@ def load_lives(source: Source, schema: Lives | LivesUnderStress) -> Samples:
             sample.observed & (sample.time == 0) & (sample.case_weights > 0),
             "a failure at age 0 fits no law of `stress`. Give the age by which it was found, as `upper`.",
         )
-    return Samples(kind, *in_groups(source, schema, sample, np.arange(len(end))), status)
+    rows, doubt = np.arange(len(end)), None
+    if "subject" in source:
+        sample, rows, doubt = tied(source, sample, start - origin + (0.0 if entry is None else entry))
+    groups, pooled = in_groups(source, schema, sample, rows)
+    if "subject" in source:
+        pooled = replace(pooled, units=source["subject"].codes)
+    if isinstance(schema, Lives) and (covariates := load_covariates(source)) is not None:
+        own = covariates.iloc[rows].reset_index(drop=True)
+        groups = {None: replace(groups[None], covariates=own, formula=schema.formula)}
+        kind += " with covariates"
+    return Samples(kind, groups, pooled, status, doubt=doubt)

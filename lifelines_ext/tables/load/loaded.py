@@ -77,10 +77,11 @@ def _columns_taken(table: Table, schema: Schema, source: Source, status: str) ->
         f"{words.get(role, role.split()[0]).capitalize()}: {column}"
         + (f" ({status})" if role == "event" and status else "")
         for role, column in source.roles.items()
-        if not role.startswith("returns")
+        if not role.startswith(("returns", "covariates"))
     ]
-    if returns := source.numbered("returns"):
-        taken.append(f"Returns: {listed(returns)}")
+    for role in ("returns", "covariates"):
+        if columns := source.numbered(role):
+            taken.append(f"{role.capitalize()}: {listed(columns)}")
     if status and "event" not in source:
         taken.append(status)
     if unused := [column for column in table.columns if column not in source.roles.values()]:

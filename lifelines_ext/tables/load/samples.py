@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lifelines_ext._types import Array
 from lifelines_ext.core.samples.lifetimes import Lifetimes
@@ -83,6 +84,8 @@ class Group:
     cautions: tuple[str, ...] = ()
     wear: Wear | None = None
     reading_name: str = ""
+    covariates: pd.DataFrame | None = None
+    formula: str | None = None
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from lifelines_ext.tables.columns.table import Table
 from lifelines_ext.tables.options import COLUMN_OPTIONS, Options
 from lifelines_ext.tables.questions import Offer, Unclear, offer
 from lifelines_ext.tables.schema import Schema, Totals
+from lifelines_ext.tables.suggest.covariates import named_covariates
 from lifelines_ext.tables.suggest.vocabulary import WHOLE
 
 Kind = TypeVar("Kind", bound=Schema)
@@ -37,7 +38,7 @@ def refuse_other_options(options: Options, kind: type[Schema]) -> None:
     """A kind of table takes the options that are its fields."""
     fields = {field.name for field in dataclasses.fields(kind)}
     fields |= {"failed"} if "event" in fields and kind is not Totals else set()
-    for name in (*COLUMN_OPTIONS, *_SETTINGS, "stress", "failed"):
+    for name in (*COLUMN_OPTIONS, *_SETTINGS, "stress", "covariates", "failed"):
         is_off = getattr(options, name) in (None, "none") or (
             name in ("gaps", "grouped") and not getattr(options, name)
         )
@@ -59,6 +60,8 @@ class Draft:
         names = {role: name for role in COLUMN_OPTIONS if (name := getattr(options, role)) is not None}
         names |= {f"stress {number}": name for number, (name, _) in enumerate(options.stress or (), 1)}
         self.roles = {role: table.of_option(role.split()[0], name) for role, name in names.items()}
+        self.covariates = named_covariates(table, options)
+        self.roles |= {f"covariates {number}": each for number, each in enumerate(self.covariates.columns, 1)}
         # With the age and the status named, other columns bring no question and need a whole heading.
         self.is_pinned = "event" in names and bool(names.keys() & {"duration", "end"}) and not options.counts
         self.guesses: list[Unclear] = []
@@ -150,7 +153,11 @@ class Draft:
     def schema(self, kind: type[Kind], **found: Any) -> Kind:
         options, roles = self.options, {role: column for role, column in self.roles.items() if column}
         refuse_other_options(options, kind)
-        figures = [c for role, c in roles.items() if role not in ("by", "unit", "mode", "event", "shipment")]
+        figures = [
+            c
+            for role, c in roles.items()
+            if role not in ("by", "unit", "mode", "event", "shipment", "subject")
+        ]
         dates = [
             as_periods(roles[r]) if options.grouped else roles[r]
             for r in ("start", "end", "order")
@@ -166,6 +173,8 @@ class Draft:
             "decimal": options.decimal or self._decimal(figures),
             "date_order": options.date_order or date_order_of(dates),
             "time_unit": options.time_unit or self._time_unit(),
+            "covariates": tuple(column.key for column in self.covariates.columns),
+            "formula": self.covariates.formula,
             **found,
         }
         names = {field.name for field in dataclasses.fields(kind)}

@@ -118,7 +118,7 @@ def take_runs(draft: Draft) -> None:
     """Rows that join up give the entry and the age. If a unit runs on after a failure, they are a log."""
     free = draft.free()
     if not draft.is_open("duration", "entry", "start", "end", "upper") or not (
-        runs := runs_in(free, draft.get("unit"))
+        runs := runs_in(free, draft.get("unit") or draft.get("subject"))
     ):
         return
     others = [column for column in free if column not in runs]
@@ -135,7 +135,7 @@ def take_runs(draft: Draft) -> None:
         if named(runs.start, vocabulary.ENTRY):
             return
         log = offer(as_log_of(runs.unit).meaning, unit=runs.unit.option, **ages)
-        pieces = offer("If the rows are pieces of each unit's one life", unit="none", **ages)
+        pieces = offer("If the rows are pieces of each unit's one life", subject=runs.unit.option, **ages)
         raise Unclear(problem, *((log, pieces) if is_log is None else (pieces, log)))
     if draft.is_open("unit"):
         _take_machines(draft, runs.unit)

@@ -18,5 +18,8 @@ def suggest(draft: Draft) -> Schema:
     if schema := suggest_counts(draft):
         return schema
     right_truncation(draft)
-    suggesters = [suggest_log] if draft.options.declares_log else _SUGGESTERS
+    if draft.get("subject") and not (draft.get("unit") or draft.options.declares_log):
+        draft.roles["unit"] = None
+    is_declared = draft.options.declares_log or draft.options.covariates or draft.get("subject")
+    suggesters = [suggest_log] if is_declared else _SUGGESTERS
     return next(filter(None, (suggester(draft) for suggester in suggesters)), None) or suggest_lives(draft)

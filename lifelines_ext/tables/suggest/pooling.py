@@ -7,16 +7,20 @@ from scipy import stats
 
 from lifelines_ext._types import Array
 from lifelines_ext.comparison.score_tests import observed_and_expected, p_of_levels, p_of_trend
+from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.core.samples.rounding import first_step
 from lifelines_ext.counts.samples import Counts
 from lifelines_ext.report.tables import p_value_words
 from lifelines_ext.tables.columns.column import Column, Columns, listed
 from lifelines_ext.tables.columns.numerals import code_of
 from lifelines_ext.tables.load.samples import MOST_GROUPS, Pooled
 from lifelines_ext.tables.questions import Needed, Offer, Unclear, offer
+from lifelines_ext.tables.schema import Lives, Schema
 from lifelines_ext.tables.suggest import vocabulary
 from lifelines_ext.tables.suggest.codes import is_survivors_word
+from lifelines_ext.tables.suggest.covariates import fit_together
 from lifelines_ext.tables.suggest.draft import Draft
-from lifelines_ext.tables.suggest.traits import is_identifier, is_named_as_age, named
+from lifelines_ext.tables.suggest.traits import is_identifier, is_named_as_age, is_named_as_stress, named
 
 # The chance of a false alarm in a table, shared among its unused columns.
 _LEVEL = 0.02
@@ -81,27 +85,59 @@ def _traits(unused: Columns, pooled: Pooled) -> list[Column]:
     return found
 
 
-def _offers(draft: Draft, differing: Columns, traits: Columns, failed: Array) -> list[Offer]:
-    groups = [c for c in differing if _has_levels(c) and not c.is_blank.any() and not draft.get("by")]
-    apart = [offer(f"For each {column.title} apart", by=column.option) for column in groups[:1]]
+def _arms(draft: Draft, columns: Columns) -> list[Column]:
+    """The columns that are named as the arm of a trial, if groups can still be asked for."""
+    if draft.get("by") or draft.options.covariates:
+        return []
+    named_so = [c for c in columns if named(c, vocabulary.ARM) and not c.is_blank.any()]
+    return [column for column in named_so if 1 < len(column.distinct) <= _MOST_LEVELS and _has_levels(column)]
+
+
+def arm_notes(draft: Draft, schema: Schema) -> list[str]:
+    """Arms are worth comparing even where they do not differ."""
+    arms = _arms(draft, draft.free()) if isinstance(schema, Lives) else []
+    return [f"To compare the values of {column.title}, name it with `by`." for column in arms[:1]]
+
+
+def _stress_offers(draft: Draft, differing: Columns, traits: Columns, failed: Array) -> list[Offer]:
     # No law can be fitted to failures at one level.
     stresses = [
-        c for c in differing if c.is_numeric and not c.is_blank.any() and len(np.unique(c.codes[failed])) > 1
+        column
+        for column in differing
+        if is_named_as_stress(column) and column.is_numeric and not column.is_blank.any()
+        if len(np.unique(column.codes[failed])) > 1
     ]
     if not stresses or draft.options.law:
-        return apart
+        return []
     # The stresses of one test go together, even if one alone shows no clear effect.
     stresses += [c for c in traits if named(c, vocabulary.TEMPERATURE) and c.is_numeric and c not in stresses]
     in_use = dict(draft.options.stress or ()) | {
         column.option: Needed(column.numbers.min()) for column in stresses
     }
-    at_conditions = [offer("For life at given conditions, put your working values here", stress=in_use)]
-    return at_conditions + apart if differing[0].is_numeric else apart + at_conditions
+    return [offer("For life at given conditions, put your working values here", stress=in_use)]
+
+
+def _offers(draft: Draft, differing: Columns, traits: Columns, sample: Lifetimes) -> list[Offer]:
+    failed = sample.bounds()[1] < np.inf
+    # A regression takes logarithms.
+    can_regress = (sample.bounds()[1] > 0).all() or first_step(sample) is not None
+    arms = _arms(draft, traits)[:1]
+    groups = [c for c in differing if _has_levels(c) and not c.is_blank.any() and not draft.get("by")]
+    apart = [offer(f"For each {c.title} apart", by=c.option) for c in dict.fromkeys([*arms, *groups[:1]])]
+    covariates = fit_together([c for c in dict.fromkeys([*arms, *differing]) if not is_identifier(c)], failed)
+    effects = [offer("For the effect of each on life", covariates=[c.option for c in covariates])]
+    effects, at_conditions = (
+        effects * bool(covariates and can_regress),
+        _stress_offers(draft, differing, traits, failed),
+    )
+    if not differing[0].is_numeric:
+        return apart + at_conditions + effects
+    return at_conditions + (apart + effects if arms or at_conditions else effects + apart)
 
 
 def pooling_doubt(draft: Draft, unused: Columns, pooled: Pooled | None) -> Unclear | None:
     """The columns by which life clearly differs within the strata, the clearest first."""
-    if pooled is None or not unused or pooled.strata.max() >= MOST_GROUPS:
+    if pooled is None or not unused or draft.options.covariates or pooled.strata.max() >= MOST_GROUPS:
         return None
     failed = pooled.sample.bounds()[1] < np.inf
     if not (
@@ -120,5 +156,5 @@ def pooling_doubt(draft: Draft, unused: Columns, pooled: Pooled | None) -> Uncle
         f"{'The failure rate' if isinstance(pooled.sample, Counts) else 'Life'} differs by "
         f"{listed(differing)} ({p_value_words(p_values[differing[0]])}). The figures here pool "
         f"{'its' if len(differing) == 1 else 'their'} values, so they describe only this mix of units.",
-        *_offers(draft, differing, traits, failed),
+        *_offers(draft, differing, traits, pooled.sample),
     )

@@ -17,7 +17,7 @@ _TESTS = (
     *(designs.steps_of_stress, designs.visits, clocks.age_at_failure, clocks.upper_bound),
     *(outcomes.tally, designs.thing_measured, outcomes.filled_for_failures, outcomes.planned_removals),
     *(outcomes.status_codes, outcomes.like_rows, clocks.age_at_entry),
-    *(clocks.units_of_time, clocks.other_end, designs.level_of_all_failures),
+    *(clocks.units_of_time, clocks.other_end, designs.level_of_all_failures, designs.repeated_subject),
 )
 _OWN_TESTS = {
     "stress": designs.steps_of_stress,
@@ -38,7 +38,12 @@ def proves_a_log(draft: Draft, sample: Lifetimes) -> bool:
     if taken.guesses_all_failed:
         ask_about_last_rows(draft, taken.ages)
     has_lots = (taken.units[~taken.failed] > 1).any()
-    if taken.age and draft.is_open("unit") and not draft.options.stress and not has_lots:
+    if (
+        taken.age
+        and draft.is_open("unit")
+        and not (draft.options.stress or draft.options.covariates)
+        and not has_lots
+    ):
         take_repeating_names(draft, taken.ages, taken.failed[:ROWS_JUDGED])
     return draft.get("unit") is not None
 

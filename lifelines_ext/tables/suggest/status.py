@@ -7,6 +7,7 @@ import numpy as np
 from lifelines_ext.core.samples.words import key
 from lifelines_ext.tables.columns.column import Column, Columns, listed
 from lifelines_ext.tables.questions import Unclear, offer
+from lifelines_ext.tables.schema import Status
 from lifelines_ext.tables.suggest import vocabulary
 from lifelines_ext.tables.suggest.codes import (
     ALL_FAILED,
@@ -152,3 +153,9 @@ def pick_status(draft: Draft) -> None:
     if any(ranks[column] == best for column in rivals):
         raise _ask_which([first, *rivals], free)
     draft.take("event", first, named_as_status(first) or named(first, vocabulary.OTHER_FAILURE_FLAG), rivals)
+
+
+def terms_for(status: Status | None) -> str:
+    """Those of a survival analyst, if the status's heading or codes speak of death, churn or the like."""
+    words = (str(status.column), *status.failed) if status else ()
+    return "survival" if any(map(vocabulary.OF_PEOPLE.strength, words)) else "reliability"

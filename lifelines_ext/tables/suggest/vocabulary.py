@@ -94,6 +94,12 @@ FAILURE_FLAG = Names(_FAILURE, "failures events", _FLAG)
 OTHER_FAILURE_FLAG = Names(
     "churn churned relapse relapsed recurrence arrest arrested deceased defaulted", "", _FLAG
 )
+# A status under such a name, or in such words, is of people and not of machines.
+OF_PEOPLE = Names(
+    "dead death deaths died deceased alive vital mortality relapse relapsed recurrence recurred progression "
+    "progressed remission churn churned cancelled canceled attrition arrest arrested defaulted readmitted "
+    "readmission infected infection"
+)
 SURVIVAL_FLAG = Names(
     SURVIVAL_WORDS,
     "cnsr ok is_ok in_service passed healthy is_healthy operational is_operational functional is_functional "
@@ -143,6 +149,12 @@ MACHINE = Names(
     "generator",
     beside="no nr number name ref code",
 )
+SUBJECT = Names(
+    "subject subj patient pat person participant individual customer user account member animal usubjid "
+    "subjid patid pid",
+    beside="id no nr number name ref code",
+)
+ARM = Names("arm treatment treat treated trt tx rx therapy drug placebo regimen")
 GROUP = Names(
     "group type supplier vendor maker manufacturer make brand model design version batch lot site plant line "
     "location region shift operator material sex gender treatment arm colour color"

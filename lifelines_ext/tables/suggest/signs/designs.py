@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import special, stats
 
 from lifelines_ext._types import Array
+from lifelines_ext.core.samples.words import key
 from lifelines_ext.tables.columns.cells import quoted
 from lifelines_ext.tables.columns.column import ROWS_JUDGED, Column
 from lifelines_ext.tables.questions import offer
@@ -16,6 +17,7 @@ from lifelines_ext.tables.suggest.codes import (
 )
 from lifelines_ext.tables.suggest.log_signs import NO_LOG
 from lifelines_ext.tables.suggest.signs.base import BY_CHANCE, Sign, Taken, is_check_before
+from lifelines_ext.tables.suggest.subjects import NO_SUBJECT, as_one_life
 from lifelines_ext.tables.suggest.traits import (
     are_evenly_spaced,
     are_planned,
@@ -26,6 +28,7 @@ from lifelines_ext.tables.suggest.traits import (
     is_named_as_stress,
     named,
 )
+from lifelines_ext.tables.suggest.vocabulary import WHOLE
 
 
 def steps_of_stress(column: Column, taken: Taken) -> Sign | None:
@@ -63,21 +66,23 @@ def steps_of_stress(column: Column, taken: Taken) -> Sign | None:
 
 def visits(column: Column, taken: Taken) -> Sign | None:
     """Names that repeat, and fail only in their last row; or have the same life in every row."""
-    is_named = named(column, vocabulary.MACHINE)
-    if not (taken.age and taken.lacks("unit", "entry", "weights") and (is_named or are_planned(taken.ages))):
+    is_named = named(column, vocabulary.MACHINE, vocabulary.SUBJECT)
+    if not (
+        taken.age
+        and taken.lacks("unit", "subject", "entry", "weights")
+        and (is_named or are_planned(taken.ages))
+    ):
         return None
     if not (could_name_machines(column) and (is_named or len(column.distinct) > 2)):
         return None
-    problem = (
-        f"The units in {column} repeat, {{}}, so the rows look like visits to them. Keep only each unit's "
-        "last row, which has its whole life so far."
-    )
+    problem = f"The units in {column} repeat, {{}}, so the rows look like visits to them."
+    offers = [as_one_life(column), NO_LOG]
     has_repeats = (
         2 < len(column.distinct) <= len(column.codes) - 3
         and len(taken.age.distinct) > len(column.distinct) / 2
     )
     if is_named and has_repeats and is_fixed_within(taken.age, column):
-        return Sign(problem.format("each with one age"), [NO_LOG], explains_life=True)
+        return Sign(problem.format("each with one age"), offers, explains_life=True)
     rows = pd.DataFrame({"name": column.codes[:ROWS_JUDGED], "age": taken.ages})
     by_name, failed = rows.groupby("name")["age"], taken.failed[:ROWS_JUDGED]
     if not failed.any() or rows.duplicated().any() or (rows["age"] < by_name.transform("max"))[failed].any():
@@ -86,7 +91,22 @@ def visits(column: Column, taken: Taken) -> Sign | None:
     if not (is_rare or (are_planned(taken.ages) and by_name.size().min() >= 3)):
         return None
     wear = " For readings of wear, give `reading` and `threshold`."
-    return Sign(problem.format("and fail only in their last row") + wear, [NO_LOG], is_firm=True)
+    return Sign(
+        problem.format("and fail only in their last row") + wear,
+        offers,
+        is_firm=not named(column, vocabulary.SUBJECT),
+    )
+
+
+def repeated_subject(column: Column, taken: Taken) -> Sign | None:
+    """A subject's name in several rows, with no more than one failure among them."""
+    is_named = named(column, vocabulary.SUBJECT) == WHOLE or key(column.name) == "id"
+    if not (is_named and taken.lacks("unit", "subject", "weights") and could_name_machines(column)):
+        return None
+    if np.bincount(column.codes, taken.failed).max() > 1:
+        return None
+    problem = f"The values in {column} repeat, but each row is counted as a life of its own."
+    return Sign(problem, [as_one_life(column), NO_SUBJECT], explains_life=True)
 
 
 def _drifts(column: Column, ages: Array) -> bool:

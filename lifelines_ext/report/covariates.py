@@ -1,0 +1,191 @@
+"""The answer on covariates, in words, tables and a forest plot."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifelines_ext.regression.plots import plot_coefficients
+from lifelines_ext.report.description import Report
+from lifelines_ext.report.digits import amounts
+from lifelines_ext.report.fields import Fields, three_cells
+from lifelines_ext.report.figures import Picture, as_address
+from lifelines_ext.report.findings import LEVEL
+from lifelines_ext.report.lead import lead
+from lifelines_ext.report.mean_life import mean_life_of
+from lifelines_ext.report.regression import family_footnote, regression_fields, regression_tables
+from lifelines_ext.report.tables import Table, limit_titles, p_value_words
+from lifelines_ext.report.terms import glossary, report_in
+
+_FACTORS = ["factor", "factor_lower", "factor_upper"]
+_DOUBTS = {
+    "common shape": "The scatter of life changes with {name} ({p}), so no one factor holds at all ages. If "
+    "it marks groups, set them side by side with `by`.",
+    "linear effect": "The effect of {name} is not the same for each 1 more ({p}). Try its logarithm or its "
+    "square, in a formula.",
+    "law": "The terms do not describe life well ({p}). Try categories or interactions, in a formula.",
+    "family": "The best of the families fits poorly ({p}), so the figures for a typical life may be well "
+    "out. lifelines' CoxPHFitter assumes no family.",
+}
+
+
+@dataclass(repr=False, eq=False)
+class CovariateFindings:
+    """The fields of `CovariateComparison`, which describes them."""
+
+    description: str
+    fitter: Any
+    effects: pd.DataFrame
+    typical: dict[str, Any]
+    reliability: pd.DataFrame
+    b_lives: pd.DataFrame
+    families: pd.DataFrame
+    checks: pd.DataFrame | None
+    cautions: list[str]
+    time_unit: str | None = None
+    terms: str = "reliability"
+
+    @functools.cached_property
+    def answer(self) -> Any:
+        return self.fitter.at(self.typical, warn_outside=False)
+
+    @property
+    def mean_life(self) -> pd.DataFrame:
+        """At the typical values, with limits."""
+        return mean_life_of(self).frame
+
+    @property
+    def answers(self) -> list[str]:
+        """The effects, and then the life at the typical values."""
+        values = (
+            f"{name} = {each if isinstance(each, str) else f'{each:g}'}"
+            for name, each in self.typical.items()
+        )
+        life = lead(
+            self.b_lives,
+            mean_life_of(self),
+            self.reliability,
+            unit=self.time_unit,
+            alpha=self.fitter.alpha,
+            opening=f"At typical values ({', '.join(values)}), ",
+            terms=self.terms,
+        )
+        return [_effect_words(self.effects, self.fitter.alpha), life]
+
+
+def _factor_cells(row: pd.Series) -> list[str]:
+    """With the digits that show on which side of 1 each lies."""
+    values = row[_FACTORS].to_numpy(float)
+    cells = amounts(values)
+    for at in np.flatnonzero([cell.rstrip("0").rstrip(".") == "1" for cell in cells]):
+        cells[at] = next((text for n in range(2, 9) if float(text := f"{values[at]:.{n}f}") != 1), "1")
+    return cells
+
+
+def _effect_words(effects: pd.DataFrame, alpha: float) -> str:
+    is_clear = (effects["factor_lower"] > 1) | (effects["factor_upper"] < 1)
+    clear = [
+        "{}, by {} ({} to {})".format(row["change"], *_factor_cells(row))
+        for _, row in effects[is_clear].iterrows()
+    ]
+    sentences = []
+    if clear:
+        opening = "With the other covariates the same, life" if len(effects) > 1 else "Life"
+        sentences.append(
+            f"{opening} is multiplied: for {'; for '.join(clear)}. The limits are {100 * (1 - alpha):g}%."
+        )
+    if not is_clear.all():
+        sentences.append(
+            f"The data show no clear effect of {', '.join(effects.index[~is_clear])}; the limits in the "
+            "table say how large one could be."
+        )
+    if any(":" in term for term in effects.index):
+        sentences.append(
+            "A term that is part of an interaction has its factor only where the other part is 0."
+        )
+    return " ".join(sentences)
+
+
+def check_cautions(checks: pd.DataFrame | None) -> list[str]:
+    """The checks share one chance of a false alarm, by Bonferroni's rule."""
+    p_values = pd.Series(dtype=float) if checks is None else checks["p"].dropna()
+    cautions = []
+    for check, p_value in p_values[p_values * len(p_values) < LEVEL].items():
+        assumption, _, name = str(check).partition(": ")
+        if assumption in _DOUBTS:
+            cautions.append(
+                _DOUBTS[assumption].format(name=name or "the covariates", p=p_value_words(p_value))
+            )
+    return cautions
+
+
+def draw_effects(found: CovariateFindings, ax: Any) -> Any:
+    from matplotlib import ticker
+
+    table = found.effects.set_index("change")[_FACTORS]
+    label = f"Factor on life, with {100 * (1 - found.fitter.alpha):g}% limits"
+    ax = plot_coefficients(table, 1.0, glossary(found.terms)(label), ax)
+    ax.set_xscale("log")
+    low, high = ax.get_xlim()
+    is_narrow = high < 4 * low
+    ax.xaxis.set_major_locator(
+        ticker.MaxNLocator(5)
+        if is_narrow
+        else ticker.LogLocator(subs=(1, 2, 5) if high < 60 * low else (1,), numticks=6)
+    )
+    ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    ax.xaxis.set_minor_locator(ticker.NullLocator())
+    return ax
+
+
+def _fields(found: CovariateFindings) -> Fields:
+    checks = [] if found.checks is None else found.checks
+    section = {"effects": found.effects, "typical": found.typical, "checks": checks}
+    cells: dict[str, float] = {}
+    for term, *row in found.effects[_FACTORS].itertuples():
+        cells |= three_cells(f"factor({term})", row)
+    return regression_fields(found, {"covariates": section}, cells)
+
+
+def covariate_report(found: CovariateFindings) -> Report:
+    effects = Table(
+        "Factors on life (time ratios); above 1, it is longer",
+        ["Change", "Factor", *limit_titles(found.fitter.alpha), "p"],
+        [
+            [
+                row["change"],
+                *_factor_cells(row),
+                p_value_words(row["p"]).removeprefix("p ").removeprefix("= "),
+            ]
+            for _, row in found.effects.iterrows()
+        ],
+    )
+    footnotes = [
+        family_footnote(found),
+        "A factor is no hazard ratio. For Cox models, penalties, and covariates on the shape, use lifelines.",
+    ]
+    if found.checks is not None and (tested := found.checks["p"].dropna()).size:
+        footnotes.append(
+            f'Checks of the assumptions: {len(tested)}. The least p-value is that of "{tested.idxmin()}" '
+            f"({p_value_words(tested.min())})."
+        )
+    caption = (
+        "A factor above 1 goes with a longer life. A bar that crosses the dashed line shows no clear effect."
+    )
+    report = Report(
+        description=found.description,
+        headlines=found.answers,
+        cautions=found.cautions,
+        tables=[effects, *regression_tables(found, "at typical values")],
+        pictures=lambda: [
+            Picture("Forest plot", caption, as_address(functools.partial(draw_effects, found)))
+        ],
+        footnotes=footnotes,
+        fields=lambda: _fields(found),
+        seed=0,
+    )
+    return report_in(report, glossary(found.terms, [*found.effects["change"], *found.typical]))

@@ -1,0 +1,76 @@
+"""The parts of a report that the answers on stresses and on covariates share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from lifelines_ext.report.digits import amount, amounts
+from lifelines_ext.report.fields import Fields, Method
+from lifelines_ext.report.mean_life import mean_life_of
+from lifelines_ext.report.tables import Table, limit_titles, mean_life_row, probabilities_table
+from lifelines_ext.report.units import titled
+
+
+def _scatter(family: str, sigma: float) -> str:
+    return f"sigma {amount(sigma)}" if family == "Log-normal" else f"shape {amount(1 / sigma)}"
+
+
+def regression_tables(found: Any, where: str) -> list[Table]:
+    """R(t) and the lives at the conditions that `where` names, and then the families."""
+    alpha, unit = found.fitter.alpha, found.time_unit
+    curve = probabilities_table(f"Reliability R(t) {where}", titled("Time", unit), found.reliability, alpha)
+    lives = Table(
+        f"{titled(f'Life {where}', unit)}: the age by which a share has failed",
+        ["Life", "Estimate", *limit_titles(alpha)],
+        [
+            *([f"B{percent:g}", *amounts(row)] for percent, *row in found.b_lives.itertuples()),
+            mean_life_row(mean_life_of(found)),
+        ],
+    )
+    families = Table(
+        "Each family alone",
+        ["Family", "Weight", "Scatter", titled("B10", unit)],
+        [
+            [row.Index, f"{row.weight:.0%}", _scatter(row.Index, row.sigma), amount(row.B10, 2)]
+            for row in found.families.itertuples()
+        ],
+    )
+    return [curve, lives, families]
+
+
+def family_footnote(found: Any) -> str:
+    weighed = found.families.index[found.families["weight"] > 0]
+    if len(weighed) > 1:
+        return "The answer averages over these families, so its limits allow for not knowing which is right."
+    return f"The answer and its limits hold only if the {weighed[0]} family is right."
+
+
+def regression_fields(found: Any, sections: Mapping[str, Any], cells: Mapping[str, Any]) -> Fields:
+    """The first method is the answer, and each family's own fit follows."""
+    alone = [
+        Method(
+            f"{row.Index} regression",
+            row.Index,
+            {"sigma_": row.sigma, "shape": 1 / row.sigma, "log_likelihood": row.log_likelihood}
+            | row.coefficients,
+            weight=row.weight,
+            estimates={"B10": row.B10},
+        )
+        for row in found.families.itertuples()
+    ]
+    return Fields(
+        description=found.description,
+        recommended="Life regression",
+        reason=" ".join(found.answers),
+        model_weights=found.families["weight"].to_dict(),
+        cautions=found.cautions,
+        confidence=1 - found.fitter.alpha,
+        reliability=found.reliability,
+        b_lives=found.b_lives,
+        methods=[Method("Life regression"), *alone],
+        mean_life=mean_life_of(found).fields(),
+        time_unit=found.time_unit,
+        sections=sections,
+        cells=cells,
+    )

@@ -1,0 +1,98 @@
+"""The glossary: sentences are written in a reliability engineer's terms, and may be shown in an analyst's."""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from lifelines_ext.report.description import Report
+from lifelines_ext.report.tables import Table
+
+SURVIVAL = {
+    "still working when last seen": "censored",
+    "still running": "still at risk",
+    "still in use": "still at risk",
+    "ran long enough": "was followed long enough",
+    "nothing has failed": "no event was seen",
+    "has failed": "has had the event",
+    "have failed": "have had the event",
+    "failed": "had the event",
+    "units fail": "subjects have the event",
+    "unit fails": "subject has the event",
+    "to fail": "to have the event",
+    "failure rate": "hazard",
+    "a failure": "an event",
+    "failures": "events",
+    "failure": "event",
+    "units": "subjects",
+    "unit": "subject",
+    "unit of time": "unit of time",
+    "with age": "with time",
+    "to age": "to time",
+    "by age": "by time",
+    "the age": "the time",
+    "ages": "times",
+    ", as it does with wear": "",
+    ", as it does with early failures": "",
+    "steep wear": "a steep rise",
+    "mean life": "mean survival time",
+    "median life": "median survival time",
+    "life": "survival time",
+    "lasts longer": "survives longer",
+    "lasting": "surviving",
+    "reliability": "survival",
+    "r(": "S(",
+}
+
+
+def _whole(phrase: str) -> str:
+    return r"\b" * phrase[0].isalnum() + re.escape(phrase) + r"\b" * phrase[-1].isalnum()
+
+
+def glossary(terms: str, names: Iterable[object] = ()) -> Callable[[str], str]:
+    """What is quoted or in backticks stays as it is, and so do the user's own `names`."""
+    if terms != "survival":
+        return str
+    phrases = "|".join(map(_whole, sorted(SURVIVAL, key=len, reverse=True)))
+    # A bare name cannot be told from our own word, but one with its value can.
+    kept = [
+        '"[^"]*"',
+        "`[^`]*`",
+        *(re.escape(str(name)) for name in names if str(name).lower() not in SURVIVAL),
+    ]
+    pattern = re.compile(rf"(?P<kept>{'|'.join(filter(None, kept))})|(?i:{phrases})(?! = (?!0\.\d))")
+
+    def translated(found: re.Match[str]) -> str:
+        if found["kept"]:
+            return found[0]
+        words = SURVIVAL[found[0].lower()]
+        return words[:1].upper() + words[1:] if found[0][0].isupper() else words
+
+    return functools.partial(pattern.sub, translated)
+
+
+def table_in(table: Table, say: Callable[[str], str]) -> Table:
+    rows = [[say(label), *cells] for label, *cells in table.rows]
+    return table._replace(title=say(table.title), header=list(map(say, table.header)), rows=rows)
+
+
+def report_in(report: Report, say: Callable[[str], str]) -> Report:
+    """The fields, which programs read, keep their words."""
+    choice = report.recommendation
+    return replace(
+        report,
+        description=say(report.description),
+        headlines=list(map(say, report.headlines)),
+        recommendation=choice and choice._replace(grounds=say(choice.grounds)),
+        cautions=list(map(say, report.cautions)),
+        preface=say(report.preface),
+        tables=[table_in(table, say) for table in report.tables],
+        advice=say(report.advice),
+        pictures=lambda: [
+            each._replace(title=say(each.title), caption=say(each.caption)) for each in report.pictures()
+        ],
+        legend=[(term, say(meaning)) for term, meaning in report.legend],
+        footnotes=list(map(say, report.footnotes)),
+    )
