@@ -186,7 +186,7 @@ class RefitsWhenOpened:
 
 
 def encode_frame(frame: pd.DataFrame) -> list[tuple[Any, Any, list[Any] | None]]:
-    """Each column as (name, values, the order of its categories or None). The index is not kept."""
+    """Each column as (name, values, the order of its categories or None). The index is not among them."""
     return [
         (
             name,
@@ -195,6 +195,29 @@ def encode_frame(frame: pd.DataFrame) -> list[tuple[Any, Any, list[Any] | None]]
         )
         for name, column in frame.items()
     ]
+
+
+def encode_index(index: pd.Index) -> dict[str, Any]:
+    """Each level's labels as a range, an array or a list, and the levels' names."""
+
+    def plain(level: pd.Index) -> Any:
+        if isinstance(level, pd.RangeIndex):
+            return {"start": level.start, "stop": level.stop, "step": level.step}
+        is_array = isinstance(level.dtype, np.dtype) and level.dtype != object
+        return level.to_numpy() if is_array else level.tolist()
+
+    levels = [plain(index.get_level_values(at)) for at in range(index.nlevels)]
+    return {"levels": levels, "names": list(index.names)}
+
+
+def decode_index(stored: dict[str, Any]) -> pd.Index:
+    levels = [
+        pd.RangeIndex(**level) if isinstance(level, dict) else pd.Index(level, tupleize_cols=False)
+        for level in stored["levels"]
+    ]
+    if len(levels) == 1:
+        return levels[0].rename(stored["names"][0])
+    return pd.MultiIndex.from_arrays(levels, names=stored["names"])
 
 
 def decode_frame(stored: list[tuple[Any, Any, list[Any] | None]]) -> pd.DataFrame:

@@ -40,13 +40,17 @@ class FamilyFit:
         """The life at each row of terms."""
         return self.likelihood.law(matrix @ self.coefficients, np.full(len(matrix), 1 / self.sigma))
 
+    @property
+    def jacobian(self) -> Array:
+        """The derivatives of (beta, sigma) by the likelihood's coordinates."""
+        design, (b, *a) = self.likelihood.design, self.best.point[0]
+        of_beta = design.to_terms @ np.column_stack([-np.array(a) / b, np.eye(len(a))]) * self.sigma
+        return np.vstack([of_beta, np.append(-self.sigma / b, np.zeros(len(a)))])
+
     @cached_property
     def covariance(self) -> Array:
         """The inverse observed information of (beta, sigma)."""
-        design, (b, *a) = self.likelihood.design, self.best.point[0]
-        of_beta = design.to_terms @ np.column_stack([-np.array(a) / b, np.eye(len(a))]) * self.sigma
-        jacobian = np.vstack([of_beta, np.append(-self.sigma / b, np.zeros(len(a)))])
-        return jacobian @ np.linalg.inv(-self.best.hessian[0]) @ jacobian.T
+        return self.jacobian @ np.linalg.inv(-self.best.hessian[0]) @ self.jacobian.T
 
     @cached_property
     def weighted(self) -> WeightedPoints | None:

@@ -18,7 +18,7 @@ from lifelines_ext._types import Array
 from lifelines_ext.core.curves import Curves, packed
 from lifelines_ext.core.location_scale.likelihood import Law
 from lifelines_ext.core.samples import columns
-from lifelines_ext.core.samples.frames import group_numbers, require_columns
+from lifelines_ext.core.samples.frames import group_numbers, refuse_missing, require_columns
 from lifelines_ext.core.samples.lifetimes import NOTHING_OBSERVED, Lifetimes, check_interval_rows, check_rows
 from lifelines_ext.lifetimes.average.curves import AverageCurves
 from lifelines_ext.lifetimes.location_scale.loglogistic import LOG_LOGISTIC, LogLogisticCurves
@@ -43,6 +43,8 @@ from lifelines_ext.regression.life.limits import (
     choose_limits,
     has_conditional_weight,
 )
+from lifelines_ext.regression.life.robust_limits import BySandwich
+from lifelines_ext.regression.life.sandwich import Clusters, Sandwich
 
 FAMILIES: dict[str, tuple[LifetimeFamily, Law]] = {
     "weibull": (WEIBULL, WeibullCurves),
@@ -106,18 +108,40 @@ class LifeRegression:
 
     `roles` gives the column for each argument of the checks. `matrix` and `sample` hold the rows of `data`.
     `frame_columns` names every column of the frame, as text, whether it is in use or not.
+
+    With robust errors there are `clusters`, and the weights are sampling weights. `fits` then see them
+    divided by their mean, `weight_unit`, so that nothing depends on their scale.
     """
 
     def __init__(
-        self, df: pd.DataFrame, roles: dict[str, Any], formula: str | None, family: str, interval: str
+        self,
+        df: pd.DataFrame,
+        roles: dict[str, Any],
+        formula: str | None,
+        family: str,
+        interval: str,
+        robust: bool = False,
+        cluster_col: Any = None,
+        small_sample: bool = True,
     ) -> None:
-        require_columns(df, roles.values())
-        formula = formula_of_the_rest(df, list(roles.values())) if formula is None else formula
+        robust, labels = robust or cluster_col is not None, [] if cluster_col is None else [cluster_col]
+        if robust and interval == "likelihood":
+            raise ValueError(
+                'interval="likelihood" takes the units as independent, and so cannot give robust or '
+                'clustered limits. Use interval="auto".'
+            )
+        named = [*roles.values(), *labels]
+        require_columns(df, named)
+        refuse_missing(df, labels)
+        formula = formula_of_the_rest(df, named) if formula is None else formula
         self.arguments: dict[str, Any] = {
             "roles": roles,
             "formula": formula,
             "family": family,
             "interval": interval,
+            "robust": robust,
+            "cluster_col": cluster_col,
+            "small_sample": small_sample,
         }
         self.frame_columns = [str(name) for name in df.columns]
         parsed = Formula(formula, df)
@@ -127,7 +151,7 @@ class LifeRegression:
         ]:
             raise ValueError(f"`formula` uses {responses[0]!r} to explain itself. Leave it out.")
         sample = checked_rows(df, roles)
-        self.data, informative = df[list(dict.fromkeys([*roles.values(), *used]))], sample.informative(False)
+        self.data, informative = df[list(dict.fromkeys([*named, *used]))], sample.informative(False)
         if not informative.any():
             raise ValueError(NOTHING_OBSERVED)
         if not informative.all():
@@ -138,25 +162,61 @@ class LifeRegression:
             raise ValueError(MIXES_ROWS)
         _refuse_unbounded(self.matrix, sample.bounds()[1] < np.inf, self.covariates.names)
 
+        self.clusters = self._find_clusters() if robust else None
+        self.weight_unit = float(sample.case_weights.mean()) if robust else 1.0
         # Sorting many rows would take longer than the fit, and changes only its last digits.
+        # A sandwich needs each row's own score.
         design = (
             Design(*_pooled(self.matrix, sample))
-            if len(self.matrix) <= 20_000
-            else Design(self.matrix, sample)
+            if len(self.matrix) <= 20_000 and not robust
+            else Design(self.matrix, self._rescaled())
         )
         names = list(FAMILIES) if family == "average" else [family]
         self.fits = {name: FamilyFit(*FAMILIES[name], design) for name in names}
+        self.sandwiches = (
+            {} if self.clusters is None else {fit: Sandwich(fit, self.clusters) for fit in self.fits.values()}
+        )
+
+    def _find_clusters(self) -> Clusters:
+        (rows, terms), name = self.matrix.shape, self.arguments["cluster_col"]
+        if rows <= terms + 1:
+            raise ValueError("Robust and clustered errors need more rows than coefficients and sigma.")
+        numbers = np.arange(rows) if name is None else pd.factorize(self.data[name])[0]
+        if name is not None and not np.ptp(numbers[self.sample.bounds()[1] < np.inf]):
+            raise ValueError("`cluster_col` must hold at least two clusters with failures.")
+        return Clusters(numbers, name is not None, self.arguments["small_sample"])
+
+    def _rescaled(self) -> Lifetimes:
+        if self.weight_unit == 1:
+            return self.sample
+        return replace(self.sample, weights=self.sample.case_weights / self.weight_unit)
+
+    @property
+    def is_robust(self) -> bool:
+        return self.clusters is not None
+
+    @property
+    def covariance(self) -> Array:
+        """Of the best-supported family's (beta, sigma)."""
+        return (self.sandwiches[self.best] if self.is_robust else self.best).covariance
 
     @cached_property
     def weights(self) -> Array:
         """Prior odds times support: the integral of the conditional weight, or failing that the maximum
         likelihood.
+
+        Clustered or unevenly weighted rows hold less evidence than their number, so with robust errors the
+        log-likelihood is divided by the design effect.
         """
         fits: list[Any] = list(self.fits.values())
         if len(fits) == 1:
             return np.ones(1)
-        is_conditional = has_conditional_weight(fits, self.arguments["interval"])
-        support = [fit.weighted.log_integral if is_conditional else fit.log_likelihood for fit in fits]
+        support = [fit.log_likelihood for fit in fits]
+        if self.is_robust:
+            design_effect = max(self.sandwiches[fits[np.argmax(support)]].design_effect, 1.0)
+            support = [each / design_effect for each in support]
+        elif has_conditional_weight(fits, self.arguments["interval"]):
+            support = [fit.weighted.log_integral for fit in fits]
         return special.softmax(
             [fit.family.log_odds(fit.curves(self.matrix[:1]))[0] for fit in fits] + np.array(support)
         )
@@ -192,6 +252,8 @@ class LifeRegression:
     @cached_property
     def limits(self) -> RegressionLimits:
         fits, order = list(self.fits.values()), np.argsort(-self.weights, kind="stable")
+        if self.is_robust:
+            return BySandwich([fits[at] for at in order], self.weights[order], self.sandwiches, self.matrix)
         has_no_covariate = self.matrix.shape[1] == 1 and (self.matrix == 1).all()
         return choose_limits(
             [fits[at] for at in order],
@@ -201,7 +263,7 @@ class LifeRegression:
         )
 
     def roughness(self) -> str | None:
-        """Why r* will not keep its level on these data, if it is used and will not."""
+        """Why r* or the sandwich will not keep its level on these data, if it is used and will not."""
         design = next(iter(self.fits.values())).likelihood.design
         leverage = np.einsum("ij,ij->j", design.basis, design.basis).max() / design.weight.sum()
         if design.failures < 2 * (len(design.basis) + 1):
@@ -210,9 +272,8 @@ class LifeRegression:
             reason = "Some effect rests on one unit or two"
         else:
             return None
-        return (
-            reason if self.arguments["interval"] == "auto" and isinstance(self.limits, BySignedRoot) else None
-        )
+        is_root = self.arguments["interval"] == "auto" and isinstance(self.limits, BySignedRoot)
+        return reason if is_root or self.is_robust else None
 
     def contrasts(self, matrix: Array, tail: float) -> Array:
         """Each row's x'beta with its limits, as (rows, 3)."""
@@ -258,7 +319,7 @@ class LifeRegression:
 
     def moved_to(self, row: Array) -> Lifetimes:
         """The data as if every unit had run at one row of terms: each age times its acceleration factor."""
-        factor, sample = np.exp((row - self.matrix) @ self.best.coefficients), self.sample
+        factor, sample = np.exp((row - self.matrix) @ self.best.coefficients), self._rescaled()
         entry, upper = (None if ages is None else ages * factor for ages in (sample.entry, sample.upper))
         return replace(sample, time=sample.time * factor, entry=entry, upper=upper)
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from lifelines.exceptions import ConvergenceError
+from lifelines.statistics import StatisticalResult
 
 from lifelines_ext._types import Array, Column
 from lifelines_ext.core.fitters.coefficients import Rows, coefficient_table, print_summary
@@ -15,7 +18,9 @@ from lifelines_ext.core.fitters.state import (
     RefitsWhenOpened,
     Setting,
     decode_frame,
+    decode_index,
     encode_frame,
+    encode_index,
 )
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples import columns, settings
@@ -45,7 +50,7 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
         "auto" is Lawless's conditional method where that is exact, for complete and Type-II data. Elsewhere
         it is the modified signed root r*, a likelihood ratio corrected for few failures; and with 200
         failures a parameter, Wald's. `interval_method_` says which. "likelihood" is uncorrected, and "wald"
-        is what lifelines gives.
+        is what lifelines gives. With `robust` or a `cluster_col` in `fit`, the limits come from the sandwich.
     alpha : float, default 0.05
         Limits have confidence 1 - alpha.
     penalizer, l1_ratio, fit_intercept, model_ancillary
@@ -97,21 +102,42 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
     def _check_lifelines_options(self, fit_intercept: bool | None = None, **options: Any) -> None:
         if fit_intercept is False:
             raise ValueError('`fit_intercept` is always on. For no intercept, end `formula` with "- 1".')
-        self._refuse_lifelines_only(
-            **{name: options.pop(name, None) for name in ("ancillary", "strata", "robust")}
-        )
+        self._refuse_lifelines_only(**{name: options.pop(name, None) for name in ("ancillary", "strata")})
         for name, value in options.items():
             if name not in ("show_progress", "initial_point", "fit_options"):
                 raise TypeError(f"`fit` has no argument `{name}`.")
             if value is not None and value is not False:
                 warn(f"`{name}` has no effect: this fitter does not use lifelines' optimiser.", UserWarning)
 
-    def _fit_columns(self, df: Any, formula: str | None, timeline: Column, **roles: Any) -> Self:
+    def _fit_columns(
+        self,
+        df: Any,
+        formula: str | None,
+        timeline: Column,
+        robust: bool,
+        cluster_col: Any,
+        small_sample: bool,
+        **roles: Any,
+    ) -> Self:
         times = None if timeline is None else np.sort(columns.nonnegative("timeline", timeline))
-        self._result = LifeRegression(as_pandas(df), _named(roles), formula, self.family, self.interval)
+        self._result = LifeRegression(
+            as_pandas(df),
+            _named(roles),
+            formula,
+            self.family,
+            self.interval,
+            settings.flag("robust", robust),
+            cluster_col,
+            settings.flag("small_sample", small_sample),
+        )
         self._timeline, self._left_roles = times, None
         for note in self._result.covariates.notes:
             warn(*note)
+        if not self._result.is_robust and (self._result.sample.case_weights % 1).any():
+            warn(
+                "The limits take fractional weights as counts of units. For sampling or propensity weights, "
+                "pass robust=True."
+            )
         if reason := self._result.roughness():
             warn(f"{reason}, so the limits are rough, and may be too narrow. Use fewer terms if you can.")
         return self
@@ -126,6 +152,9 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
         weights_col: Any = None,
         entry_col: Any = None,
         timeline: Column = None,
+        robust: bool = False,
+        cluster_col: Any = None,
+        small_sample: bool = True,
         **lifelines_options: Any,
     ) -> Self:
         """Fit right-censored lifetimes.
@@ -142,9 +171,17 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
             How many units each row stands for, and the age at which they came under observation.
         timeline : array-like, optional
             Where curves are predicted by default.
+        robust : bool, default False
+            Use sandwich standard errors, for all limits. Each row is then one unit, and the weights, whole or
+            fractional, are sampling weights, as in R: their scale changes no limit. If they are counts,
+            repeat each row instead.
+        cluster_col : column name, optional
+            Use such errors, and allow for dependence within, say, a hospital or a batch.
+        small_sample : bool, default True
+            Correct robust and clustered errors for few rows or clusters, by the jackknife and Student's t.
+            False gives the plain figures of R's ``survreg``, which are too narrow then.
         **lifelines_options
-            Those that steer lifelines' optimiser bring a warning; `ancillary`, `strata` and `robust` an
-            error.
+            Those that steer lifelines' optimiser bring a warning; `ancillary` and `strata` an error.
 
         Returns
         -------
@@ -156,12 +193,20 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
             If the input is unusable, or some terms are collinear.
         lifelines.exceptions.ConvergenceError
             If the data do not bound every effect, as when only the highest level has failures.
+
+        Warns
+        -----
+        lifelines.exceptions.StatisticalWarning
+            If some weights are fractional and the errors are not robust.
         """
         self._check_lifelines_options(**lifelines_options)
         return self._fit_columns(
             df,
             formula,
             timeline,
+            robust,
+            cluster_col,
+            small_sample,
             durations=duration_col,
             event_observed=event_col,
             weights=weights_col,
@@ -181,6 +226,9 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
         weights_col: Any = None,
         entry_col: Any = None,
         timeline: Column = None,
+        robust: bool = False,
+        cluster_col: Any = None,
+        small_sample: bool = True,
         **lifelines_options: Any,
     ) -> Self:
         """Fit failures known to lie in (lower, upper].
@@ -192,6 +240,9 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
             df,
             formula,
             timeline,
+            robust,
+            cluster_col,
+            small_sample,
             lower_bound=lower_bound_col,
             upper_bound=upper_bound_col,
             event_observed=event_col,
@@ -209,6 +260,9 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
         weights_col: Any = None,
         entry_col: Any = None,
         timeline: Column = None,
+        robust: bool = False,
+        cluster_col: Any = None,
+        small_sample: bool = True,
         **lifelines_options: Any,
     ) -> Self:
         """Fit data in which a censored unit had already failed by its time."""
@@ -216,7 +270,7 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
         require_columns(df, [name for name in (duration_col, event_col) if name is not None])
         rows = check_rows(df[duration_col], None if event_col is None else df[event_col], censoring="left")
         formula = (
-            formula_of_the_rest(df, [duration_col, event_col, weights_col, entry_col])
+            formula_of_the_rest(df, [duration_col, event_col, weights_col, entry_col, cluster_col])
             if formula is None
             else formula
         )
@@ -231,6 +285,9 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
             weights_col=weights_col,
             entry_col=entry_col,
             timeline=timeline,
+            robust=robust,
+            cluster_col=cluster_col,
+            small_sample=small_sample,
             **lifelines_options,
         )
         self._left_roles = _named(
@@ -266,7 +323,7 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
     @property
     def log_likelihood_(self) -> float:
         """The maximised log-likelihood."""
-        return self._fitted.best.log_likelihood
+        return self._fitted.best.log_likelihood * self._fitted.weight_unit
 
     @property
     def AIC_(self) -> float:
@@ -281,8 +338,8 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
 
     @property
     def standard_errors_(self) -> pd.Series:
-        """Of the coefficients, from the observed information."""
-        return pd.Series(np.sqrt(np.diag(self._fitted.best.covariance))[:-1], self.params_.index, name="se")
+        """Of the coefficients, from `variance_matrix_`."""
+        return pd.Series(np.sqrt(np.diag(self._fitted.covariance))[:-1], self.params_.index, name="se")
 
     @property
     def family_(self) -> str:
@@ -301,9 +358,9 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
 
     @property
     def variance_matrix_(self) -> pd.DataFrame:
-        """The inverse observed information of the coefficients and ``sigma_``."""
+        """Of the coefficients and ``sigma_``: the inverse observed information, or the sandwich."""
         names = [*self._fitted.covariates.names, "sigma_"]
-        return pd.DataFrame(self._fitted.best.covariance.copy(), names, names)
+        return pd.DataFrame(self._fitted.covariance.copy(), names, names)
 
     @property
     def confidence_intervals_(self) -> pd.DataFrame:
@@ -325,7 +382,51 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
         scores = self._fitted.limits.scores(np.eye(len(errors)))
         return coefficient_table(self.params_, errors, limits, self.alpha, scores=scores, exponentials=True)
 
+    def log_likelihood_ratio_test(self) -> StatisticalResult:
+        """Test that no covariate has an effect, in the best-supported family. Robust fits refuse it."""
+        if self._fitted.is_robust:
+            raise ValueError(
+                "A likelihood-ratio test takes the units as independent and the weights as counts, so it "
+                "does not hold with robust or clustered errors. Use the p-values in `summary`."
+            )
+        return super().log_likelihood_ratio_test()
+
     print_summary = print_summary
+
+    def _counts(self) -> Rows:
+        fit = self._fitted
+        failed, weight = fit.sample.bounds()[1] < np.inf, fit.sample.case_weights
+        if fit.clusters is None:
+            return [
+                ("number of units", f"{weight.sum():.12g}"),
+                ("number of failures", f"{weight @ failed:.12g}"),
+            ]
+        counts: Rows = [("number of units", len(failed)), ("number of failures", failed.sum())]
+        if fit.clusters.named:
+            counts.append(("clusters", f"{fit.clusters.total}, by {fit.arguments['cluster_col']!r}"))
+        if self.weights_col is not None:
+            counts.append(("sampling weights", repr(self.weights_col)))
+        return counts
+
+    def _scores_and_tests(self, decimals: int) -> Rows:
+        """Those of lifelines' last lines that are defined for this fit."""
+        rows: Rows = []
+        # Each of these is a way to say that no pairs can be compared.
+        with contextlib.suppress(AttributeError, ValueError, ZeroDivisionError):
+            rows.append(("Concordance", f"{self.concordance_index_:.{decimals}f}"))
+        if self._fitted.is_robust:
+            return rows
+        rows.append(("AIC", f"{self.AIC_:.{decimals}f}"))
+        try:
+            test = self.log_likelihood_ratio_test()
+        except (ValueError, ConvergenceError):  # the model without covariates is not nested, or has no fit
+            return rows
+        if test.degrees_freedom:
+            statistic = f"{test.test_statistic:.{decimals}f} on {test.degrees_freedom} df"
+            with quiet():
+                surprise = f"{abs(np.log2(test.p_value)):.{decimals}f}"
+            rows += [("log-likelihood ratio test", statistic), ("-log2(p) of ll-ratio test", surprise)]
+        return rows
 
     def _summary_margins(self, decimals: int) -> tuple[Rows, Rows]:
         fit = self._fitted
@@ -333,13 +434,12 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
         headers = [
             ("family", family if len(fit.fits) > 1 else self.family_),
             ("formula", fit.arguments["formula"]),
-            ("number of units", f"{fit.sample.case_weights.sum():.12g}"),
-            ("number of failures", f"{fit.best.likelihood.design.failures:.12g}"),
+            *self._counts(),
             ("log-likelihood", f"{self.log_likelihood_:.{decimals}f}"),
             ("intervals", self.interval_method_),
         ]
         sigma = "{:.3g} ({:.3g} to {:.3g})".format(*fit.sigma(self.alpha / 2))
-        return headers, [("sigma", sigma), ("AIC", f"{self.AIC_:.{decimals}f}")]
+        return headers, [("sigma", sigma), *self._scores_and_tests(decimals)]
 
     def at(
         self, conditions: Mapping[Any, Any] | None = None, /, *, warn_outside: bool = True, **named: Any
@@ -367,11 +467,7 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
         return pd.DataFrame(factors, ["acceleration factor"], ["estimate", "lower", "upper"])
 
     def __repr__(self) -> str:
-        fitted = (
-            ""
-            if self._result is None
-            else f": fitted with {self._result.sample.case_weights.sum():.12g} units"
-        )
+        fitted = "" if self._result is None else f": fitted with {self._counts()[0][1]} units"
         return f"<lifelines_ext.LifeRegressionFitter{fitted}>"
 
     def _encode_data(self) -> dict[str, Any]:
@@ -379,12 +475,16 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
         return {
             "arguments": dict(fit.arguments),
             "data": encode_frame(fit.data),
+            "index": encode_index(fit.data.index),
             "columns": fit.frame_columns,
         }
 
     def _refit(self, stored: dict[str, Any]) -> LifeRegression:
+        data = decode_frame(stored["data"])
+        if "index" in stored:  # from format 5
+            data.index = decode_index(stored["index"])
         with reopening():
-            fit = LifeRegression(decode_frame(stored["data"]), **stored["arguments"])
+            fit = LifeRegression(data, **stored["arguments"])
         # Release 0.3 stored only the columns in use.
         fit.frame_columns = stored.get("columns", fit.frame_columns)
         return fit

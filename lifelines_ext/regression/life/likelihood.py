@@ -81,13 +81,16 @@ class _Cells(NamedTuple):
 
 
 class _Terms(NamedTuple):
-    """(g, g', g'') of some terms g(z), as (points, rows). `bend` is the rest of an interval's curvature."""
+    """(g, g', g'') of some terms g(z), as (points, rows).
+
+    The rest of an interval's information is f v v', and `bend` holds f and v.
+    """
 
     derivatives: Sequence[Array]
     dz: Array
     weight: Array
     rows: Array
-    bend: Array | float = 0.0
+    bend: tuple[Array, Array] | None = None
 
 
 def _sums_of_products(factors: Array, left: Array, right: Array) -> Array:
@@ -165,7 +168,7 @@ class RegressionLikelihood:
             at_end = np.array(survival_terms(self.law, np.minimum(points @ end, FAR)))
             odds = 1 / np.expm1(at_start[0] - at_end[0])
             d_fall = at_start[1][:, None] * start - at_end[1][:, None] * end
-            bend = (d_fall * (weight * odds * (1 + odds))[:, None]) @ d_fall.mT
+            bend = odds * (1 + odds), d_fall
             yield _Terms([at_start[0] - np.log1p(odds), *at_start[1:] * (1 + odds)], start, weight, rows)
             yield _Terms([np.zeros(odds.shape), *at_end[1:] * -odds], end, weight, rows, bend)
 
@@ -179,7 +182,10 @@ class RegressionLikelihood:
             for (g, first, second), dz, weight, _, bend in self._terms(points[some]):
                 value[some] += g @ weight
                 gradient[some] += (first * weight) @ dz.T
-                hessian[some] += _sums_of_products(second * weight, dz, dz) - bend
+                hessian[some] += _sums_of_products(second * weight, dz, dz)
+                if bend is not None:
+                    factor, d_fall = bend
+                    hessian[some] -= (d_fall * (weight * factor)[:, None]) @ d_fall.mT
         return value, gradient, hessian
 
     @quiet()
@@ -190,6 +196,22 @@ class RegressionLikelihood:
         for (_, first, _), dz, weight, rows, _ in self._terms(point[None]):
             scores[:, rows] += np.sign(weight) * first * dz
         return scores
+
+    @quiet()
+    def information_terms(self, point: Array) -> tuple[Array, Array, Array]:
+        """One unit's observed information is the sum of f v v' over its row's terms.
+
+        Gives each term's row, its f, and its v as (coordinates, terms).
+        """
+        exact = np.flatnonzero(self.is_exact)
+        along_b = np.eye(len(point), 1).repeat(len(exact), axis=1)
+        terms = [(exact, np.full(len(exact), point[0] ** -2), along_b)]
+        for (_, _, second), dz, weight, rows, bend in self._terms(point[None]):
+            terms.append((rows, -np.sign(weight) * second[0], dz))
+            if bend is not None:
+                terms.append((rows, bend[0][0], bend[1][0]))
+        rows, factors, vectors = (np.concatenate(each, axis=-1) for each in zip(*terms, strict=True))
+        return rows, factors, vectors
 
     @quiet()
     def moments(self, factors: Array, points: Array) -> tuple[Array, Array]:
