@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import functools
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -390,6 +391,16 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
                 "does not hold with robust or clustered errors. Use the p-values in `summary`."
             )
         return super().log_likelihood_ratio_test()
+
+    @functools.wraps(Diagnostics.check_assumptions)
+    def check_assumptions(self, *args: Any, **kwargs: Any) -> pd.DataFrame:
+        tests = super().check_assumptions(*args, **kwargs)
+        if self._fitted.is_robust:
+            warn(
+                "These tests take the units as independent and the weights as counts, unlike this fit's "
+                "limits. Their p-values may be far too small."
+            )
+        return tests
 
     print_summary = print_summary
 

@@ -31,12 +31,15 @@ class _Student:
         self.sandwich, self.fit, self.matrix = sandwich, sandwich.fit, matrix
         self.name = "jackknife, with Student's t" if sandwich.clusters.small_sample else "sandwich"
         self.of_beta, self.of_log_sigma = sandwich.root[:-1], sandwich.root[-1] / self.fit.sigma
+        self.log_sigma_error = float(np.linalg.norm(self.of_log_sigma))
+        self.mean_row = np.average(matrix, axis=0, weights=self.fit.likelihood.design.weight)
 
     @cached_property
     def _usual_freedom(self) -> Array:
         """That of each coefficient, of sigma, and of the mean row."""
-        mean = np.average(self.matrix, axis=0, weights=self.fit.likelihood.design.weight)
-        return self.sandwich.freedom(np.vstack([np.eye(len(mean) + 1), np.append(mean, 0.0)]))
+        return self.sandwich.freedom(
+            np.vstack([np.eye(len(self.mean_row) + 1), np.append(self.mean_row, 0.0)])
+        )
 
     @cached_property
     def least_freedom(self) -> float:
@@ -54,13 +57,35 @@ class _Student:
         return np.array([matrix @ self.fit.coefficients, errors, freedom])
 
     @quiet()
+    def _skew_of_log_sigma(self, tail: Array | float) -> Array:
+        """What the upper limit of log sigma needs beyond Student's.
+
+        A few clusters that happen to be alike give both a low sigma and a small error for it. As in a one-way
+        analysis of variance, the clusters' means make up a share of the variance, and that share has
+        chi-squared limits. The allowance is their excess over normal ones, which fades with more clusters.
+        """
+        freedom, row = self._usual_freedom[-1], self.mean_row
+        if not np.isfinite(freedom):
+            return np.zeros(np.shape(tail))
+        design_effect = np.square(row @ self.of_beta).sum() / (row @ self.fit.covariance[:-1, :-1] @ row)
+        share = min(design_effect * (freedom + 1) / len(self.matrix), 1.0)
+        by_chi_squared = (
+            np.log1p(share * (freedom / stats.chi2.ppf(tail, freedom) - freedom / (freedom + 1))) / 2
+        )
+        by_normal = -special.ndtri(tail) * share / np.sqrt(2 * freedom)
+        return np.fmax(by_chi_squared - by_normal, 0.0)
+
+    @quiet()
     def sigma(self, tail: float) -> Array:
-        margin = stats.t.isf(tail, self._usual_freedom[-2]) * np.linalg.norm(self.of_log_sigma)
-        return self.fit.sigma * np.exp([-margin, margin])
+        margin = stats.t.isf(tail, self._usual_freedom[-2]) * self.log_sigma_error
+        return self.fit.sigma * np.exp([-margin, margin + self._skew_of_log_sigma(tail)])
 
     @quiet()
     def delta_limits(self, matrix: Array, figure: Callable[[Curves], Array], tail: float) -> Array:
-        """The delta method on the log of a figure, as (2, rows, points)."""
+        """The delta method on the log of a figure, as (2, rows, points).
+
+        The limit on the side to which a larger sigma moves the figure allows for sigma's skew too.
+        """
         law, sigma, centres = self.fit.likelihood.law, self.fit.sigma, matrix @ self.fit.coefficients
 
         def moved(location: float, log_sigma: float) -> Array:
@@ -72,12 +97,15 @@ class _Student:
         error = np.sqrt(
             by_location**2 * np.square(of_location).sum(axis=1, keepdims=True)
             + 2 * by_location * by_log_sigma * (of_location @ self.of_log_sigma)[:, None]
-            + by_log_sigma**2 * np.square(self.of_log_sigma).sum()
+            + (by_log_sigma * self.log_sigma_error) ** 2
         )
+        margin, skew = (
+            stats.t.isf(tail, self.least_freedom) * error,
+            by_log_sigma * self._skew_of_log_sigma(tail),
+        )
+        steps = np.array([np.minimum(skew, 0) - margin, np.maximum(skew, 0) + margin])
         # An estimate of exactly 0 or infinity (at time 0, say) has no slope, and is its own limit.
-        factor = np.exp(stats.t.isf(tail, self.least_freedom) * np.where(np.isfinite(error), error, 0.0))
-        estimate = moved(0, 0)
-        return np.array([estimate / factor, estimate * factor])
+        return moved(0, 0) * np.exp(np.where(np.isfinite(error), steps, 0.0))
 
     @cached_property
     def drawn(self) -> Drawn:
@@ -85,7 +113,10 @@ class _Student:
         scores, freedom = special.ndtri(uniform[:, 1:]), self.least_freedom
         if np.isfinite(freedom):
             scores /= np.sqrt(special.chdtri(freedom, uniform[:, :1]) / freedom)
-        log_ratio = np.clip(scores @ self.of_log_sigma, -_FURTHEST_LOG_SIGMA, _FURTHEST_LOG_SIGMA)
+        log_ratio = scores @ self.of_log_sigma
+        skew = self._skew_of_log_sigma(stats.t.sf(log_ratio / self.log_sigma_error, freedom))
+        log_ratio = np.where(log_ratio > 0, log_ratio + skew, log_ratio)
+        log_ratio = np.clip(log_ratio, -_FURTHEST_LOG_SIGMA, _FURTHEST_LOG_SIGMA)
         return Drawn(
             self.fit.likelihood.law,
             self.fit.coefficients + scores @ self.of_beta.T,

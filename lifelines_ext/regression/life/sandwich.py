@@ -52,7 +52,9 @@ class Sandwich:
 
     def __init__(self, fit: FamilyFit, clusters: Clusters) -> None:
         self.fit, self.clusters = fit, clusters
-        self._whiten = np.linalg.inv(np.linalg.cholesky(-fit.best.hessian[0]))
+        # The search's own Hessian may be from the step before, and the clusters' must add up to this one.
+        information = -fit.likelihood.evaluate(fit.best.point)[2][0]
+        self._whiten = np.linalg.inv(np.linalg.cholesky(information))
         self._to_parameters = fit.jacobian @ self._whiten.T
         by_row = self._whiten @ fit.likelihood.scores(fit.best.point[0]) * fit.likelihood.design.weight
         scores = np.column_stack([np.bincount(clusters.numbers, each) for each in by_row])
