@@ -189,7 +189,13 @@ class BySandwich(RegressionLimits):
     def contrasts(self, matrix: Array, tail: float) -> Array:
         rows = list(zip(*self._by_family(matrix), strict=True))
         return np.array(
-            [[sign * self._lower_limit(sign * each, *rest, tail) for each, *rest in rows] for sign in (1, -1)]
+            [
+                [
+                    sign * self._lower_limit(sign * each, errors, freedom, tail)
+                    for each, errors, freedom in rows
+                ]
+                for sign in (1, -1)
+            ]
         )
 
     @quiet()
