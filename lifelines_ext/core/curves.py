@@ -12,6 +12,10 @@ import numpy as np
 from lifelines_ext._types import Array
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.solvers.roots import find_root
+from lifelines_ext.core.solvers.special import legendre_rule
+
+# An area is found in panels, which end where these shares of the failures before the horizon have come.
+_PANEL_SHARES = np.array([1e-9, 1e-5, 2e-3, 0.05, 0.3, 0.7, 0.95, 1 - 2e-3, 1 - 1e-5, 1 - 1e-9])
 
 
 @dataclass
@@ -105,6 +109,34 @@ class Curves:
 
     def mean(self) -> Array:
         raise NotImplementedError
+
+    @quiet()
+    def areas(self, horizons: Array) -> tuple[Array, Array]:
+        """The areas under R and under 1 - R up to each horizon. Each keeps its digits when it is small.
+
+        For a smooth curve, by Gauss and Legendre's rule in log time. The panels follow each curve's own
+        failures, so the horizon may lie far before or beyond them.
+        """
+        nodes, weights = legendre_rule(8)[:2]
+        under, over = np.empty((2, len(self), horizons.shape[-1]))
+        for at, horizon in enumerate(np.atleast_2d(horizons).T):
+            end = horizon[:, None] + np.zeros((len(self), 1))
+            ages = self.life(-np.log1p(-self.cumulative_density(end) * _PANEL_SHARES))
+            edges = np.sort(np.hstack([np.fmin(np.fmax(ages, 1e-100 * end), end), end]), axis=1)
+            starts = np.hstack([edges[:, :1] / 2, edges[:, :-1]])[..., None]
+            growth = np.nan_to_num(edges[..., None] / starts, nan=1.0) ** ((nodes + 1) / 2)
+            shares = weights * growth / (growth @ weights)[..., None]
+            widths = (np.diff(edges, prepend=0.0)[..., None] * shares).reshape(len(self), -1)
+            hazard = self.cumulative_hazard((starts * growth).reshape(len(self), -1))
+            under[:, at] = (widths * np.exp(-hazard)).sum(axis=1)
+            over[:, at] = -(widths * np.expm1(-hazard)).sum(axis=1)
+        return under, over
+
+    @quiet()
+    def odds_of_loss(self, horizons: Array) -> Array:
+        """The time lost before each horizon, over the time lived. Any value of it is a possible one."""
+        under, over = self.areas(horizons)
+        return np.where(over == 0, 0.0, over / under)
 
     @quiet()
     def mean_remaining_life(self, given: Array | float) -> Array:

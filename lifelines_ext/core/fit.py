@@ -178,3 +178,16 @@ class Fit:
         else:
             limits = fit.limits.remaining_life(survival, given, tail)
         return np.array([estimate[0], *fit.around(estimate, limits)])
+
+    def restricted_means(self, horizons: Array, tail: float) -> Array:
+        """The area under R up to each horizon, and its limits, as three rows."""
+        rows, ends = np.zeros((3, len(horizons))), horizons[horizons > 0]
+        if len(ends):
+            self.limits.warn_of_unseen_ages(self.curves, ends.max())
+            area = ends / (1 + self.curves.odds_of_loss(ends)[0])
+            if self.curves.is_predictive:
+                lower, upper = tails.area_limits(area, self.limits, ends, tail)
+            else:
+                lower, upper = self.limits.restricted_mean(ends, tail)
+            rows[:, horizons > 0] = area, np.clip(lower, 0.0, area), np.clip(upper, area, ends)
+        return rows

@@ -134,6 +134,9 @@ class MedianCurve(Curves):
     def remaining_life(self, survival: Array, given: Array | float) -> Array:
         return self._median(lambda curves, levels: curves.remaining_life(levels, given), survival)
 
+    def odds_of_loss(self, horizons: Array) -> Array:
+        return self._median(lambda curves, ages: curves.odds_of_loss(ages), horizons)
+
     def mean(self) -> Array:
         return self.mean_remaining_life(0.0)
 

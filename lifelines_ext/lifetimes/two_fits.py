@@ -76,6 +76,21 @@ def reliability_differences(first: Fit, second: Fit, times: Array, tail: float) 
     return _melded(first, second, lambda curves, at: curves.survival(at), times, np.subtract, tail)
 
 
+def restricted_mean_difference(first: Fit, second: Fit, horizons: Array, tail: float) -> Array:
+    """The second's restricted mean less the first's, and its limits, as three rows.
+
+    The distances to each fit's own limits add in squares, as in Newcombe's limits for two proportions.
+    Melding would add up both fits' allowances for a small sample, and be wider than it need be.
+    """
+    (mean_1, lower_1, upper_1), (mean_2, lower_2, upper_2) = (
+        fit.restricted_means(horizons, tail) for fit in (first, second)
+    )
+    estimate = mean_2 - mean_1
+    below = np.hypot(mean_2 - lower_2, upper_1 - mean_1)
+    above = np.hypot(upper_2 - mean_2, mean_1 - lower_1)
+    return np.array([estimate, estimate - below, estimate + above])
+
+
 def _equally_likely(parts: Sequence[Draws], count: int) -> list[Curves]:
     """So many of the draws, by systematic resampling."""
     running = np.concatenate([part.weight for part in parts]).cumsum()

@@ -20,7 +20,7 @@ def tail_of(alpha: float, bound: str | None) -> float:
     return alpha
 
 
-def limits_table(rows: Array, index: pd.Index, bound: str | None, top: float) -> pd.DataFrame:
+def limits_table(rows: Array, index: pd.Index, bound: str | None, top: Array | float) -> pd.DataFrame:
     if bound == "lower":
         rows[2] = top
     elif bound == "upper":
@@ -76,6 +76,36 @@ def reliability(self: Any, times: Column, given: float = 0, bound: str | None = 
         bound,
         1.0,
     )
+
+
+def restricted_mean(self: Any, times: Column, bound: str | None = None) -> pd.DataFrame:
+    """The mean time lived up to each horizon (RMST): the area under R, with confidence limits.
+
+    A step curve warns of a horizon beyond its data, unless it has come down to 0. Its estimate then takes it
+    that no more units fail, and its lower limit that all fail at once.
+
+    Parameters
+    ----------
+    times : float or array-like
+        The horizons.
+    bound : {None, "lower", "upper"}
+        As for `reliability`. The open side is the horizon or 0.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns ``estimate``, ``lower`` and ``upper``, indexed by time.
+
+    Examples
+    --------
+    >>> from lifelines_ext import ProductLimitFitter
+    >>> fitter = ProductLimitFitter().fit([3, 5, 8, 13], [1, 1, 0, 1])
+    >>> fitter.restricted_mean(10)["estimate"].round(3).item()
+    7.0
+    """
+    horizons = columns.finite_points("times", times)
+    rows = self._fit.restricted_means(horizons, tail_of(self.alpha, bound))
+    return limits_table(rows, pd.Index(horizons, name="time"), bound, horizons)
 
 
 def b_life(self: Any, percent: Column, bound: str | None = None, *, given: float = 0) -> pd.DataFrame:

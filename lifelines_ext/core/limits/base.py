@@ -85,6 +85,13 @@ class Limits:
     def mean_remaining_life(self, given: float, tail: float) -> Pair:
         return self.of(lambda curves, _: curves.mean_remaining_life(given)[:, None], np.zeros(1), tail)
 
+    def restricted_mean(self, horizons: Array, tail: float) -> Pair:
+        least, most = self.of(lambda curves, points: curves.odds_of_loss(points), horizons, tail)
+        return horizons / (1 + most), horizons / (1 + least)
+
+    def warn_of_unseen_ages(self, curves: Curves, horizon: float) -> None:
+        """A model speaks for every age, but a step curve only for those at which units were watched."""
+
     def parameters(self, parameters: Sequence[Parameter], tail: float) -> Pair:
         def images(curves: Curves, points: Array) -> Array:
             values = each_range("to_positive", parameters, parameter_values(curves, parameters))

@@ -74,3 +74,15 @@ def life_limits(
     if (late := is_open & (upper <= life)).any():
         upper = np.where(late, curve.remaining_life(survival * tail, given)[0], upper)
     return lower, upper
+
+
+@quiet()
+def area_limits(area: Array, limits: Limits, horizons: Array, tail: float) -> Pair:
+    """The limits of `area`, the curve's restricted mean. Markov's inequality serves where it passes one."""
+    lower, upper = limits.restricted_mean(horizons, tail)
+    loses_more = (lower >= area) & ((horizons - lower) / _RESOLVED >= horizons - upper)
+    lives_longer = (upper <= area) & (upper / _RESOLVED >= lower)
+    return (
+        np.where(loses_more, horizons - (horizons - area) / tail, lower),
+        np.where(lives_longer, area / tail, upper),
+    )

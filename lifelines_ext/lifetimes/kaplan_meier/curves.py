@@ -52,6 +52,15 @@ class StepCurves(Curves):
         """The margin keeps a level that the curve meets exactly from being lost to rounding."""
         return self.percentile(np.exp(1e-12 - cumulative_hazard))
 
+    def areas(self, horizons: Array) -> tuple[Array, Array]:
+        under, over = np.empty((2, len(self), horizons.shape[-1]))
+        level = np.pad(self.level, ((0, 0), (1, 0)), constant_values=1.0)
+        for at, horizon in enumerate(np.atleast_2d(horizons).T):
+            end = horizon[:, None] + np.zeros((len(self), 1))
+            widths = np.diff(np.minimum(self.time, end), prepend=0.0, append=end)
+            under[:, at], over[:, at] = (widths * level).sum(axis=1), (widths * (1 - level)).sum(axis=1)
+        return under, over
+
     def mean(self) -> Array:
         """The area under the curve, which is known only where the curve comes down to 0."""
         area = self.time[:, 0] + (self.level[:, :-1] * np.diff(self.time, axis=1)).sum(axis=1)

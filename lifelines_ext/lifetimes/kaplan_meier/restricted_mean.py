@@ -6,35 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from lifelines_ext._types import Array
 from lifelines_ext.core.fitters.answers import mean_table, tail_of
-from lifelines_ext.core.limits.base import Pair
-from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples import settings
 from lifelines_ext.exceptions import warn
-from lifelines_ext.lifetimes.kaplan_meier.limits.product_limit import BetaProductLimits
-
-
-@quiet()
-def _area_limits(
-    limits: BetaProductLimits, times: Array, areas: Array, widths: Array, given: float, tail: float
-) -> Pair:
-    """The areas under a band of R, narrowed to allow for errors at different ages that partly cancel.
-
-    With v the variance of log R, and A the area beyond each step, the whole area has the variance
-    sum(A^2 dv) (Kaplan and Meier 1958). The area under a band has the standard error sum(area sqrt(v)). The
-    band's normal quantile is multiplied by their ratio. So the limits are the usual ones in large samples,
-    and in small ones keep the band's skew. That step is ours.
-    """
-    least, most = limits.mission_hazard(times, given, special.ndtr(-1))
-    variance = np.maximum.accumulate(np.nan_to_num((most - least) ** 2 / 4, posinf=0.0))
-    area_beyond = areas[::-1].cumsum()[::-1]
-    error = np.sqrt(area_beyond**2 @ np.diff(variance, prepend=0.0))
-    ratio = np.fmin(error / (areas @ np.sqrt(variance)), 1.0)
-    least, most = limits.mission_hazard(times, given, special.ndtr(ratio * special.ndtri(tail)))
-    return np.exp(-most)[None] @ widths, np.exp(-least)[None] @ widths
 
 
 def mean_life(self: Any, given: float = 0, bound: str | None = None) -> pd.DataFrame:
@@ -77,8 +52,8 @@ def mean_life(self: Any, given: float = 0, bound: str | None = None) -> pd.DataF
             f"The mean life is restricted to the ages up to {last:g}, where the data end. The whole mean "
             "may be larger."
         )
-    lower, upper = _area_limits(fit.limits, times, areas, widths, age, tail)
+    lower, upper = fit.limits.area(age, last, tail) if last else (0.0, 0.0)
     mean = float(areas.sum())
-    table = mean_table(mean, (np.fmin(lower, mean), np.fmax(upper, mean)), age, bound)
+    table = mean_table(mean, (np.fmin([lower], mean), np.fmax([upper], mean)), age, bound)
     table.attrs["restricted_to"] = last
     return table

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lifelines_ext._types import Array, Column
+from lifelines_ext.core.fitters.answers import restricted_mean
 from lifelines_ext.core.fitters.base import Fitter
 from lifelines_ext.core.samples.lifetimes import check_intervals, check_lifetimes
 from lifelines_ext.lifetimes.smooth import decisions
@@ -25,6 +26,7 @@ class ContinuousFitter(Fitter):
 
     _drawstyle = "default"
     mean_life = mean_life
+    restricted_mean = restricted_mean
     forecast = decisions.forecast
     plot_forecast = decisions.plot_forecast
     replacement_age = decisions.replacement_age

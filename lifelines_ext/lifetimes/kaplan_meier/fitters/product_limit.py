@@ -11,6 +11,7 @@ from lifelines import KaplanMeierFitter
 
 from lifelines_ext._types import Array, Column
 from lifelines_ext.core.estimate import Method
+from lifelines_ext.core.fitters.answers import restricted_mean
 from lifelines_ext.core.fitters.base import Fitter
 from lifelines_ext.core.fitters.state import Setting
 from lifelines_ext.core.model import Model, labelled
@@ -28,6 +29,7 @@ class StepFitter(Fitter, KaplanMeierFitter):
 
     _keeps_alpha = False
     mean_life = mean_life
+    restricted_mean = restricted_mean
 
     def fit(
         self,

@@ -11,11 +11,14 @@ import numpy as np
 from scipy import special
 
 from lifelines_ext._types import Array
+from lifelines_ext.core.curves import Curves
 from lifelines_ext.core.limits.base import Draws, Limits, Pair
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.batch import Batch
 from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.exceptions import warn
 from lifelines_ext.lifetimes.kaplan_meier.curves import StepCurves
+from lifelines_ext.lifetimes.kaplan_meier.limits.area import Spans, area_limits
 
 VARIANCES = ("greenwood", "peto", "robust")
 _MOST_STEPS = 2000
@@ -70,6 +73,8 @@ class BetaProductLimits(Limits):
     """They hold at any sample size, and on complete data are Clopper and Pearson's."""
 
     name = "beta product"
+    # The rows, if their weights are sampling weights.
+    sampled: Lifetimes | None = None
 
     def __init__(self, sample: Batch) -> None:
         self.sample = sample
@@ -103,6 +108,48 @@ class BetaProductLimits(Limits):
             for edge in (most, least)
         )
         return lower, upper
+
+    def _spans(self, given: float, end: float) -> Spans:
+        sample = self.sample
+        time, at_risk, failures, _ = (column[0] for column in sample.risk_table())
+        ages = time if sample.entry is None else np.append(time, sample.entry[0])
+        start = np.union1d(given, ages[(ages > given) & (ages < end)])
+        used = (failures > 0) & ((time > given) | (given == 0)) & (time < end)
+        counts = np.zeros((2, len(start)))
+        counts[:, np.searchsorted(start, time[used])] = at_risk[used], failures[used]
+        watched = still_at_risk(sample, np.nextafter(start, np.inf))
+        return Spans(start, np.diff(start, append=end), counts[0], counts[1], watched)
+
+    def area(self, given: float, end: float, tail: float) -> tuple[float, float]:
+        """The limits of the area under R(t) / R(given), between those two ages."""
+        return area_limits(self._spans(given, end), tail, given, self.sampled)
+
+    def restricted_mean(self, horizons: Array, tail: float) -> Pair:
+        """Beyond the data, the lower limit gains nothing more, and the upper loses no more units."""
+        last, limits = self.edges[-1], np.zeros((2, len(horizons)))
+        for at in np.flatnonzero(horizons):
+            limits[:, at] = self.area(0.0, horizons[at], tail)
+        if (horizons > last).any():
+            limits[0, horizons > last] = self.area(0.0, last, tail)[0] if last else 0.0
+        return limits[0], limits[1]
+
+    def warn_of_unseen_ages(self, curves: Curves, horizon: float) -> None:
+        last = self.edges[-1]
+        if horizon > last and curves.survival(np.array([last]))[0, 0] > 0:
+            warn(
+                f"The data end at {last:g}, before the horizon {horizon:g}. The restricted mean takes it "
+                "that no more units fail, and so may be too high. Go by the limits, or choose an earlier "
+                "horizon."
+            )
+        if self.sample.entry is not None and horizon > 0:
+            starts = np.append(0.0, self.sample.time[0])
+            starts = starts[starts < min(horizon, last)]
+            unwatched = starts[still_at_risk(self.sample, np.nextafter(starts, np.inf)) == 0]
+            if len(unwatched):
+                warn(
+                    f"No unit was watched just after the age {unwatched[0]:g}. The restricted mean and its "
+                    "limits take it that none fails while none is watched."
+                )
 
     @functools.cached_property
     def sides(self) -> tuple[Sequence[Draws], Sequence[Draws]]:
@@ -145,6 +192,7 @@ class StepLimits(BetaProductLimits):
             # Sampling weights count for Kish's effective number of units.
             factor = rows.case_weights.sum() / (rows.case_weights @ rows.case_weights)
             sample = replace(sample, failures=sample.failures * factor, survivors=sample.survivors * factor)
+            self.sampled = rows
         super().__init__(sample)
 
     def _step(self, ages: Array | float) -> Array:

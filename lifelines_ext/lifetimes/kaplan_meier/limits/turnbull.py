@@ -142,3 +142,24 @@ class TurnbullLimits(BetaProductLimits):
 
         unknown = ages > max(self.sample.time[0, -1], self.closes.max(initial=0.0))
         return least, np.where(times == 0, least, np.where(unknown, np.inf, most))
+
+    @quiet()
+    def area(self, given: float, end: float, tail: float) -> tuple[float, float]:
+        """The areas under a band of R, narrowed to allow for errors at different ages that partly cancel.
+
+        With v the variance of log R, and A the area beyond each step, the whole area has the variance
+        sum(A^2 dv) (Kaplan and Meier 1958). The area under a band has the standard error sum(area sqrt(v)).
+        The band's normal quantile is multiplied by their ratio. So the limits are the usual ones in large
+        samples, and in small ones keep the band's skew. That step is ours.
+        """
+        edges = np.union1d([given, end], self.edges[(self.edges > given) & (self.edges < end)])
+        widths = np.diff(edges)
+        times = edges[:-1] - given + widths / 2
+        areas = widths * np.exp(-self.curves.mission_hazard(times, given)[0])
+        least, most = self.mission_hazard(times, given, special.ndtr(-1))
+        variance = np.maximum.accumulate(np.nan_to_num((most - least) ** 2 / 4, posinf=0.0))
+        area_beyond = areas[::-1].cumsum()[::-1]
+        error = np.sqrt(area_beyond**2 @ np.diff(variance, prepend=0.0))
+        ratio = np.fmin(error / (areas @ np.sqrt(variance)), 1.0)
+        least, most = self.mission_hazard(times, given, special.ndtr(ratio * special.ndtri(tail)))
+        return float(np.exp(-most) @ widths), float(np.exp(-least) @ widths)
