@@ -313,8 +313,7 @@ class Fitter(UnivariateFitter):
         mean = float(self._curves.mean()[0])
         if np.isnan(mean):
             raise AttributeError(
-                "The curve does not come down to 0, so the mean is unknown. "
-                "Use lifelines.utils.restricted_mean_survival_time(fitter, t)."
+                "The curve does not come down to 0, so the mean is unknown. Use `restricted_mean(t)`."
             )
         return mean
 
