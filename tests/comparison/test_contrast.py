@@ -89,7 +89,7 @@ def test_a_step_curve_that_ends_early_leaves_the_race_open():
 
 
 @pytest.mark.parametrize(
-    "other", [lifelines.KaplanMeierFitter().fit(HOURS), lx.PoissonFitter().fit([3, 4]), HOURS]
+    "other", [lifelines.NelsonAalenFitter().fit(HOURS), lx.PoissonFitter().fit([3, 4]), HOURS]
 )
 def test_what_is_no_fit_of_lifetimes_is_refused(other):
     with pytest.raises(ValueError, match="`second` must be a fit of lifetimes"):
@@ -155,3 +155,61 @@ def test_a_fit_outlasts_its_twin_half_the_time(fitter):
     fitter.fit([420, 700] + [1000] * 18, [1, 1] + [0] * 18)
     estimate, lower, upper = lx.contrast(fitter, fitter).loc["outlasts"]
     assert (estimate, lower + upper) == pytest.approx((0.5, 1))
+
+
+# The means and standard errors of R's survival 3.8.12.
+@pytest.mark.parametrize(
+    ("load", "names", "horizon", "means", "errors"),
+    [
+        ("load_rossi", ["fin", "week", "arrest"], 52, [44.833333, 46.875], [0.91767154, 0.7933249]),
+        ("load_lung", ["sex", "time", "status"], 365, [241.49509, 297.46541], [10.358226, 10.791324]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:In .* of the pairs")
+def test_restricted_means_are_those_of_r_with_limits_at_most_a_tenth_wider(
+    load, names, horizon, means, errors
+):
+    arms = getattr(lifelines.datasets, load)().groupby(names[0])
+    fitters = [lx.ProductLimitFitter().fit(arm[names[1]], arm[names[2]]) for _, arm in arms]
+    difference = lx.contrast(*fitters, horizon=horizon).loc[f"RMST({horizon}) difference"]
+    rows = np.vstack([*(fitter.restricted_mean(horizon) for fitter in fitters), difference])
+    assert_allclose(rows[:, 0], [*means, means[1] - means[0]], rtol=1e-6)
+    widths = (rows[:, 2] - rows[:, 1]) / (2 * 1.96 * np.append(errors, np.hypot(*errors)))
+    assert ((widths > 1) & (widths < 1.1)).all()
+
+
+def test_each_horizon_adds_a_row_that_changes_sign_with_the_order():
+    fitters = lx.WeibullMLEFitter().fit(HOURS), lx.ProductLimitFitter().fit(OTHER)
+    table, swapped = (lx.contrast(*pair, None, horizon=[50, 120.5]) for pair in (fitters, fitters[::-1]))
+    assert list(table.index) == ["RMST(50) difference", "RMST(120.5) difference", "outlasts"]
+    assert_allclose(table.iloc[:2], -swapped.iloc[:2, [0, 2, 1]])
+    with pytest.raises(ValueError, match="horizon"):
+        lx.contrast(*fitters, horizon=np.inf)
+
+
+@pytest.mark.parametrize(("made", "fitted"), [({"alpha": 0.2}, {}), ({}, {"alpha": 0.2})])
+def test_lifelines_kaplan_meier_keeps_its_weights_entry_and_alpha(made, fitted):
+    data = {
+        "event_observed": [1, 0, 1, 1, 0, 1, 1, 1],
+        "entry": [0, 0, 0, 12, 0, 44, 0, 60],
+        "weights": [2, 1, 3, 1, 1, 2, 1, 4],
+    }
+    theirs = lifelines.KaplanMeierFitter(**made).fit(HOURS, **data, **fitted)
+    ours, other = (
+        lx.ProductLimitFitter(alpha=0.2).fit(HOURS, **data),
+        lx.WeibullMLEFitter(alpha=0.2).fit(OTHER),
+    )
+    table = lx.contrast(theirs, other, times=70, horizon=100)
+    assert table.equals(lx.contrast(ours, other, times=70, horizon=100))
+    assert table["estimate"]["R(70) difference"] == pytest.approx(other.predict(70) - theirs.predict(70))
+
+
+def test_lifelines_kaplan_meier_must_be_fitted_to_right_censored_data():
+    make, ours = lifelines.KaplanMeierFitter, lx.ProductLimitFitter().fit(OTHER)
+    for theirs, words in [
+        (make(), "not been fitted"),
+        (make().fit_left_censoring(HOURS, HOURS > 40), "fit_left_censoring"),
+        (make().fit_interval_censoring(HOURS, HOURS + 20), "fit_interval_censoring"),
+    ]:
+        with pytest.raises(ValueError, match=words):
+            lx.contrast(theirs, ours)

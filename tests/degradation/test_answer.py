@@ -1,6 +1,7 @@
 """`analyse` on readings of wear."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -160,3 +161,10 @@ def test_a_form_that_does_not_suit_gets_a_caution():
 
     assert "one side" in cautions(readings("power 0.5", 20, 0.005))
     assert "one side" not in cautions(readings("straight", 20, 0.005))
+
+
+def test_the_restricted_mean_grows_to_the_mean_life():
+    answer = lx.analyse("turbine_blades", threshold=30).result.answer
+    with warnings.catch_warnings(action="ignore", category=StatisticalWarning):
+        mean = answer.mean_life()
+    assert answer.restricted_mean(1e7).to_numpy() == pytest.approx(mean.to_numpy(), rel=0.01)

@@ -82,7 +82,8 @@ def restricted_mean(self: Any, times: Column, bound: str | None = None) -> pd.Da
     """The mean time lived up to each horizon (RMST): the area under R, with confidence limits.
 
     A step curve warns of a horizon beyond its data, unless it has come down to 0. Its estimate then takes it
-    that no more units fail, and its lower limit that all fail at once.
+    that no more units fail, and its lower limit that all fail at once. Turnbull's curve drops at the end of
+    each span in which units failed, so its estimate leans high; its limits allow for that.
 
     Parameters
     ----------

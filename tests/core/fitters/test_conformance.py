@@ -18,8 +18,16 @@ from numpy.testing import assert_allclose
 from scipy import integrate
 
 import lifelines_ext as lx
-from lifelines_ext.core.fitters.access import model_of
-from tests.helpers import PublicNamesOnly, data_for, every_fitter, fit, takes_counts
+from lifelines_ext.core.fitters.access import fit_of, model_of
+from tests.helpers import (
+    PublicNamesOnly,
+    data_for,
+    every_fitter,
+    fit,
+    reopened,
+    takes_counts,
+    takes_lifetimes,
+)
 
 each = pytest.mark.parametrize("template", every_fitter())
 TIMES = [1.0, 4.0, 7.0]
@@ -177,6 +185,23 @@ def test_default_labels_tell_the_methods_apart():
         template for template in templates if getattr(template, "interval", "auto") in ("auto", "log-log")
     ]
     assert len({fit(template, *data_for(template)).label for template in methods}) == len(methods)
+
+
+@pytest.mark.parametrize("template", every_fitter(takes_lifetimes))
+def test_restricted_mean_is_the_area_under_the_curve_with_limits_inside_the_horizon(template):
+    fitter = fit(template, *data_for(template))
+    table = fitter.restricted_mean([8, 0, 4])
+    heights = fitter.predict((np.arange(8000) + 0.5) / 1000).to_numpy()
+    assert_allclose(table["estimate"], [heights.mean() * 8, 0, heights[:4000].mean() * 4], rtol=2e-4)
+    assert table.index.name == "time" and table.loc[0].tolist() == [0, 0, 0]
+    estimate, lower, upper = table.loc[8]
+    assert 0 < lower <= estimate <= upper < 8
+    assert lower < estimate < upper or not fit_of(fitter).is_consistent
+    assert reopened(fitter).restricted_mean([8, 0, 4]).equals(table)
+    one_sided = fitter.restricted_mean([8, 4], bound="lower")
+    fitter.alpha = 0.1
+    assert_allclose(one_sided["lower"], fitter.restricted_mean([8, 4])["lower"])
+    assert one_sided["upper"].tolist() == [8, 4]
 
 
 @each

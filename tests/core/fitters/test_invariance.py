@@ -42,6 +42,16 @@ def test_whole_weights_equal_repeated_rows(template):
 
 
 @lifetime_fitters
+def test_restricted_mean_follows_the_unit_of_time_and_takes_weights_as_repeated_rows(template):
+    durations, events = data_for(template, seed=6)
+    weights = np.random.default_rng(0).integers(1, 4, len(durations))
+    expected = fit(template, np.repeat(durations, weights), np.repeat(events, weights)).restricted_mean(TIMES)
+    for unit in (1e-12, 1e12):
+        fitter = fit(template, durations * unit, events, weights=weights)
+        assert_allclose(fitter.restricted_mean(TIMES * unit) / unit, expected, rtol=1e-5)
+
+
+@lifetime_fitters
 def test_a_unit_censored_at_zero_is_absent(template):
     durations, events = data_for(template, seed=7)
     padded = fit(template, np.append(durations, 0), np.append(events, False))

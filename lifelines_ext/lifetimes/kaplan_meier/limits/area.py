@@ -88,12 +88,13 @@ def area_limits(
         units = 1 / effect if 0 < effect < np.inf else 1.0
     upper = _beta_quantile(*_moments(spans, _UNSEEN, units), 1 - tail)
 
-    # An unseen failure costs each span the share 1 / watched of its area: a last factor, Beta(m, 1/2).
+    # An unseen failure is a last factor, Beta(m, 1/2). A span rests on watched / R units, which without
+    # censoring is all of them; m is the harmonic mean of that number, weighted by area.
     mean, variance = _moments(spans, 0.0, units)
     if not mean > 0:
         return 0.0, horizon * upper
     areas = spans.areas()
-    m = mean / np.where(spans.watched > 0, areas / spans.watched, 0.0).sum()
+    m = mean / np.where(spans.watched > 0, areas**2 / spans.width / spans.watched, 0.0).sum()
     kept = 1 / (1 + _UNSEEN / m)
     of_factor = _UNSEEN / (m * (m + _UNSEEN + 1))
     lower = _beta_quantile(mean * kept, kept**2 * (variance + (variance + mean**2) * of_factor), tail)
