@@ -18,6 +18,8 @@ from lifelines_ext.regression.life.fit import FAMILIES, LifeRegression
 from lifelines_ext.regression.life.likelihood import Design
 
 _MOST_LEVELS = 200
+# More combinations than this are a test's levels only if those with a fit of their own hold most failures.
+_FEW_LEVELS, _SHARE_OF_FAILURES = 12, 0.9
 
 
 def separate_fits(regression: LifeRegression) -> dict[int, Fit]:
@@ -38,6 +40,25 @@ def separate_fits(regression: LifeRegression) -> dict[int, Fit]:
     return fits
 
 
+def has_levels(regression: LifeRegression) -> bool:
+    """Whether the covariates' combinations are the levels of a test, rather than traits of single units."""
+    if not regression.covariates.columns:
+        return False
+    if any(
+        values.nunique() > _MOST_LEVELS
+        for _, values in regression.data[regression.covariates.columns].items()
+    ):
+        return False
+    numbers, levels = regression.levels
+    if len(levels) <= _FEW_LEVELS or len(levels) > _MOST_LEVELS:
+        return len(levels) <= _FEW_LEVELS
+    found = regression.sample.bounds()[1]
+    failed = found < np.inf
+    distinct = pd.Series(found[failed]).groupby(numbers[failed]).transform("nunique")
+    share = np.average(distinct >= 2, weights=regression.sample.case_weights[failed])
+    return bool(share >= _SHARE_OF_FAILURES)
+
+
 def _normal_deviance(failures: Array | float, terms: int) -> float:
     """The mean of n log(RSS / n) in a normal regression of unit variance, summed over samples of size n."""
     n = np.asarray(failures)
@@ -53,14 +74,14 @@ def _null_means(failures: Array, terms: int) -> Array:
     return np.array([common_shape - separate, law - common_shape, law - separate])
 
 
-def assumption_tests(regression: LifeRegression) -> pd.DataFrame:
-    """Compare three nested models, on the levels that can be fitted alone.
+def assumption_tests(regression: LifeRegression) -> pd.DataFrame | None:
+    """Compare three nested models, on the levels that can be fitted alone. None if there are not two.
 
     They are the regression; a scale for each level with one shape; and a scale and a shape for each.
     """
     fits, numbers = separate_fits(regression), regression.levels[0]
     if len(fits) < 2:
-        raise ValueError("The checks need two levels or more, each with two distinct failure times.")
+        return None
     rows = np.isin(numbers, list(fits))
 
     def maximum(matrix: Array) -> float:

@@ -10,29 +10,65 @@ import pandas as pd
 
 from lifelines_ext.core.samples import settings
 from lifelines_ext.exceptions import warn
-from lifelines_ext.regression.life.checks import assumption_tests, separate_fits
+from lifelines_ext.regression.life.checks import assumption_tests, has_levels, separate_fits
+from lifelines_ext.regression.life.departures import departure_tests
 from lifelines_ext.regression.life.plots import draw_levels, draw_life_against_stress
 from lifelines_ext.regression.life.scores import Scores
 from lifelines_ext.regression.plots import plot_coefficients
 
 
+def level_checks(fitter: Scores) -> pd.DataFrame | None:
+    """The tests against a fit at each level, if two levels have one. It does not warn."""
+    return assumption_tests(fitter._fitted)
+
+
+def covariate_checks(fitter: Scores) -> pd.DataFrame:
+    """The score tests, whether or not the covariates are levels. It does not warn."""
+    return departure_tests(fitter._fitted)
+
+
+def rejected(tests: pd.DataFrame) -> pd.DataFrame:
+    """The rows that fail at 5% for all the tests together, by Bonferroni's rule."""
+    return tests[tests["p"] * tests["p"].count() < 0.05]
+
+
+def _doubt(assumption: str, p: float) -> str:
+    kind, _, name = assumption.partition(": ")
+    return {
+        "common shape": f"The shape seems to depend on `{name}` (p = {p:.2g}), so no one factor on life "
+        "describes it. lifelines' AFT fitters allow for that, with `ancillary`.",
+        "linear effect": f"The effect of `{name}` does not seem straight (p = {p:.2g}). Try a logarithm or a "
+        "spline of it in `formula`.",
+        "family": f"The family does not seem to suit the data (p = {p:.2g}). See `plot_residuals`, and try "
+        "another, or lifelines' CoxPHFitter.",
+    }[kind]
+
+
 class Diagnostics(Scores):
     def check_assumptions(self) -> pd.DataFrame:
-        """Test the common shape, the law of the stress, and both together, against a separate fit at each
-        level.
+        """Test the model's assumptions. Each row has a ``statistic``, its ``df`` and ``p``.
 
-        The tests are likelihood ratios, with ``statistic``, ``df`` and ``p``. They use the levels that have
-        two distinct failure times or more. ``p`` has Bartlett's correction for few failures, so it is larger
-        than the chi-squared tail of ``statistic``.
+        Where the covariates are the levels of a test, the rows are ``common shape``, ``law`` and both
+        together. They are likelihood ratios against a separate fit at each level that has two distinct
+        failure times or more. ``p`` has Bartlett's correction for few failures, so it is larger than the
+        chi-squared tail of ``statistic``.
+
+        Otherwise they are score tests: ``common shape: x`` for each covariate, ``linear effect: x`` for each
+        numeric one that could bend, on the formula's scale, and ``family``, of the best-supported family.
+        Each ``p`` is that of its own test. Fractional weights are taken as sampling weights.
 
         Warns
         -----
         lifelines.exceptions.StatisticalWarning
-            If a common shape is rejected, at p < 0.05. Then fit the levels apart, with `by` in `analyse`, and
-            compare two of them with `contrast`.
+            If the levels' common shape is rejected, at p < 0.05; or if a score test is, at 0.05 over the
+            number of tests. The warning says what to do.
         """
-        tests = assumption_tests(self._fitted)
-        if (p := tests.loc["common shape", "p"]) < 0.05:
+        tests = level_checks(self) if has_levels(self._fitted) else None
+        if tests is None:
+            tests = covariate_checks(self)
+            if doubts := [_doubt(name, p) for name, p in rejected(tests)["p"].items()]:
+                warn(" ".join(doubts))
+        elif (p := tests.loc["common shape", "p"]) < 0.05:
             warn(
                 f"The levels do not seem to share one shape (p = {p:.2g}), as this model assumes. Fit them "
                 "apart, with `by` in `analyse`, and compare two of them with `contrast`."
