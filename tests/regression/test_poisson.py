@@ -269,9 +269,9 @@ def test_a_small_mean_does_not_make_counts_that_fit_closely_overdispersed():
 @pytest.mark.parametrize("counts", [[10, 10, 11, 10, 0], [5, 14, 8, 14, 0], [4, 16, 7, 14, 0]])
 def test_the_p_value_of_the_dispersion_is_that_of_simulated_counts_despite_a_tiny_mean(counts, brief):
     hours = np.array([1, 1, 1, 1, brief])
-    means = sum(counts) * hours / hours.sum()
-    draws = np.random.default_rng(0).multinomial(sum(counts), hours / hours.sum(), 100_000)
-    simulated = stats.chisquare(draws, means, axis=1).statistic
-    expected = np.mean(simulated >= stats.chisquare(counts, means).statistic - 1e-9)
+    # So brief a row says nothing of the scatter, and the test is Pearson's of the other four.
+    draws = np.random.default_rng(0).multinomial(sum(counts), [0.25] * 4, 100_000)
+    simulated = stats.chisquare(draws, axis=1).statistic
+    expected = np.mean(simulated >= stats.chisquare(counts[:4]).statistic - 1e-9)
     fitter = fit(pd.DataFrame({"failures": counts, "hours": hours}), "1")
     assert fitter.check_dispersion().p_value == pytest.approx(expected, rel=0.1)

@@ -5,17 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from lifelines.exceptions import ConvergenceWarning
 
 from lifelines_ext._types import Array
 from lifelines_ext.core.samples.frames import refuse_missing, require_columns
-from lifelines_ext.counts.dispersion import Dispersion, pearson_dispersion
+from lifelines_ext.counts.dispersion import Dispersion
 from lifelines_ext.counts.samples import NO_EXPOSURE, check_count_rows
 from lifelines_ext.exceptions import Note
 from lifelines_ext.regression.covariates import MIXES_ROWS, Covariates
 from lifelines_ext.regression.formulas.formula import Formula, formula_of_the_rest
+from lifelines_ext.regression.poisson.dispersion import regression_dispersion
 from lifelines_ext.regression.poisson.rates import RateRegression
 
 
@@ -83,7 +83,7 @@ def fit_regression(
                 ConvergenceWarning,
             )
         )
-    dispersion = pearson_dispersion(model.counts, model.means, np.ones(len(model.counts)), len(model.root))
+    dispersion = regression_dispersion(model.counts, model.means, model.design.to_numpy())
     if errors == "nonrobust":
         notes += dispersion.notes(
             "Pass robust=True or a `cluster_col`, or add the missing covariate. With no covariates, use "
