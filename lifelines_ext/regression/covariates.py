@@ -14,10 +14,11 @@ from formulaic.errors import DataMismatchWarning, FormulaicError
 
 from lifelines_ext._types import Array
 from lifelines_ext.core.samples import columns
-from lifelines_ext.core.samples.frames import refuse_missing, require_columns
+from lifelines_ext.core.samples.frames import plainly_typed, refuse_missing, require_columns
 from lifelines_ext.exceptions import Note
 from lifelines_ext.regression.formulas.formula import Formula, is_flag
-from lifelines_ext.regression.formulas.symbols import ALONE, AS_FLOAT
+from lifelines_ext.regression.formulas.operators import is_reopening
+from lifelines_ext.regression.formulas.symbols import ALONE, AS_FLOAT, SYMBOL
 from lifelines_ext.regression.stress import inverse_temperature, kelvin_notes
 
 
@@ -30,10 +31,11 @@ class Covariates:
     def __init__(self, df: pd.DataFrame, formula: Formula) -> None:
         self._formula, self.columns, self._spec = formula, formula.columns, formula.terms
         refuse_missing(df, self.columns)
-        given = {name: df[name].infer_objects() for name in self.columns}
+        given = {name: plainly_typed(df[name]) for name in self.columns}
         self.levels = {
             name: set(values) for name, values in given.items() if not pd.api.types.is_numeric_dtype(values)
         }
+        self._categories = {name: _categories_of(given[name]) for name in self.levels}
         self.flags = {name for name, values in given.items() if is_flag(values)}
         self._integers = {name for name, values in given.items() if pd.api.types.is_integer_dtype(values)}
         for name, levels in self.levels.items():
@@ -128,7 +130,7 @@ class Covariates:
                 f"`{name}` holds dates or timedeltas. Convert it: (end - start) / pd.Timedelta(days=1)."
             )
         if name not in self.levels:
-            if not pd.api.types.is_numeric_dtype(values.infer_objects()):
+            if not pd.api.types.is_numeric_dtype(values := plainly_typed(values)):
                 raise ValueError(f"`{name}` held numbers in fitting, but here it does not.")
             numbers = values.to_numpy() if values.dtype in (float, int, bool) else np.array(values.tolist())
             return self._as_in_fitting(name, numbers)
@@ -136,7 +138,18 @@ class Covariates:
             position, known = int(unseen.argmax()), ", ".join(sorted(map(repr, self.levels[name])))
             problem = f"is {values.tolist()[position]!r}, a category not seen in fitting"
             columns.refuse(name, df, position, problem, f"The known ones are {known}.")
-        return pd.Categorical(values).remove_unused_categories()
+        return pd.Categorical(values, dtype=self._categories[name])
+
+    @property
+    def labels(self) -> set[Any]:
+        """The columns that the formula takes as labels, as in C(x), so that they have no value in between."""
+        states = {} if self._formula.plain_terms is not None else self._spec.encoder_state
+        return {
+            self._formula.symbols.columns[symbol]
+            for factor, (kind, _) in states.items()
+            for symbol, ending in SYMBOL.findall(factor)
+            if kind.value == "categorical" and not ending
+        }
 
     def matrix(self, df: pd.DataFrame) -> Array:
         """The design matrix of any frame with the same columns."""
@@ -165,6 +178,12 @@ MIXES_ROWS = (
     "`formula` has a term that depends on other rows, so a prediction would change with the rows "
     "beside it. Use center(x) or scale(x), which remember the fitted data, or add the term as a column."
 )
+
+
+def _categories_of(values: pd.Series) -> pd.CategoricalDtype:
+    """A stored frame keeps its categories' order, but not whether they may be compared."""
+    fitted = pd.Categorical(values).remove_unused_categories()
+    return pd.CategoricalDtype(fitted.categories, fitted.ordered or is_reopening())
 
 
 def _are_numerals(levels: set[Any]) -> bool:

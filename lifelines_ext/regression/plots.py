@@ -13,11 +13,20 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+def chosen_terms(table: pd.DataFrame, names: Any) -> pd.DataFrame:
+    """The rows of one name or several; by default, all but the intercept."""
+    names = [] if names is None else [names] if isinstance(names, str) else list(names)
+    return table.loc[names or [name for name in table.index if name != "Intercept"] or table.index]
+
+
 def plot_coefficients(
     table: pd.DataFrame, reference: float, axis_label: str, ax: Axes | None = None, **style: Any
 ) -> Axes:
     """Draw a row for each (estimate, lower, upper) of `table`. One that is not finite is said to be so."""
-    ax = axes_or_current(ax)
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.lines import Line2D
+
+    ax, style = axes_or_current(ax), normalize_kwargs(style, Line2D)
     estimate, lower, upper = table.to_numpy().T
     rows, finite = np.arange(len(table)), np.isfinite(table.to_numpy()).all(axis=1)
     bars = np.array([estimate[finite] - lower[finite], upper[finite] - estimate[finite]])

@@ -20,6 +20,14 @@ from lifelines_ext.core.quiet import quiet
 
 Rows = list[tuple[str, Any]]
 
+# At the start of a row, [ and * would be read as part of the line break before it.
+_LATEX = str.maketrans(
+    {sign: f"\\{sign}" for sign in "&%$#_{}"}
+    | {sign: f"${sign}$" for sign in "<>|"}
+    | {sign: f"{{{sign}}}" for sign in "[*"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+)
+
 
 @quiet()
 def coefficient_table(
@@ -77,17 +85,25 @@ def print_summary(
         Further lines for the heading.
     """
     headers, footers = self._summary_margins(decimals)
-    SummaryPrinter(self, [*headers, *kwargs.items()], footers, decimals, columns).print(style=style)
+    SummaryPrinter(self, self.summary, [*headers, *kwargs.items()], footers, decimals, columns).print(
+        style=style
+    )
 
 
 class SummaryPrinter(Printer):
     """lifelines' printer, for any `alpha`, and without showing a small rate as 0.00."""
 
     def __init__(
-        self, fitter: Any, headers: Rows, footers: Rows, decimals: int, columns: list[str] | None
+        self,
+        fitter: Any,
+        table: pd.DataFrame,
+        headers: Rows,
+        footers: Rows,
+        decimals: int,
+        columns: list[str] | None,
     ) -> None:
         self.title, self.name = repr(fitter), type(fitter).__name__
-        summary = fitter.summary if columns is None else fitter.summary[list(columns)]
+        summary = table if columns is None else table[list(columns)]
         super().__init__(
             SimpleNamespace(summary=summary), headers, footers, string_rjustify(25), {}, decimals, None
         )
@@ -109,9 +125,17 @@ class SummaryPrinter(Printer):
         footers = [f"{name} = {value}" for name, value in self.footers]
         return "\n".join([self.title, *headers, "", "---", tables, "---", *footers])
 
+    def to_latex(self) -> str:
+        def text(value: Any) -> str:
+            return (self._number(value) if isinstance(value, float) else str(value)).translate(_LATEX)
+
+        styled = self.model.summary.style.format(text)
+        return str(styled.format_index(text, axis=0).format_index(text, axis=1).to_latex())
+
     def to_html(self) -> str:
         headers, footers = (
             pd.DataFrame(rows).to_html(header=False, index=False)
             for rows in ([("model", f"lifelines_ext.{self.name}"), *self.headers], self.footers)
         )
-        return headers + self.model.summary.to_html(index_names=False, **self._formats) + footers
+        with pd.option_context("display.max_colwidth", None):
+            return headers + self.model.summary.to_html(index_names=False, **self._formats) + footers

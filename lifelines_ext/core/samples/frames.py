@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import decimal
 import importlib.util
-from collections.abc import Iterable
+import numbers
+from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -18,17 +21,74 @@ def _has_pyarrow() -> bool:
 
 
 def as_pandas(df: Any) -> pd.DataFrame:
-    """A pandas frame as it is; any other that narwhals knows, such as polars' or pyarrow's, converted."""
+    """A pandas frame, from one that narwhals knows, such as polars' or pyarrow's. Labels that are stored as
+    codes become pandas' categories.
+    """
     if isinstance(df, pd.DataFrame):
-        return df
+        return _replaced(df, _is_dictionary, _from_dictionary)
     import narwhals
 
     frame = narwhals.from_native(df, pass_through=True)
     if not isinstance(frame, narwhals.DataFrame):
         raise ValueError(f"`df` must be a pandas, polars or pyarrow DataFrame; got {type(df).__name__}.")
-    if _has_pyarrow():
+    converted = _by_pyarrow(frame) if _has_pyarrow() else None
+    if converted is None:
+        converted = pd.DataFrame({name: _without_pyarrow(frame[name]) for name in frame.columns})
+    if getattr(getattr(df, "schema", None), "pandas_metadata", None):  # its categories are the user's own
+        return converted
+    return _replaced(converted, lambda dtype: isinstance(dtype, pd.CategoricalDtype), _in_fixed_order)
+
+
+def _by_pyarrow(frame: Any) -> pd.DataFrame | None:
+    """None if pyarrow lacks the type of some column, as it does polars' 128-bit integers."""
+    import pyarrow
+
+    try:
         return frame.to_pandas()
-    return pd.DataFrame({name: _without_pyarrow(frame[name]) for name in frame.columns})
+    except (pyarrow.ArrowInvalid, pyarrow.ArrowNotImplementedError):
+        return None
+
+
+def _replaced(
+    df: pd.DataFrame, applies: Callable[[Any], bool], convert: Callable[[pd.Series], Any]
+) -> pd.DataFrame:
+    positions = [position for position, dtype in enumerate(df.dtypes) if applies(dtype)]
+    df = df.copy(deep=False) if positions else df
+    for position in positions:
+        df.isetitem(position, convert(df.iloc[:, position]))
+    return df
+
+
+def _is_dictionary(dtype: Any) -> bool:
+    return isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "index_type")
+
+
+def _from_dictionary(column: pd.Series) -> pd.Categorical:
+    import pyarrow
+
+    return _in_fixed_order(pyarrow.array(column).to_pandas())
+
+
+def _in_fixed_order(column: pd.Series) -> pd.Categorical:
+    """Arrow and polars number unordered labels as they meet them, so the order of the rows would decide
+    which is the reference.
+    """
+    if column.cat.ordered:
+        return column.array
+    used = column.array.remove_unused_categories()
+    return used.reorder_categories(used.categories.sort_values())
+
+
+def plainly_typed(column: pd.Series) -> pd.Series:
+    """A column in the type that its values have. Decimals, as databases give them, become floats."""
+    column = column.infer_objects()
+    if column.dtype.kind != "O" or isinstance(column.dtype, pd.CategoricalDtype):
+        return column
+    if all(isinstance(cell, numbers.Real | decimal.Decimal) for cell in column) and any(
+        isinstance(cell, decimal.Decimal | Fraction) for cell in column
+    ):
+        return column.astype(object).astype(float)
+    return column
 
 
 def _without_pyarrow(column: Any) -> Any:
@@ -37,8 +97,12 @@ def _without_pyarrow(column: Any) -> Any:
 
     if column.dtype == narwhals.Enum:
         return pd.Categorical(column.to_list(), column.to_native().dtype.categories.to_list(), ordered=True)
-    if column.dtype in (narwhals.Struct, narwhals.List, narwhals.Array):
+    if column.dtype == narwhals.Categorical:
+        return pd.Categorical(column.to_list())
+    if column.dtype in (narwhals.Struct, narwhals.List, narwhals.Array, narwhals.Unknown):
         return pd.Series(column.to_list(), dtype=object)
+    if column.dtype in (narwhals.Int128, narwhals.UInt128):
+        return pd.Series(column.to_list(), dtype=object).infer_objects()
     if zone := getattr(column.dtype, "time_zone", None):
         return pd.DatetimeIndex(column.to_numpy(), tz="UTC").tz_convert(zone)
     return column.to_numpy()

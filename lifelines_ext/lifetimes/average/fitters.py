@@ -9,6 +9,7 @@ import pandas as pd
 from lifelines.fitters import NonParametricUnivariateFitter
 
 from lifelines_ext.core.fitters.access import model_of
+from lifelines_ext.core.fitters.coefficients import SummaryPrinter
 from lifelines_ext.core.fitters.state import Setting
 from lifelines_ext.core.model import Model
 from lifelines_ext.core.samples import settings
@@ -120,6 +121,41 @@ class ModelAverageFitter(ContinuousFitter, NonParametricUnivariateFitter):
         """The fitted models, by label."""
         pairs = zip(self._clone(as_fitted=True)._members, member_fits(self._fit), strict=True)
         return {_name(member): self._lend(member, fit) for member, fit in pairs if fit.estimate.ok[0]}
+
+    def print_summary(
+        self, decimals: int = 2, style: str | None = None, columns: list[str] | None = None, **kwargs: Any
+    ) -> None:
+        """Print each model's weight, log-likelihood and parameters, the best supported first.
+
+        Parameters
+        ----------
+        decimals : int, default 2
+        style : {None, "ascii", "html", "latex"}
+        columns : list of str, optional
+            Which of ``weight``, ``log-likelihood`` and ``parameters`` to show.
+        **kwargs
+            Further lines for the heading.
+        """
+        models, weights = self.models_, self.model_weights_.sort_values(ascending=False, kind="stable")
+        rows = {
+            label: (
+                weight,
+                models[label].log_likelihood_,
+                ", ".join(
+                    f"{name} = {value:.{decimals + 2}g}" for name, value in models[label].params_.items()
+                ),
+            )
+            for label, weight in weights.items()
+            if label in models
+        }
+        table = pd.DataFrame(rows.values(), list(rows), ["weight", "log-likelihood", "parameters"])
+        noun, total, exact = self._observation_counts()
+        headers = [(f"number of {noun}", f"{total:.12g}"), ("number of events observed", f"{exact:.12g}")]
+        unfitted = ", ".join(str(label) for label in weights.index if label not in models)
+        footers = [("models that could not be fitted", unfitted or "none")]
+        SummaryPrinter(self, table, [*headers, *kwargs.items()], footers, decimals, columns).print(
+            style=style
+        )
 
 
 def members_of(fitter: Any) -> list[tuple[Any, Any]]:

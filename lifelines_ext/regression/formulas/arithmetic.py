@@ -23,7 +23,20 @@ def in_floats(expression: str, flags: Container[str]) -> str:
     _refuse_caret(tree, expression, flags)
     _mark_floats(tree, flags, keeps_type=False)
     _count_conditions(tree)
+    _map_plain_values(tree)
     return ast.unparse(tree)
+
+
+def _map_plain_values(tree: ast.AST) -> None:
+    """Text comes as categories, and pandas would map those to categories again, even if they are numbers."""
+    for node in ast.walk(tree):
+        if (
+            isinstance(node, ast.Attribute)
+            and node.attr in ("map", "apply")
+            and isinstance(node.value, ast.Name)
+            and SYMBOL.fullmatch(node.value.id)
+        ):
+            node.value = ast.parse(f"{node.value.id}.astype('object')", mode="eval").body
 
 
 def _count_conditions(tree: ast.AST) -> None:

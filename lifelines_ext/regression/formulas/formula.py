@@ -12,6 +12,7 @@ import pandas as pd
 from formulaic.errors import FormulaicError
 from formulaic.parser.types import Factor, Term
 
+from lifelines_ext.core.samples.frames import plainly_typed
 from lifelines_ext.exceptions import warn
 from lifelines_ext.regression.formulas.arithmetic import in_floats
 from lifelines_ext.regression.formulas.operators import Misspelt, refuse_misleading_operators
@@ -57,7 +58,7 @@ class Formula:
         self.terms: Any = None
         try:
             in_symbols = self.symbols.put_in(text)
-            used = {symbol: df[name].infer_objects() for symbol, name in self.symbols.columns.items()}
+            used = {symbol: plainly_typed(df[name]) for symbol, name in self.symbols.columns.items()}
             is_numeric = all(map(pd.api.types.is_numeric_dtype, used.values()))
             self.plain_terms = _plain_terms(in_symbols) if is_numeric else None
             for top, bottom in re.findall(r"(?:^|\+)\s*(\w+)\s*/\s*(\w+)\s*(?=\+|$)", in_symbols):

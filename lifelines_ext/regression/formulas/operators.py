@@ -29,6 +29,10 @@ def reopening() -> Iterator[None]:
         _is_reopening.reset(token)
 
 
+def is_reopening() -> bool:
+    return _is_reopening.get()
+
+
 def refuse_misspelt(message: str) -> None:
     if not _is_reopening.get():
         raise Misspelt(message)

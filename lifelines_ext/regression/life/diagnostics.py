@@ -14,7 +14,7 @@ from lifelines_ext.regression.life.checks import assumption_tests, has_levels, s
 from lifelines_ext.regression.life.departures import departure_tests
 from lifelines_ext.regression.life.plots import draw_levels, draw_life_against_stress
 from lifelines_ext.regression.life.scores import Scores
-from lifelines_ext.regression.plots import plot_coefficients
+from lifelines_ext.regression.plots import chosen_terms, plot_coefficients
 
 
 def level_checks(fitter: Scores) -> pd.DataFrame | None:
@@ -104,7 +104,7 @@ class Diagnostics(Scores):
         if parameter is not None:
             settings.choice("parameter", parameter, ("lambda_", "mu_", "alpha_"))
         table = pd.concat([self.params_, self.confidence_intervals_], axis=1)
-        table = table.loc[columns or [name for name in table.index if name != "Intercept"] or table.index]
+        table = chosen_terms(table, columns)
         return plot_coefficients(
             table, 0.0, f"log(factor on life) ({100 * (1 - self.alpha):g}% CI)", ax, **errorbar_kwargs
         )

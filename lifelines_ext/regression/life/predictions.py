@@ -13,7 +13,7 @@ from lifelines_ext.core.fitters.state import require_fit
 from lifelines_ext.core.plotting import axes_or_current, legend_for, literal
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples import columns, settings
-from lifelines_ext.core.samples.frames import as_pandas
+from lifelines_ext.core.samples.frames import as_pandas, plainly_typed
 from lifelines_ext.regression.life.fit import LifeRegression
 from lifelines_ext.regression.life.many_rows import Figure
 
@@ -148,13 +148,28 @@ class Predictions(RegressionFitter):
         df: pd.DataFrame,
         *,
         ancillary: None = None,
-        p: float = 0.5,
+        p: Column = 0.5,
         conditional_after: Column = None,
         limits: bool = False,
     ) -> Any:
-        """The time at which each row's R(t) comes down to `p`, as in lifelines: 0.9 gives the B10 life."""
+        """The time at which each row's R(t) comes down to `p`, as in lifelines: 0.9 gives the B10 life.
+
+        `p` is one number, or one for each row.
+        """
         self._refuse_lifelines_only(ancillary=ancillary)
-        return self._by_row(df, Figure.LIFE, settings.fraction("p", p), conditional_after, limits)
+        if not np.ndim(p):
+            return self._by_row(df, Figure.LIFE, settings.fraction("p", p), conditional_after, limits)
+        df, ages = _as_frame(df), 0.0 if conditional_after is None else conditional_after
+        columns.check_aligned(df=df.index.to_series(), p=p, conditional_after=ages)
+        shares = columns.nonnegative("p", p, len(df))
+        ages = columns.nonnegative(
+            "conditional_after", np.full(len(df), ages) if np.isscalar(ages) else ages, len(df)
+        )
+        lives = np.empty((len(df), 3 if limits else 1))
+        for share in np.unique(shares):
+            rows, point = shares == share, np.array([settings.fraction("p", float(share))])
+            lives[rows] = self._predict(df[rows], Figure.LIFE, point, ages[rows], limits)[..., 0].T
+        return pd.DataFrame(lives, df.index, _SIDES) if limits else pd.Series(lives[:, 0], df.index)
 
     def predict_median(
         self,
@@ -185,9 +200,13 @@ class Predictions(RegressionFitter):
     def _central_values(self) -> pd.DataFrame:
         """As in lifelines: each covariate's median or commonest value, over the rows."""
         fit = self._fitted
-        return self._compute_central_values_of_raw_training_data(
-            fit.data[fit.covariates.columns].infer_objects()
+        data = pd.DataFrame(
+            {name: plainly_typed(fit.data[name]) for name in fit.covariates.columns}, fit.data.index
         )
+        central = self._compute_central_values_of_raw_training_data(data)
+        for name in fit.covariates.labels - fit.covariates.levels.keys() - fit.covariates.flags:
+            central[name] = data[name].quantile(0.5, interpolation="lower")
+        return central
 
     @property
     def median_survival_time_(self) -> float:
@@ -239,12 +258,13 @@ class Predictions(RegressionFitter):
             raise ValueError(f"`covariates` names {unknown}, but the formula uses {list(central)}.")
         if any(len(row) != len(names) for row in rows):
             raise ValueError(f"Each item of `values` needs {len(names)}: one for each of `covariates`.")
-        labels = [
-            literal(", ".join(f"{name}={value}" for name, value in zip(names, row, strict=True)))
+        curves = {
+            literal(", ".join(f"{name}={value}" for name, value in zip(names, row, strict=True))): row
             for row in rows
-        ]
-        varied = pd.DataFrame(rows, labels, names)
-        table = central.iloc[[0] * len(rows)].set_axis(labels).drop(columns=names).join(varied)
+        }
+        labels = list(curves)
+        varied = pd.DataFrame(curves.values(), labels, names)
+        table = central.iloc[[0] * len(labels)].set_axis(labels).drop(columns=names).join(varied)
         if times is None:
             times = self.timeline if len(self.timeline) <= 200 else np.linspace(0, self.timeline[-1], 200)
 

@@ -14,6 +14,7 @@ from lifelines_ext._types import Array
 from lifelines_ext.core.samples import settings
 from lifelines_ext.core.samples.frames import as_pandas, require_columns
 from lifelines_ext.core.samples.lifetimes import Lifetimes, check_rows
+from lifelines_ext.regression.collinearity import column_sizes
 from lifelines_ext.regression.life.family import FamilyFit
 from lifelines_ext.regression.life.fit import checked_rows
 from lifelines_ext.regression.life.likelihood import Design
@@ -114,8 +115,20 @@ class Scores(Predictions):
         return self._concordance(self._fitted.matrix, self._fitted.sample)
 
     def log_likelihood_ratio_test(self) -> StatisticalResult:
-        """Test that no covariate has an effect, in the best-supported family."""
+        """Test that no covariate has an effect, in the best-supported family.
+
+        Raises
+        ------
+        ValueError
+            If the formula has no intercept, nor terms that add up to one.
+        """
         fit = self._fitted
+        scaled, ones = fit.matrix / column_sizes(fit.matrix), np.ones(len(fit.matrix))
+        if not np.allclose(scaled @ np.linalg.lstsq(scaled, ones)[0], ones, rtol=0, atol=1e-7):
+            raise ValueError(
+                "The formula has no intercept, so one life for all units is not a special case of it, and "
+                "the likelihood-ratio test does not apply. Keep the intercept, or compare `AIC_`."
+            )
         null = FamilyFit(
             fit.best.family, fit.best.likelihood.law, Design(np.ones((len(fit.matrix), 1)), fit.sample)
         )

@@ -19,7 +19,7 @@ from lifelines_ext.counts.curves import PoissonCurves, poisson_survival
 from lifelines_ext.counts.estimators.poisson import log_pmf
 from lifelines_ext.exceptions import warn
 from lifelines_ext.regression.formulas.operators import reopening
-from lifelines_ext.regression.plots import plot_coefficients
+from lifelines_ext.regression.plots import chosen_terms, plot_coefficients
 from lifelines_ext.regression.poisson.fit import RegressionFit, fit_regression
 
 _SIDES = ["estimate", "lower", "upper"]
@@ -166,11 +166,18 @@ class PoissonRegressionFitter(RefitsWhenOpened, BaseFitter):
 
     @property
     def dispersion_(self) -> float:
-        """Pearson's chi-square over its degrees of freedom: near 1 for Poisson counts."""
+        """Pearson's chi-square over its degrees of freedom: near 1 for Poisson counts.
+
+        It can be far above 1 where follow-up ends at the event, so go by `check_dispersion`.
+        """
         return self._fitted.dispersion.ratio
 
     def check_dispersion(self) -> StatisticalResult:
-        """Test for overdispersion. The statistic is `dispersion_`."""
+        """Test for overdispersion. The statistic shown is `dispersion_`.
+
+        The p-value is that of Pearson's chi-square in a form that also holds for sparse rows, and for events
+        with their person-time. So a large `dispersion_` need not have a small p-value.
+        """
         ratio, p_value, freedom = self._fitted.dispersion
         return StatisticalResult(p_value, ratio, test_name="Pearson dispersion", degrees_of_freedom=freedom)
 
@@ -215,7 +222,7 @@ class PoissonRegressionFitter(RefitsWhenOpened, BaseFitter):
         `columns` picks coefficients by name; by default, all but the intercept.
         """
         table = pd.concat([self.params_, self.confidence_intervals_], axis=1)
-        table = table.loc[columns or [name for name in table.index if name != "Intercept"] or table.index]
+        table = chosen_terms(table, columns)
         label = f"{'rate ratio' if rate_ratios else 'log(rate ratio)'} ({100 * (1 - self.alpha):g}% CI)"
         return plot_coefficients(
             np.exp(table) if rate_ratios else table, float(rate_ratios), label, ax, **errorbar_kwargs
