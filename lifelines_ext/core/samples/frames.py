@@ -41,7 +41,7 @@ def as_pandas(df: Any) -> pd.DataFrame:
 
 def _by_pyarrow(frame: Any) -> pd.DataFrame | None:
     """None if pyarrow lacks the type of some column, as it does polars' 128-bit integers."""
-    import pyarrow
+    import pyarrow  # type: ignore[import-untyped]
 
     try:
         return frame.to_pandas()

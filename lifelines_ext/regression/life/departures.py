@@ -60,6 +60,8 @@ def _standardised(x: Array) -> Array:
 
 def _as_in_the_formula(x: Array, matrix: Array) -> Array:
     """The first term that rises or falls with x alone, such as its logarithm; failing that, x."""
+    if any(np.array_equal(term, x) for term in matrix.T):
+        return x
     _, first, slot = np.unique(x, return_index=True, return_inverse=True)
     for term in matrix.T:
         steps = np.diff(term[first])
@@ -93,7 +95,7 @@ def _scores_and_information(
     to the scores and -g'' u u' to the information. An exact failure also has the term log(1 + theta du/dz).
     """
     size = len(directions.shifts) + len(directions.stretches) + max(len(directions.knots) - 2, 0)
-    scores, information = np.zeros((size, len(weight))), np.zeros((size, size))
+    scores, information = np.zeros((size, len(weight)), order="F"), np.zeros((size, size))
     entry, lower, upper = z
 
     def blocks(chosen: Array) -> Iterator[Array]:
