@@ -11,8 +11,9 @@ from scipy import stats
 
 import lifelines_ext as lx
 from lifelines_ext.regression.life.departures import _Directions, _scores_and_information
-from lifelines_ext.regression.life.diagnostics import covariate_checks, rejected
+from lifelines_ext.regression.life.diagnostics import rejected
 from lifelines_ext.regression.life.fit import FAMILIES
+from lifelines_ext.regression.life.fitters import covariate_checks
 
 LAWS = {"weibull": stats.gumbel_l, "lognormal": stats.norm, "loglogistic": stats.logistic}
 SCHEMES = ("right", "interval", "entry", "sampled")
@@ -95,6 +96,18 @@ def test_order_units_and_counts_do_not_change_the_checks():
     plain = lx.LifeRegressionFitter().fit(rossi, "week", "arrest").check_assumptions()
     other = lx.LifeRegressionFitter().fit(counted, "week", "arrest", weights_col="count").check_assumptions()
     pd.testing.assert_frame_equal(plain, other, rtol=1e-4)
+
+
+def test_copies_within_a_cluster_and_sampling_weights_add_no_evidence():
+    def checks(df, **options):
+        fitter = lx.LifeRegressionFitter().fit(df, "week", "arrest", formula="fin", **options)
+        return fitter.check_assumptions()
+
+    rossi = load_rossi().assign(w=50).reset_index()
+    once, copied = checks(rossi, robust=True), checks(pd.concat([rossi] * 20), cluster_col="index")
+    assert list(once.index) == ["common shape: fin", "family"]
+    pd.testing.assert_frame_equal(checks(rossi, robust=True, weights_col="w"), once, rtol=1e-4)
+    assert copied["statistic"].to_numpy() == pytest.approx(once["statistic"].to_numpy(), abs=0.2)
 
 
 def test_an_effect_that_the_formula_leaves_free_is_not_tested():

@@ -163,11 +163,6 @@ def test_likelihood_ratios_are_refused_with_robust_errors(capsys):
     assert "ratio test" not in printed and "Concordance" in printed and "clusters = 18, by 'inst'" in printed
 
 
-def test_tests_of_assumptions_warn_that_they_are_not_robust():
-    with pytest.warns(StatisticalWarning, match="p-values"):
-        by_hospital(formula="sex").check_assumptions()
-
-
 def test_fractional_weights_warn_unless_the_errors_are_robust():
     with pytest.warns(StatisticalWarning, match="robust=True"):
         counted = LifeRegressionFitter().fit(ROSSI, "week", "arrest", weights_col="w")

@@ -41,8 +41,11 @@ def separate_fits(regression: LifeRegression) -> dict[int, Fit]:
 
 
 def has_levels(regression: LifeRegression) -> bool:
-    """Whether the covariates' combinations are the levels of a test, rather than traits of single units."""
-    if not regression.covariates.columns:
+    """Whether the covariates' combinations are the levels of a test, rather than traits of single units.
+
+    The levels' likelihood ratios need independent units, which robust errors do not assume.
+    """
+    if regression.is_robust or not regression.covariates.columns:
         return False
     if any(
         values.nunique() > _MOST_LEVELS

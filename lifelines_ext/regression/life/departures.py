@@ -142,17 +142,18 @@ def _score_test(score: Array, variances: tuple[Array, Array], sizes: Array) -> t
 
 
 @quiet()
-def departure_tests(regression: LifeRegression, units: Array | None = None) -> pd.DataFrame:
+def departure_tests(regression: LifeRegression) -> pd.DataFrame:
     """Test each covariate's shape and straightness, and the best-supported family.
 
     The scores' variance is estimated by their own scatter, and by the information. With few failures either
     can come out too small, so the smaller of the two statistics is taken.
 
-    `units` numbers the independent units or clusters, and makes the weights sampling weights. Without it
-    whole weights are counts, and a row with any other weight is one unit.
+    With robust errors the scatter is that between clusters, and weights are sampling weights. So are
+    fractional weights always. Otherwise they are counts.
     """
     best, sample = regression.best, regression.sample
     weight, (lower, upper) = sample.case_weights, sample.bounds()
+    units = None if regression.clusters is None else regression.clusters.numbers
     if units is None and (weight % 1).any():
         units = np.arange(len(weight))
     if units is not None:

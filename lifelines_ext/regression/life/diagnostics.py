@@ -17,16 +17,6 @@ from lifelines_ext.regression.life.scores import Scores
 from lifelines_ext.regression.plots import chosen_terms, plot_coefficients
 
 
-def level_checks(fitter: Scores) -> pd.DataFrame | None:
-    """The tests against a fit at each level, if two levels have one. It does not warn."""
-    return assumption_tests(fitter._fitted)
-
-
-def covariate_checks(fitter: Scores) -> pd.DataFrame:
-    """The score tests, whether or not the covariates are levels. It does not warn."""
-    return departure_tests(fitter._fitted)
-
-
 def rejected(tests: pd.DataFrame) -> pd.DataFrame:
     """The rows that fail at 5% for all the tests together, by Bonferroni's rule."""
     return tests[tests["p"] * tests["p"].count() < 0.05]
@@ -55,7 +45,8 @@ class Diagnostics(Scores):
 
         Otherwise they are score tests: ``common shape: x`` for each covariate, ``linear effect: x`` for each
         numeric one that could bend, on the formula's scale, and ``family``, of the best-supported family.
-        Each ``p`` is that of its own test. Fractional weights are taken as sampling weights.
+        Each ``p`` is that of its own test. Fractional weights are taken as sampling weights. A fit with
+        robust or clustered errors always gets these tests, which then allow for its weights and clusters.
 
         Warns
         -----
@@ -63,9 +54,9 @@ class Diagnostics(Scores):
             If the levels' common shape is rejected, at p < 0.05; or if a score test is, at 0.05 over the
             number of tests. The warning says what to do.
         """
-        tests = level_checks(self) if has_levels(self._fitted) else None
+        tests = assumption_tests(self._fitted) if has_levels(self._fitted) else None
         if tests is None:
-            tests = covariate_checks(self)
+            tests = departure_tests(self._fitted)
             if doubts := [_doubt(name, p) for name, p in rejected(tests)["p"].items()]:
                 warn(" ".join(doubts))
         elif (p := tests.loc["common shape", "p"]) < 0.05:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import copy
-import functools
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -30,7 +29,9 @@ from lifelines_ext.core.samples.lifetimes import check_rows
 from lifelines_ext.exceptions import warn
 from lifelines_ext.regression.formulas.formula import formula_of_the_rest
 from lifelines_ext.regression.formulas.operators import reopening
+from lifelines_ext.regression.life.checks import assumption_tests
 from lifelines_ext.regression.life.conditions import LifeAtConditions
+from lifelines_ext.regression.life.departures import departure_tests
 from lifelines_ext.regression.life.diagnostics import Diagnostics
 from lifelines_ext.regression.life.fit import FAMILIES, LifeRegression
 
@@ -392,16 +393,6 @@ class LifeRegressionFitter(RefitsWhenOpened, Diagnostics):
             )
         return super().log_likelihood_ratio_test()
 
-    @functools.wraps(Diagnostics.check_assumptions)
-    def check_assumptions(self, *args: Any, **kwargs: Any) -> pd.DataFrame:
-        tests = super().check_assumptions(*args, **kwargs)
-        if self._fitted.is_robust:
-            warn(
-                "These tests take the units as independent and the weights as counts, unlike this fit's "
-                "limits. Their p-values may be far too small."
-            )
-        return tests
-
     print_summary = print_summary
 
     def _counts(self) -> Rows:
@@ -511,3 +502,13 @@ def family_alone(average: LifeRegressionFitter, family: str) -> LifeRegressionFi
 def terms_at(fitter: LifeRegressionFitter, conditions: Mapping[Any, Any]) -> Array:
     """The formula's terms at one value of each covariate."""
     return fitter._fitted.row_at(conditions)
+
+
+def level_checks(fitter: LifeRegressionFitter) -> pd.DataFrame | None:
+    """The tests against a fit at each level, if two levels have one. It does not warn."""
+    return assumption_tests(fitter._fitted)
+
+
+def covariate_checks(fitter: LifeRegressionFitter) -> pd.DataFrame:
+    """The score tests, whether or not the covariates are levels. It does not warn."""
+    return departure_tests(fitter._fitted)
