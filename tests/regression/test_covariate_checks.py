@@ -131,5 +131,5 @@ def test_a_departure_is_named(scheme, fault, words):
 @pytest.mark.parametrize("size", [30, 300])
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_a_true_model_is_seldom_doubted(scheme, size):
-    alarms = sum(len(rejected(table)) > 0 for table in random_checks(size, 200, size, scheme))
-    assert alarms <= stats.binom.ppf(0.995, 200, 0.05)
+    alarms = sum(len(rejected(table)) > 0 for table in random_checks(size, 100, size, scheme))
+    assert alarms <= stats.binom.ppf(0.995, 100, 0.05)

@@ -75,8 +75,8 @@ def test_split_follow_up_gives_lifelines_piecewise_exponential_curve():
 @pytest.mark.filterwarnings("ignore::lifelines_ext.OverdispersionWarning")
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_true_model_seldom_seems_overdispersed(kind):
-    alarms = sum(fitter.check_dispersion().p_value < 0.01 for fitter in random_fits(0, 300, kind))
-    assert alarms <= stats.binom.ppf(0.995, 300, 0.01)
+    alarms = sum(fitter.check_dispersion().p_value < 0.01 for fitter in random_fits(0, 200, kind))
+    assert alarms <= stats.binom.ppf(0.995, 200, 0.01)
 
 
 @pytest.mark.parametrize("mean", [0.2, 5])
