@@ -67,6 +67,10 @@ def test_format_2_keeps_the_curves_of_the_fitters_that_came_with_it():
     for fitter, table in stored:
         now = fitter.reliability([2, 5, 8]).to_numpy()
         assert_allclose(now[:, 0], table[:, 0], rtol=1e-12)
+        if isinstance(fitter, lx.ProductLimitFitter):
+            # Turnbull's limits were too narrow where intervals overlap, as these do.
+            assert (now[:, 1] <= table[:, 1] + 1e-9).all() and (now[:, 2] >= table[:, 2] - 1e-9).all()
+            continue
         # That release's limits for several causes leaned low, and have been corrected.
         assert_allclose(now, table, atol=0.05 if isinstance(fitter, lx.FailureModesFitter) else 0.01)
 

@@ -15,7 +15,7 @@ from lifelines_ext.core.limits.base import weighted_quantiles
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.regression.formulas.formula import formula_of_the_rest
-from lifelines_ext.regression.life.fitters import LifeRegressionFitter
+from lifelines_ext.regression.life.fitters import LifeRegressionFitter, covariate_checks
 from lifelines_ext.report.covariates import CovariateFindings, check_cautions, covariate_report, draw_effects
 from lifelines_ext.report.description import Report
 
@@ -43,7 +43,7 @@ class CovariateComparison(Shown, CovariateFindings):
     families : pandas.DataFrame
         Each family's ``weight``, and its own fit.
     checks : pandas.DataFrame or None
-        The fitter's `check_assumptions`.
+        Tests of a common shape, of straight effects and of the family.
     fitter : LifeRegressionFitter
     time_unit : str or None
 
@@ -111,7 +111,9 @@ def analyse_covariates(
     typical = {str(name): _typical(values, sample.case_weights) for name, values in covariates.items()}
     data = RegressionSample(sample, dict(covariates), alpha)
     try:
-        found = data.regressed(formula or formula_of_the_rest(covariates, []), typical, times, average)
+        found = data.regressed(
+            formula or formula_of_the_rest(covariates, []), typical, times, average, covariate_checks
+        )
     except ValueError as error:
         raise ValueError(str(error).replace("`formula`", "`covariates`")) from error
     if "Intercept" not in found.fitter.params_:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ from lifelines_ext.exceptions import collected_notes
 from lifelines_ext.regression.life.fit import FAMILIES
 from lifelines_ext.regression.life.fitters import LifeRegressionFitter, family_alone
 from lifelines_ext.report.wording import counted
+
+_SAMPLED = "The weights are not whole, so they are taken as sampling weights, and the limits are robust."
 
 
 class Regressed(NamedTuple):
@@ -37,16 +39,18 @@ def b10_at(fitter: LifeRegressionFitter, conditions: Mapping[str, Any]) -> float
 
 
 class RegressionSample:
-    """Lives, each with its value in some `columns`."""
+    """Lives, each with its value in some `columns`. Weights that are not whole are sampling weights."""
 
     def __init__(self, sample: Lifetimes, columns: Mapping[str, Any], alpha: float) -> None:
         lower, upper = sample.bounds()
         entry = 0.0 if sample.entry is None else sample.entry
         own = {"_lower": lower, "_upper": upper, "_units": sample.case_weights, "_entry": entry}
         self.table, self.alpha = pd.DataFrame(own | dict(columns)), alpha
+        self.is_sampled = bool((sample.case_weights % 1).any())
+        counts = sample.case_weights > 0 if self.is_sampled else sample.case_weights
         self.units, self.failures = (
-            float(sample.case_weights.sum()),
-            float(sample.case_weights @ (upper < np.inf)),
+            float(counts.sum()),
+            float(counts[upper < np.inf].sum()),
         )
 
     @property
@@ -55,11 +59,22 @@ class RegressionSample:
 
     def fit(self, family: str, formula: str) -> LifeRegressionFitter:
         return LifeRegressionFitter(family, alpha=self.alpha).fit_interval_censoring(
-            self.table, "_lower", "_upper", formula=formula, weights_col="_units", entry_col="_entry"
+            self.table,
+            "_lower",
+            "_upper",
+            formula=formula,
+            weights_col="_units",
+            entry_col="_entry",
+            robust=self.is_sampled,
         )
 
     def regressed(
-        self, formula: str, conditions: Mapping[str, Any], times: Array | None, average: bool
+        self,
+        formula: str,
+        conditions: Mapping[str, Any],
+        times: Array | None,
+        average: bool,
+        check: Callable[[LifeRegressionFitter], pd.DataFrame | None],
     ) -> Regressed:
         """Without `average`, the best supported family answers alone."""
         with collected_notes() as notes:
@@ -79,9 +94,9 @@ class RegressionSample:
             for family, own in alone.items()
         }
         checks = None
-        # There may be too few failures to check by. The warning is for Python; the answer has its own words.
+        # There may be too few failures to check by.
         with contextlib.suppress(ValueError), collected_notes():
-            checks = fitter.check_assumptions()
+            checks = check(fitter)
         life = fitter.at(conditions, warn_outside=False)
         b_lives = life.b_life([1, 10, 50])
         times = np.unique([float(f"{age:.1g}") for age in b_lives["estimate"]]) if times is None else times
@@ -97,7 +112,7 @@ class RegressionSample:
 
     def scarcity(self, found: Regressed, nothing: str, last: float) -> list[str]:
         """Cautions on the amount of data. `nothing` ran beyond the age `last`."""
-        cautions = []
+        cautions = [_SAMPLED] * self.is_sampled
         if beyond := [f"B{percent:g}" for percent, age in found.b_lives["estimate"].items() if age > last]:
             cautions.append(
                 f"{nothing} ran long enough to reach {' or '.join(beyond)}, so the model extrapolates to it."

@@ -16,7 +16,7 @@ from lifelines_ext.comparison.shown import Shown
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.core.samples.words import key
 from lifelines_ext.exceptions import collected_notes
-from lifelines_ext.regression.life.fitters import LifeRegressionFitter, terms_at
+from lifelines_ext.regression.life.fitters import LifeRegressionFitter, level_checks, terms_at
 from lifelines_ext.regression.stress import Stress, kelvin_notes, named_for_formulas
 from lifelines_ext.report.description import Report
 from lifelines_ext.report.digits import amount
@@ -201,7 +201,7 @@ def analyse_stress(
         list(stresses),
     )
     try:
-        found = data.regressed(formula, use, times, average)
+        found = data.regressed(formula, use, times, average, level_checks)
     except ValueError as error:
         raise ValueError(retitled(str(error), named)) from error
     # The scale of a temperature comes from its heading here, and not from a formula.

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lifelines_ext.regression.life.diagnostics import rejected
 from lifelines_ext.regression.plots import plot_coefficients
 from lifelines_ext.report.description import Report
 from lifelines_ext.report.digits import amounts
 from lifelines_ext.report.fields import Fields, three_cells
 from lifelines_ext.report.figures import Picture, as_address
-from lifelines_ext.report.findings import LEVEL
 from lifelines_ext.report.lead import lead
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.regression import family_footnote, regression_fields, regression_tables
@@ -27,7 +27,6 @@ _DOUBTS = {
     "it marks groups, set them side by side with `by`.",
     "linear effect": "The effect of {name} is not the same for each 1 more ({p}). Try its logarithm or its "
     "square, in a formula.",
-    "law": "The terms do not describe life well ({p}). Try categories or interactions, in a formula.",
     "family": "The best of the families fits poorly ({p}), so the figures for a typical life may be well "
     "out. lifelines' CoxPHFitter assumes no family.",
 }
@@ -111,15 +110,10 @@ def _effect_words(effects: pd.DataFrame, alpha: float) -> str:
 
 
 def check_cautions(checks: pd.DataFrame | None) -> list[str]:
-    """The checks share one chance of a false alarm, by Bonferroni's rule."""
-    p_values = pd.Series(dtype=float) if checks is None else checks["p"].dropna()
     cautions = []
-    for check, p_value in p_values[p_values * len(p_values) < LEVEL].items():
+    for check, p_value in () if checks is None else rejected(checks)["p"].items():
         assumption, _, name = str(check).partition(": ")
-        if assumption in _DOUBTS:
-            cautions.append(
-                _DOUBTS[assumption].format(name=name or "the covariates", p=p_value_words(p_value))
-            )
+        cautions.append(_DOUBTS[assumption].format(name=name, p=p_value_words(p_value)))
     return cautions
 
 

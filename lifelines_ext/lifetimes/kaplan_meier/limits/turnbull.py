@@ -17,8 +17,9 @@ from lifelines_ext.lifetimes.kaplan_meier.limits.product_limit import BetaProduc
 _MOST_KNOTS = 600
 
 
-def _clopper_pearson(survived: Array, failed: Array, tail: float) -> Pair:
-    """As limits of -log R."""
+def _clopper_pearson(hazard: Array, size: Array, tail: float) -> Pair:
+    """As limits of -log R, from its estimate among so many units."""
+    survived, failed = size * np.exp(-hazard), size * -np.expm1(-hazard)
     least = np.where(failed > 0, -np.log1p(-special.betaincinv(failed, survived + 1, tail)), 0.0)
     most = np.where(survived > 0, -np.log1p(-special.betaincinv(failed + 1, survived, 1 - tail)), np.inf)
     return least, most
@@ -88,9 +89,8 @@ class TurnbullLimits(BetaProductLimits):
         )
         return still_at_risk(seen, ages)
 
-    def _binomial(self, times: Array, given: float, tail: float) -> Pair:
-        """The limits of the hazard, if the curve's steps are where the estimate has them."""
-        hazard = self.curves.mission_hazard(times, given)[0]
+    def _effective_size(self, hazard: Array, times: Array, given: float) -> Array:
+        """The number of units whose binomial variance is that of the estimate."""
         survival, failed = np.exp(-hazard), -np.expm1(-hazard)
         size = failed / (survival * self.log_variance(times, given))
         # Where the curve is 1 or 0 it has no variance. At 0, the last to fail stand for all who got so far.
@@ -99,9 +99,9 @@ class TurnbullLimits(BetaProductLimits):
             before = np.maximum(self.fatal_opens[self.fatal_closes > given][:1], given)
             reached = np.exp(-self.curves.mission_hazard(before - given, given)[0])
             size = np.where(survival == 0, (self._known_to_outlive(before) / reached).sum(), size)
-        return _clopper_pearson(size * survival, size * failed, tail)
+        return size
 
-    def _movable(self, ages: Array, tail: float) -> Pair:
+    def _movable(self, ages: Array) -> Pair:
         """At most so much hazard may pass from the last step to beyond each age, and from the next step to
         before it: that of the failures whose intervals hold both the age and the step.
         """
@@ -116,7 +116,7 @@ class TurnbullLimits(BetaProductLimits):
             for starts, ends in ((first_step, upper), (np.nextafter(lower, np.inf), last_step))
         )
         counts = np.array([later, earlier])
-        less, more = np.where(counts > 0, _clopper_pearson(self._known_to_outlive(ages), counts, tail)[1], 0)
+        less, more = np.where(counts > 0, np.log1p(counts / self._known_to_outlive(ages)), 0)
         return less, more
 
     @quiet()
@@ -132,13 +132,17 @@ class TurnbullLimits(BetaProductLimits):
             np.maximum(step_before - given, 0.0),
             np.where(next_step < np.inf, next_step - given, times),
         )
-        limits = self._binomial(np.concatenate([times, *neighbours]), given, tail)
-        (least, at_step_before, _), (most, _, at_next_step) = np.reshape(limits, (2, 3, -1))
+        points = np.concatenate([times, *neighbours])
+        hazards = self.curves.mission_hazard(points, given)[0]
+        hazards, sizes = np.reshape([hazards, self._effective_size(hazards, points, given)], (2, 3, -1))
+        (least, at_step_before, _), (most, _, at_next_step) = _clopper_pearson(hazards, sizes, tail)
 
-        less, more = self._movable(ages, tail)
-        least = np.fmin(least, np.fmax(least - less, at_step_before * (step_before > given)))
+        less, more = self._movable(ages)
+        if_later = _clopper_pearson(np.fmax(hazards[0] - less, 0.0), sizes[0], tail)[0]
+        least = np.fmin(least, np.fmax(if_later, at_step_before * (step_before > given)))
+        if_earlier = _clopper_pearson(hazards[0] + more, sizes[0], tail)[1]
         is_in_cell = np.append(self.opens, np.inf)[taken] < ages
-        most = np.where(is_in_cell, at_next_step, np.fmin(most + more, np.fmax(most, at_next_step)))
+        most = np.where(is_in_cell, at_next_step, np.fmin(if_earlier, np.fmax(most, at_next_step)))
 
         unknown = ages > max(self.sample.time[0, -1], self.closes.max(initial=0.0))
         return least, np.where(times == 0, least, np.where(unknown, np.inf, most))
