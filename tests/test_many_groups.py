@@ -48,7 +48,7 @@ def test_the_overview_has_the_figures_of_the_full_results(frame, options):
 
 
 def test_the_text_of_13_groups_is_the_overview_and_of_12_is_whole(capsys, tmp_path):
-    assert repr(lx.analyse(parts(12), by="part")).count("\n== p") == 12
+    assert repr(lx.analyse(parts(12), by="part")).count("\n== part = p") == 12
     parts(13).to_csv(tmp_path / "parts.csv", index=False)
     assert main(["compare", str(tmp_path / "parts.csv"), "--by", "part"]) == 0
     text = capsys.readouterr().out

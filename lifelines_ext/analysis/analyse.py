@@ -211,7 +211,7 @@ def analyse(
 def _analysed(table: Understood, source: str) -> Analysis:
     kind = KINDS[table.method]
     options, notes = kind.shared_options(list(table.groups.values()), table.options)
-    results, overview = analyse_groups(kind, table.groups, options, table.caveat)
+    results, overview = analyse_groups(kind, table.groups, options, table.caveat, table.columns.get("by"))
     return Analysis(
         table.kind,
         table.notes + notes,

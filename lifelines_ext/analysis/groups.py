@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import functools
+import itertools
 from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
@@ -12,13 +14,17 @@ from lifelines_ext.analysis.parallel import in_order
 from lifelines_ext.analysis.result import MOST_IN_FULL, glance_table
 from lifelines_ext.comparison.differences import group_differences
 from lifelines_ext.core.fitters.access import fit_of
+from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.report.description import Overview
 from lifelines_ext.report.differences import Differences
-from lifelines_ext.report.overview import common_time
+from lifelines_ext.report.overview import MOST_LINES, common_time
 from lifelines_ext.report.tables import Table
 from lifelines_ext.tables.columns.numerals import code_of
 from lifelines_ext.tables.load.samples import Group, naming_group
 from lifelines_ext.tables.options import Options
+
+# A longer one, said with every label, would swamp the verdict.
+_LONGEST_HEADING = 24
 
 
 def _one_group(
@@ -54,24 +60,37 @@ def _reference(labels: Collection[Any], given: Hashable) -> Any:
     return found[0]
 
 
-def _differences(kind: Kind, results: Mapping[Any, Any], options: Options) -> Differences | None:
+def _differences(
+    kind: Kind, results: Mapping[Any, Any], samples: Mapping[Any, Lifetimes] | None, options: Options
+) -> Differences | None:
     if not kind.has_lives or len(results) > MOST_IN_FULL:
         return None
     reference = None if options.reference is None else _reference(results, options.reference)
-    return group_differences(
-        {label: fit_of(each.answer) for label, each in results.items()}, reference, options.alpha
-    )
+    fits = {label: fit_of(each.answer) for label, each in results.items()}
+    found = group_differences(fits, samples, reference, options.at[0] if options.at else None, options.alpha)
+    return found._replace(time_unit=options.time_unit)
+
+
+def _samples(kind: Kind, labelled: Mapping[Any, Group], options: Options) -> dict[Any, Lifetimes] | None:
+    """Of the groups that are drawn. They are copied, as they may be views of the user's frame."""
+    if not kind.has_steps:
+        return None
+    first = itertools.islice(labelled.items(), max(MOST_LINES, MOST_IN_FULL))
+    return copy.deepcopy({label: kind.lives(group, options) for label, group in first})
 
 
 def analyse_groups(
-    kind: Kind, labelled: Mapping[Any, Group], options: Options, doubt: str
+    kind: Kind, labelled: Mapping[Any, Group], options: Options, doubt: str, by: str | int | None
 ) -> tuple[Mapping[Any, Any], Overview | None]:
+    """`by` is the heading of the groups' column, or its number if it has none."""
+    column = by if isinstance(by, str) and len(by) <= _LONGEST_HEADING else "group"
     groups = list(labelled.values())
     if options.reference is not None and not (kind.has_lives and 1 < len(groups) <= MOST_IN_FULL):
         raise ValueError(f"`reference` needs `by`, with 2 to {MOST_IN_FULL} groups of lives.")
     time = None if len(groups) == 1 else (options.at or [common_time([group.sample for group in groups])])[0]
     if time is not None and len(groups) > MOST_IN_FULL and kind.can_defer(groups, options):
-        return _deferred(kind, labelled, options, doubt, time)
+        waiting, overview = _deferred(kind, labelled, options, doubt, time)
+        return waiting, overview._replace(column=column, samples=_samples(kind, labelled, options))
     work = functools.partial(_one_group, kind, options, doubt, time)
     found, glances = zip(*in_order(work, list(labelled.items()), options.jobs), strict=True)
     results = dict(zip(labelled, found, strict=True))
@@ -80,5 +99,7 @@ def analyse_groups(
     p_value, words = kind.test_groups(groups, options)
     if words and (cautioned := sum(bool(result.cautions) for result in found)):
         words += f" See the cautions on {cautioned} of the {len(groups)} groups."
-    table = glance_table(kind.glance_title(options), results, glances)
-    return results, Overview(table, p_value, words, _differences(kind, results, options))
+    table = glance_table(kind.glance_title(options), column, results, glances)
+    samples = _samples(kind, labelled, options)
+    differences = _differences(kind, results, samples, options)
+    return results, Overview(table, p_value, words, differences, column, samples)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import pandas as pd
@@ -16,16 +16,20 @@ from lifelines_ext.analysis.deferred import DeferredResults
 from lifelines_ext.analysis.kinds.registry import KINDS
 from lifelines_ext.comparison.shown import report_of
 from lifelines_ext.core.files import written_or_returned
+from lifelines_ext.core.fitters.access import fit_of
 from lifelines_ext.core.fitters.state import FORMAT, check_format
+from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.exceptions import UnclearTableError
 from lifelines_ext.report.audience import Speller, for_anyone, for_python
 from lifelines_ext.report.description import Overview, Report
-from lifelines_ext.report.differences import Differences
+from lifelines_ext.report.differences import Differences, group_name
 from lifelines_ext.report.fields import Asked, Fields, as_dict, as_rows, plain
+from lifelines_ext.report.lifetimes.groups import Parts, lives_caption, plot_lives
 from lifelines_ext.report.overview import MOST_LINES, joint_picture
 from lifelines_ext.report.page import as_fragment, as_page
 from lifelines_ext.report.tables import Table
 from lifelines_ext.report.text import groups_text, paragraph
+from lifelines_ext.report.views import view_of
 from lifelines_ext.tables.schema import Schema
 
 # With more groups than this, the text is the overview alone.
@@ -33,9 +37,9 @@ MOST_IN_FULL = 12
 _MORE_IN_PYTHON = "results[label] has one group's, to_html() makes the report, and to_frame() the CSV's rows"
 
 
-def glance_table(title: str, labels: Iterable[Any], glances: Sequence[dict[str, str]]) -> Table:
+def glance_table(title: str, column: str, labels: Iterable[Any], glances: Sequence[dict[str, str]]) -> Table:
     rows = [[str(label), *cells.values()] for label, cells in zip(labels, glances, strict=True)]
-    return Table(title, ["Group", *glances[0]], rows)
+    return Table(title, [column or "Group", *glances[0]], rows)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -110,26 +114,110 @@ class Analysis:
         """With its table, which for deferred results is only now filled in."""
         if self._overview is None or not isinstance(self.results, DeferredResults):
             return self._overview
-        table = glance_table(self._overview.table.title, self.results, self.results.glances)
+        table = glance_table(self._overview.table.title, self._column, self.results, self.results.glances)
         return self._overview._replace(table=table)
+
+    @property
+    def _column(self) -> str:
+        return self._overview.column if self._overview else ""
+
+    @property
+    def _differences(self) -> Differences | None:
+        return self._overview.differences if self._overview else None
 
     @property
     def contrasts(self) -> pd.DataFrame | None:
         """With 2 to 12 groups of lives: the others' B10 and B50 over the reference group's, with limits."""
-        differences = self._overview and self._overview.differences
+        differences = self._differences
         return differences.ratios.drop(columns="direction") if differences else None
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the result, or the answers of the first 12 groups together. Returns the axes."""
-        if len(self.results) == 1:
+    @property
+    def hazard_ratios(self) -> pd.DataFrame | None:
+        """With 2 to 12 groups of exact lives: Cox's ratio of each other group's hazard to the reference's.
+
+        It is 0 or infinite, with one limit, if only one of the two had failures while both were at risk.
+        ``attrs`` has the ``reference`` and the ``confidence``.
+
+        Examples
+        --------
+        >>> from lifelines.datasets import load_lung
+        >>> from lifelines_ext import analyse
+        >>> lung = analyse(load_lung()[["time", "status", "sex"]], by="sex")
+        >>> lung.hazard_ratios.loc["2"].round(2).tolist()
+        [0.59, 0.42, 0.82]
+        """
+        found = self._differences
+        return found.published(found.hazards) if found else None
+
+    @property
+    def restricted_means(self) -> pd.DataFrame | None:
+        """As `hazard_ratios`: each other group's restricted mean less the reference's, by Kaplan-Meier.
+
+        ``attrs["restricted_to"]`` is the first `at`, or the end of the shortest follow-up if that is sooner.
+        It is None if, under late entry, a unit failed before every group was being watched.
+        """
+        found = self._differences
+        return found.published(found.means, restricted_to=found.horizon) if found else None
+
+    def _drawn(self) -> dict[Any, Any]:
+        return {label: self.results[label] for label in itertools.islice(self.results, MOST_LINES)}
+
+    def _drawn_samples(self) -> list[Lifetimes]:
+        recorded = (self._overview.samples if self._overview else None) or {}
+        return [
+            recorded.get(label) or fit_of(each.recommended).sample for label, each in self._drawn().items()
+        ]
+
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        ci_show: bool | None = None,
+        show_censors: bool | None = None,
+        show_fits: bool | None = None,
+        at_risk_counts: bool | None = None,
+    ) -> Any:
+        """Draw the result, or the first 12 groups together.
+
+        Groups of lives are drawn as Kaplan-Meier's steps, or Turnbull's. So is one sample, if a switch is
+        given. The switches apply only to lives.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+        ci_show, show_fits : bool, optional
+            The steps' pointwise limits, and each group's fitted answer. By default, for up to 4 groups.
+        show_censors : bool, optional
+            A mark at each censored age. By default, for up to 4 groups with up to 200 such ages each.
+        at_risk_counts : bool, optional
+            lifelines' table of the numbers at risk. By default, for up to 6 groups with exact ages.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        kind, parts = KINDS[self._method], Parts(ci_show, show_censors, show_fits, at_risk_counts)
+        if parts != Parts() and not kind.has_steps:
+            raise ValueError(f"The switches of `plot` apply to lives, and not to {self.kind}.")
+        if parts == Parts() and len(self.results) == 1:
             return self.result.plot(ax)
-        first = {label: self.results[label] for label in itertools.islice(self.results, MOST_LINES)}
-        return KINDS[self._method].plot_groups(first, ax)
+        drawn = self._drawn()
+        if not kind.has_steps:
+            return kind.plot_groups({group_name(self._column, label): drawn[label] for label in drawn}, ax)
+        answers, view = (
+            {label: each.answer for label, each in drawn.items()},
+            view_of(next(iter(drawn.values()))),
+        )
+        return plot_lives(answers, self._drawn_samples(), self._column, view, parts, ax)
 
     def to_html(self, path: str | os.PathLike[str] | None = None, title: str | None = None) -> str | None:
         """Make a report of one page, and write it to `path` or else return it."""
         reports = self._reports()
-        together = self._overview and joint_picture(self.plot, len(self.results))
+        together = None
+        if self._overview:
+            has_steps = KINDS[self._method].has_steps
+            caption = lives_caption(self._drawn_samples()) if has_steps else None
+            together = joint_picture(self.plot, len(self.results), caption)
         page = as_page(
             reports, title or self.source, self.notes, self._full_overview(), together, self._doubt_words
         )
@@ -143,10 +231,25 @@ class Analysis:
             for row in as_rows(fields, self._asked)
         )
 
+    def _difference_fields(self) -> dict[str, Any]:
+        fields: dict[str, Any] = dict.fromkeys(["contrasts", "hazard_ratios", "restricted_means"])
+        if (found := self._differences) is None:
+            return fields
+        fields["contrasts"] = {
+            "reference": found.reference,
+            "confidence": found.confidence,
+            "ratios": found.ratios,
+            "words": for_anyone(groups_verdict(self)),
+        }
+        if (ratios := self.hazard_ratios) is not None:
+            fields["hazard_ratios"] = ratios.attrs | {"ratios": ratios}
+        if (means := self.restricted_means) is not None:
+            fields["restricted_means"] = means.attrs | {"differences": means}
+        return fields
+
     def to_dict(self) -> dict[str, Any]:
         """Every figure as plain values, as in the command's JSON. None stands for missing or unbounded."""
         test = self._overview if self._overview and self._overview.words else None
-        differences = self._overview and self._overview.differences
         return {
             "version": __version__,
             "source": self.source,
@@ -156,8 +259,7 @@ class Analysis:
             "doubt": self.doubt and for_anyone(self.doubt.problem),
             "notes": list(map(for_anyone, self.notes)),
             "log_rank": test and plain({"p_value": test.p_value, "words": test.words}),
-            "contrasts": differences
-            and plain(differences._asdict() | {"words": for_anyone(groups_verdict(self))}),
+            **plain(self._difference_fields()),
             "comparisons": [
                 {"group": None if label is None else str(label)} | as_dict(fields, self._asked)
                 for label, fields in self._fields().items()
@@ -178,6 +280,8 @@ class Analysis:
             full.p_value,
             full.words,
             full.differences and tuple(full.differences),
+            full.column,
+            full.samples and {label: asdict(sample) for label, sample in full.samples.items()},
         )
         doubt = self.doubt and self.doubt.args
         return vars(self) | {
@@ -192,8 +296,11 @@ class Analysis:
         check_format(stored)
         overview, doubt = stored["_overview"], stored["doubt"]
         if overview is not None:
-            table, p_value, words, differences = overview
-            overview = Overview(Table(*table), p_value, words, differences and Differences(*differences))
+            table, p_value, words, differences, *more = overview
+            column, samples = more or ("", None)  # which release 0.4 did not store
+            samples = samples and {label: Lifetimes(**columns) for label, columns in samples.items()}
+            differences = differences and Differences(*differences)
+            overview = Overview(Table(*table), p_value, words, differences, column, samples)
         vars(self).update(
             {name: value for name, value in stored.items() if name != "format"},
             _asked=Asked(*stored["_asked"]),

@@ -9,8 +9,13 @@ import numpy as np
 import pandas as pd
 
 from lifelines_ext.core.fit import Fit
-from lifelines_ext.lifetimes.two_fits import life_ratios
-from lifelines_ext.report.differences import Differences
+from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.lifetimes.kaplan_meier.hazard_ratio import HazardRatio, hazard_ratio
+from lifelines_ext.lifetimes.kaplan_meier.leads import leads
+from lifelines_ext.lifetimes.kaplan_meier.sampling import has_sampling_weights, right_censored, step_fit
+from lifelines_ext.lifetimes.two_fits import life_ratios, restricted_mean_difference
+from lifelines_ext.report.differences import LIMITS, Differences
+from lifelines_ext.report.findings import LEVEL
 
 _PERCENTS = np.array([10.0, 50.0])
 
@@ -19,22 +24,71 @@ def _usual_reference(fits: Mapping[Any, Fit]) -> Any:
     """Of two, the shorter-lived, so that the ratios read as gains. Of more, the best known."""
     labels = sorted(fits, key=str)
     if len(labels) == 2:
-        return min(labels, key=lambda label: fits[label].curves.percentile(np.array([0.5])).item())
+        return min(labels, key=lambda label: fits[label].curves.percentile(np.array([0.5, 0.9]))[0].tolist())
     return max(labels, key=lambda label: fits[label].batch.n_failures[0])
 
 
-def group_differences(fits: Mapping[Any, Fit], reference: Any, alpha: float) -> Differences:
-    """Each group's B10 and B50 over the reference's. The groups share `alpha`, by Bonferroni's rule."""
-    reference = _usual_reference(fits) if reference is None else reference
-    others = [label for label in fits if label != reference]
-    index = pd.MultiIndex.from_product([list(map(str, others)), _PERCENTS], names=["group", "percent"])
+def _life_ratios(base: Fit, others: Mapping[str, Fit], alpha: float) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product([list(others), _PERCENTS], names=["group", "percent"])
 
     def ratios(tail: float) -> pd.DataFrame:
-        rows = [life_ratios(fits[reference], fits[label], _PERCENTS, tail).T for label in others]
-        return pd.DataFrame(np.vstack(rows), index, ["estimate", "lower", "upper"])
+        rows = [life_ratios(base, fit, _PERCENTS, tail).T for fit in others.values()]
+        return pd.DataFrame(np.vstack(rows), index, LIMITS)
 
-    each = alpha / len(others)
     # Either ratio can make a claim, so for that they share the group's part of alpha.
-    strict = ratios(each / 2 / len(_PERCENTS))
-    directions = (strict["lower"] > 1).astype(int) - (strict["upper"] < 1)
-    return Differences(str(reference), 1 - each, ratios(each / 2).assign(direction=directions))
+    strict = ratios(alpha / 2 / len(_PERCENTS))
+    return ratios(alpha / 2).assign(direction=(strict["lower"] > 1).astype(int) - (strict["upper"] < 1))
+
+
+def _with_steps(
+    found: Differences, base: Fit, others: Mapping[str, Fit], at: float | None, alpha: float
+) -> Differences:
+    """Add what the step curves show, if they all start from the same age."""
+    fits = [base, *others.values()]
+    start = max(float(fit.batch.first_entry[0]) for fit in fits)
+    end = min(float(fit.batch.time[0, -1]) for fit in fits)
+    if end <= start or (start and any(fit.batch.failures[fit.batch.time <= start].any() for fit in fits)):
+        return found
+    ahead = {name: list(map(tuple, leads(base, fit, LEVEL / len(others)))) for name, fit in others.items()}
+    horizon = at if at is not None and start < at < end else end
+    rows = [
+        restricted_mean_difference(base, fit, np.array([horizon]), alpha / 2)[:, 0] for fit in others.values()
+    ]
+    means = pd.DataFrame(rows, pd.Index(others, name="group"), LIMITS)
+    return found._replace(
+        means=means, horizon=horizon, start=start, is_cut=bool(at and at > end), leads=ahead
+    )
+
+
+def group_differences(
+    fits: Mapping[Any, Fit],
+    samples: Mapping[Any, Lifetimes] | None,
+    reference: Any,
+    at: float | None,
+    alpha: float,
+) -> Differences:
+    """Each group against the reference. The groups share `alpha`, by Bonferroni's rule.
+
+    `samples` are the lives as recorded, for the figures that need no model; None if they are not alike
+    within a group, as under several stresses.
+    """
+    is_weighted = has_sampling_weights(samples.values() if samples else [])
+    exact = right_censored(samples.values()) if samples else None
+    steps = {}
+    if samples and (exact or is_weighted):
+        steps = {label: step_fit(sample, is_weighted) for label, sample in samples.items()}
+    if is_weighted:  # the models' limits take the weights as counts
+        fits = steps
+    reference = _usual_reference(fits) if reference is None else reference
+    others = {str(label): label for label in fits if label != reference}
+    each = alpha / len(others)
+    ratios = _life_ratios(fits[reference], {name: fits[label] for name, label in others.items()}, each)
+    found = Differences(str(reference), 1 - each, ratios, is_weighted=is_weighted)
+    if not (samples and exact):
+        return found
+    samples = dict(zip(samples, exact, strict=True))
+    rows = [hazard_ratio(samples[reference], samples[label], each / 2) for label in others.values()]
+    found = found._replace(hazards=pd.DataFrame(rows, pd.Index(others, name="group"), HazardRatio._fields))
+    return _with_steps(
+        found, steps[reference], {name: steps[label] for name, label in others.items()}, at, each
+    )

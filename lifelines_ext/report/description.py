@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from lifelines_ext.report.differences import Differences, difference_table, difference_words
+from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.report.differences import Differences, difference_tables, group_name
 from lifelines_ext.report.fields import Fields
 from lifelines_ext.report.figures import Picture
+from lifelines_ext.report.group_verdict import difference_words
 from lifelines_ext.report.tables import Table
 
 
@@ -63,17 +65,27 @@ class Report:
 
 
 class Overview(NamedTuple):
-    """Groups side by side: a row for each, whether they differ, and for a few groups by how much."""
+    """Groups side by side: a row for each, whether they differ, and for a few groups by how much.
+
+    `column` is the heading that names the groups, and `samples` are the lives of those that are drawn.
+    """
 
     table: Table
     p_value: float
     words: str
     differences: Differences | None = None
+    column: str = ""
+    samples: dict[Any, Lifetimes] | None = None
+
+    def name(self, label: object) -> str:
+        return group_name(self.column, label)
 
     @property
     def verdict(self) -> str:
-        return self.words if self.differences is None else difference_words(self.differences, self.p_value)
+        if self.differences is None:
+            return self.words
+        return difference_words(self.differences, self.p_value, self.column)
 
     @property
-    def ratios(self) -> Table | None:
-        return None if self.differences is None else difference_table(self.differences)
+    def ratios(self) -> list[Table]:
+        return [] if self.differences is None else difference_tables(self.differences, self.column)

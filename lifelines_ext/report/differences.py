@@ -1,115 +1,100 @@
-"""How a few groups differ, in words and in a table."""
+"""How a few groups differ: the figures, and their tables."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from lifelines_ext.report.digits import factor
-from lifelines_ext.report.findings import LEVEL
-from lifelines_ext.report.tables import Table, p_value_words, with_limits
+from lifelines_ext.report.tables import Table, with_limits
+from lifelines_ext.report.units import moment
 
-# The log-rank test gets half the chance of a false alarm, and leaves the rest to the ratios.
-_LOG_RANK_LEVEL = LEVEL / 2
-# A limit of a ratio beyond this factor is as good as none.
-_FAR = 1e4
+LIMITS = ["estimate", "lower", "upper"]
+
+
+def group_name(column: str, label: object) -> str:
+    """Such as "sex = 2". An analysis from release 0.4 has no `column`."""
+    return f"{column} = {label}" if column else str(label)
 
 
 class Differences(NamedTuple):
-    """`ratios` has the other groups' B10 and B50 over the reference's, with limits at `confidence`.
+    """The other groups against the reference, with limits at `confidence`. It holds only plain values.
 
-    Its ``direction`` is 1 where the life is clearly longer, -1 where it is clearly shorter, and else 0.
+    Attributes
+    ----------
+    ratios
+        Of B10 and B50. Its ``direction`` is 1 where the life is clearly longer, -1 where it is clearly
+        shorter, and else 0.
+    hazards
+        A `HazardRatio` in each row; None for inspections and stresses.
+    means
+        The differences of the restricted means up to `horizon`, among the units that reached `start`.
+    is_cut
+        Whether a later `horizon` was asked for.
+    leads
+        Each group's `Lead`s, as tuples.
+    is_weighted
+        Whether the weights are sampling weights. The `ratios` are then those of the step curves.
     """
 
     reference: str
     confidence: float
     ratios: pd.DataFrame
+    hazards: pd.DataFrame | None = None
+    means: pd.DataFrame | None = None
+    horizon: float = math.nan
+    start: float = 0.0
+    is_cut: bool = False
+    leads: dict[str, list[tuple[Any, ...]]] | None = None
+    is_weighted: bool = False
+    time_unit: str | None = None
 
     def by_group(self) -> dict[str, pd.DataFrame]:
         return {str(name): own.droplevel(0) for name, own in self.ratios.groupby(level=0, sort=False)}
 
-
-def _times(row: pd.Series) -> str | None:
-    """None if the data set no bound."""
-    estimate, lower, upper = map(factor, row.iloc[:3])
-    if row["upper"] > _FAR:
-        return f"at least {lower} times" if row["lower"] > 1 / _FAR else None
-    return (
-        f"{estimate} times (between {lower} and {upper})"
-        if row["lower"] > 1 / _FAR
-        else f"at most {upper} times"
-    )
+    def published(self, frame: pd.DataFrame | None, **more: float) -> pd.DataFrame | None:
+        """A copy of the estimates and limits, with what they refer to in its ``attrs``."""
+        if frame is None:
+            return None
+        frame = frame[LIMITS].copy()
+        frame.attrs = {"reference": self.reference, "confidence": self.confidence, **more}
+        return frame
 
 
-def _finding(name: str, reference: str, ratios: pd.DataFrame, p_value: float) -> str | None:
-    """What the limits show, if anything."""
-    early, late = ratios["direction"]
-    if not early and not late:
-        return None
-    longer, shorter = (name, reference) if (early or late) > 0 else (reference, name)
-    if early * late < 0:
-        return f"{longer} has fewer early failures than {shorter}, but {shorter} lasts longer in the end"
-    is_consistent = (ratios["estimate"] > 1).nunique() == 1
-    if is_consistent and (p_value < _LOG_RANK_LEVEL or (late and np.isnan(p_value))):
-        return f"{longer} lasts longer than {shorter}"
-    merits = ["fewer early failures"] * bool(early) + ["a longer median life"] * bool(late)
-    return f"{longer} has {' and '.join(merits)} than {shorter}"
+def signed(row: pd.Series) -> list[str]:
+    """A difference and its limits, to the second digit of the distance between those."""
+    width = row["upper"] - row["lower"]
+    decimals = 1 - math.floor(math.log10(width)) if 0 < width < math.inf else 2
+    return [f"{round(value, decimals) + 0.0:+,.{max(decimals, 0)}f}" for value in row[LIMITS]]
 
 
-def _with_test(verdict: str, p_value: float, has_findings: bool) -> str:
-    """The test stands beside the verdict only where it supports it."""
-    if np.isnan(p_value):
-        return f"{verdict}."
-    if has_findings and p_value >= _LOG_RANK_LEVEL:
-        test = f"log-rank test, {p_value_words(p_value)}"
-        return f"{verdict}. Over all ages together no difference is clear ({test}), so the curves may cross."
-    return f"{verdict} (log-rank test, {p_value_words(p_value)})."
+def horizon_words(differences: Differences) -> str:
+    unit = differences.time_unit
+    remarks = ["where the common follow-up ends"] * differences.is_cut
+    remarks += [f"given survival to {moment(differences.start, unit)}"] * bool(differences.start)
+    return f"up to {moment(differences.horizon, unit)}" + f" ({'; '.join(remarks)})" * bool(remarks)
 
 
-def _of_two(differences: Differences, p_value: float) -> str:
-    ((name, ratios),) = differences.by_group().items()
-    reference = differences.reference
-    verdict = finding = _finding(name, reference, ratios, p_value)
-    if finding is None and p_value < _LOG_RANK_LEVEL:
-        verdict = "The groups differ, but the data leave open by how much"
-    verdict = _with_test(
-        verdict or "The data do not show clearly which group lasts longer", p_value, bool(finding)
-    )
-    early, late = _times(ratios.loc[10]), _times(ratios.loc[50])
-    if early is None:
-        return f"{verdict} The ratio of their B10 lives could be anything."
-    median = f", and its median life {late}" if late else ""
-    return f"{verdict} The B10 of {name} is {early} that of {reference}{median}."
+def _factors(row: pd.Series) -> str:
+    return with_limits(list(map(factor, row[LIMITS])))
 
 
-def _of_several(differences: Differences, p_value: float) -> str:
-    groups, reference = differences.by_group(), differences.reference
-    findings = [words for name, own in groups.items() if (words := _finding(name, reference, own, p_value))]
-    if findings:
-        rest = f"; the others are not shown to differ from {reference}" if len(findings) < len(groups) else ""
-        verdict = f"The groups differ: {'; '.join(findings)}{rest}"
-    elif p_value < _LOG_RANK_LEVEL:
-        verdict = f"The groups differ, though none is shown to differ from {reference}"
-    else:
-        verdict = "The data do not show clearly that the groups differ"
-    verdict = _with_test(verdict, p_value, bool(findings))
-    return f"{verdict} The ratios are over the lives of {reference}; `reference` picks another group."
-
-
-def difference_words(differences: Differences, p_value: float) -> str:
-    """`p_value` is the log-rank test's, or NaN."""
-    return (_of_two if len(differences.by_group()) == 1 else _of_several)(differences, p_value)
-
-
-def difference_table(differences: Differences) -> Table | None:
-    """None for two groups, whose sentence has the figures."""
+def difference_tables(differences: Differences, column: str) -> list[Table]:
+    """None for two groups, whose sentences have the figures."""
     if len(groups := differences.by_group()) == 1:
-        return None
-    rows = [
-        [name, *(with_limits(list(map(factor, row))) for row in own.to_numpy()[:, :3])]
-        for name, own in groups.items()
-    ]
-    title = f"Life over that of {differences.reference}, with limits widened for {len(groups)} comparisons"
-    return Table(title, ["Group", "B10 ratio", "B50 ratio"], rows)
+        return []
+    reference, heading = group_name(column, differences.reference), column or "Group"
+    widened = f"with limits widened for {len(groups)} comparisons"
+    rows = [[name, *(_factors(row) for _, row in own.iterrows())] for name, own in groups.items()]
+    tables = [Table(f"Life over that of {reference}, {widened}", [heading, "B10 ratio", "B50 ratio"], rows)]
+    if (hazards := differences.hazards) is None:
+        return tables
+    title, header = f"Against {reference}, {widened}", [heading, "Hazard ratio"]
+    rows = [[name, _factors(hazards.loc[name])] for name in groups]
+    if (means := differences.means) is not None:
+        title += f"; means {horizon_words(differences)}"
+        header.append("Difference of restricted means")
+        rows = [[*row, with_limits(signed(means.loc[row[0]]))] for row in rows]
+    return [*tables, Table(title, header, rows)]

@@ -34,14 +34,14 @@ class Picture(NamedTuple):
     address: str
 
 
-def as_address(draw: Callable[[Any], object]) -> str:
+def as_address(draw: Callable[[Any], object], size: tuple[float, float] = (4.8, 4.1)) -> str:
     from matplotlib import style
     from matplotlib.figure import Figure
 
     svg = io.BytesIO()
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        figure = Figure(figsize=(4.8, 4.1), layout="constrained")
+        figure = Figure(figsize=size, layout="constrained")
         draw(figure.subplots())
         figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
@@ -60,7 +60,7 @@ def by_legend_label(comparison: Findings, names: Iterable[Any]) -> dict[str, Any
 
 def plot_comparison(comparison: Findings, view: View, ax: Any, methods: Sequence[Any] | None) -> Any:
     others = (
-        [name for name in comparison.fitters if is_listed(comparison, name)]
+        shown_methods(comparison)
         if methods is None
         else [settings.choice("methods", name, comparison.fitters) for name in methods]
     )
@@ -108,5 +108,5 @@ def curves_picture(comparison: Findings, view: View) -> Picture:
     return Picture(
         view.curve_title,
         caption,
-        as_address(lambda ax: plot_comparison(comparison, view, ax, shown_methods(comparison))),
+        as_address(lambda ax: plot_comparison(comparison, view, ax, None)),
     )

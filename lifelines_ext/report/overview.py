@@ -13,10 +13,11 @@ from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.report.curves import Curve
 from lifelines_ext.report.figures import Picture, as_address
 from lifelines_ext.report.findings import Findings
+from lifelines_ext.report.lifetimes.groups import MOST_BANDS
 from lifelines_ext.report.view import View
 from lifelines_ext.report.views import view_of
 
-MOST_LINES, MOST_BANDS = 12, 4
+MOST_LINES = 12
 
 
 def common_time(samples: Sequence[Lifetimes]) -> float:
@@ -53,7 +54,7 @@ def draw_group(ax: Any, number: int, curve: Curve) -> None:
         ax.fill_between(curve.times, *curve.band, step=step, color=style["color"], alpha=0.12, linewidth=0)
 
 
-def joint_picture(draw: Callable[[Any], object], groups: int) -> Picture:
-    caption = "Each group's answer, with its limits" if groups <= MOST_BANDS else "Each group's answer"
+def joint_picture(draw: Callable[[Any], object], groups: int, caption: str | None) -> Picture:
+    caption = caption or "Each group's answer" + ", with its limits" * (groups <= MOST_BANDS)
     caption += f"; the first {MOST_LINES} of {groups}." if groups > MOST_LINES else "."
-    return Picture("The groups together", caption, as_address(draw))
+    return Picture("The groups together", caption, as_address(draw, (6.8, 5.2)))

@@ -20,12 +20,17 @@ def paragraph(text: str, indent: str = "") -> str:
     return textwrap.fill(text, WIDTH, subsequent_indent=indent, break_on_hyphens=False)
 
 
+def _unbroken_names(text: str) -> str:
+    """A paragraph that keeps "sex = 2" on one line."""
+    return paragraph(text.replace(" = ", "\u00a0=\u00a0")).replace("\u00a0=\u00a0", " = ")
+
+
 def aligned(table: Table) -> str:
     rows = [table.header, *table.rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         [
-            table.title,
+            paragraph(table.title),
             *(
                 "".join(cell.rjust(width + 2) for cell, width in zip(row, widths, strict=True))
                 for row in rows
@@ -94,8 +99,9 @@ def groups_text(
 ) -> str:
     blocks = ["\n".join(paragraph(spell(note)) for note in notes)]
     if overview is not None:
-        tables = filter(None, [overview.table, overview.ratios])
-        blocks += [paragraph(spell(overview.verdict)), *map(overview_text, tables)]
+        tables = [overview.table, *overview.ratios]
+        blocks += [_unbroken_names(spell(overview.verdict)), *map(overview_text, tables)]
     for label, report in reports.items():
-        blocks += ["" if label is None else f"== {label} ".ljust(WIDTH, "="), as_text(report, spell)]
+        name = overview.name(label) if overview else label
+        blocks += ["" if label is None else f"== {name} ".ljust(WIDTH, "="), as_text(report, spell)]
     return "\n\n".join(block for block in blocks if block)

@@ -60,7 +60,7 @@ def test_groups_open_with_one_table_and_the_log_rank_test(run, tmp_path):
     tyres = lx.datasets.load_tyre_factory()
     p_value = multivariate_logrank_test(tyres["hours"], tyres["machine"]).p_value
     output = run(*TYRES, "--at", 50, "--report", tmp_path / "page.html")[1]
-    opening, page = output.split("== M1")[0], (tmp_path / "page.html").read_text(encoding="utf-8")
+    opening, page = output.split("== machine = M1")[0], (tmp_path / "page.html").read_text(encoding="utf-8")
     assert all(text in opening for text in ("M3", "R(50)", "B10", f"p = {p_value:.2f}", "do not show"))
     assert max(map(len, output.splitlines())) <= 80
     assert page.count('<details class="group">') == 3 and page.index("groups together") < page.index(

@@ -110,9 +110,11 @@ EVEN = stats.weibull_min(3, scale=100).ppf((np.arange(20) + 0.5) / 20)
 def test_two_groups_get_a_sentence_whatever_their_order():
     table = designs(new=2 * EVEN, old=EVEN)
     words = words_on(table)
-    assert "new lasts longer than old" in words and "B10 of new is 2 times" in words
+    assert (
+        "design = new lasts longer than design = old" in words and "B10 of design = new is 2 times" in words
+    )
     assert words == words_on(table[::-1])
-    assert "B10 of old is 0.5 times" in words_on(table, reference="new")
+    assert "B10 of design = old is 0.5 times" in words_on(table, reference="new")
 
 
 def test_like_groups_are_told_how_much_is_left_open():
@@ -122,14 +124,14 @@ def test_like_groups_are_told_how_much_is_left_open():
 
 
 def test_curves_that_cross_are_not_called_alike():
-    assert "b has fewer early failures than a" in words_on(designs(a=EVEN**4 / 9e5, b=EVEN))
+    assert "b has fewer early failures than design = a" in words_on(designs(a=EVEN**4 / 9e5, b=EVEN))
 
 
 def test_several_groups_share_the_chance_of_a_false_alarm():
     analysis = lx.analyse(designs(a=EVEN, b=1.05 * EVEN, c=3 * EVEN), by="design", reference="a")
     alone = lx.contrast(analysis.results["a"], analysis.results["c"], alpha=0.025)
     assert_allclose(analysis.contrasts.loc["c"], alone[:2])
-    assert "c lasts longer than a" in str(analysis) and "b lasts" not in str(analysis)
+    assert "c lasts longer than design = a" in str(analysis) and "b lasts" not in str(analysis)
     assert str(pickle.loads(pickle.dumps(analysis))) == str(analysis)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.tables.load.samples import Group
 from lifelines_ext.tables.options import Options
 
@@ -20,6 +21,15 @@ class Kind:
     # Whether its result has an `answer` that is a fit of lifetimes, which groups can be compared by.
     has_lives = True
     settings: tuple[str, ...] = ()
+
+    @property
+    def has_steps(self) -> bool:
+        """Whether a group's rows are one sample of lives, which a step curve can show."""
+        return False
+
+    def lives(self, group: Group, options: Options) -> Lifetimes:
+        """That sample as recorded. Only a kind that `has_steps` needs this."""
+        raise NotImplementedError
 
     def refuse_other_settings(self, options: Options, kind: str) -> None:
         for name in options.given():
@@ -60,4 +70,5 @@ class Kind:
         return np.nan, ""
 
     def plot_groups(self, results: Mapping[Any, Any], ax: Any) -> Any:
+        """By the groups' names. A kind that `has_steps` does not need this."""
         raise NotImplementedError

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,8 +19,8 @@ from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.core.samples.rounding import first_step, step_of
 from lifelines_ext.report.lifetimes.first_step import first_step_words
 from lifelines_ext.report.lifetimes.wording import describe_returns
-from lifelines_ext.report.overview import glance, plot_answers
-from lifelines_ext.report.views import view_for, view_of
+from lifelines_ext.report.overview import glance
+from lifelines_ext.report.views import view_for
 from lifelines_ext.tables.load.samples import Group
 from lifelines_ext.tables.options import Options
 
@@ -136,9 +136,12 @@ class Lives(Kind):
     def test_groups(self, groups: Sequence[Group], options: Options) -> tuple[float, str]:
         return view_for(options.counts).test_groups([lives_of(group, options) for group in groups])
 
-    def plot_groups(self, results: Mapping[Any, Any], ax: Any) -> Any:
-        view = view_of(next(iter(results.values())))
-        return plot_answers({label: each.answer for label, each in results.items()}, view, ax)
+    @property
+    def has_steps(self) -> bool:
+        return self.has_lives
+
+    def lives(self, group: Group, options: Options) -> Lifetimes:
+        return lives_of(group, options)
 
 
 class Shipments(Lives):

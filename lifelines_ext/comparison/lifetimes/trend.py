@@ -14,6 +14,7 @@ from lifelines_ext.core.likelihood import log_likelihood
 from lifelines_ext.core.samples.batch import Batch
 from lifelines_ext.core.samples.data import Data
 from lifelines_ext.lifetimes.kaplan_meier.rates import piecewise_rates
+from lifelines_ext.lifetimes.kaplan_meier.sampling import has_sampling_weights
 from lifelines_ext.lifetimes.weibull.models import EXPONENTIAL, WEIBULL
 from lifelines_ext.report.findings import Entry, Verdict
 
@@ -80,6 +81,8 @@ def _as_recorded(verdict: Verdict, weibull: Fit | None, data: Data) -> str:
 
 def failure_rate_trend(verdict: Verdict, weibull: Fit | None, data: Data, readings: Sequence[Fit]) -> str:
     """What the data show of the failure rate, unless one of the `readings` of rounded ages overturns it."""
+    if has_sampling_weights([data.sample]):
+        return "weighted"
     trend = _as_recorded(verdict, weibull, data)
     if trend in ("constant", "unknown"):
         return trend

@@ -10,7 +10,8 @@ from lifelines_ext._types import Array
 from lifelines_ext.core.fitters.access import fit_of
 from lifelines_ext.core.plotting import literal
 from lifelines_ext.core.samples.lifetimes import Lifetimes
-from lifelines_ext.lifetimes.kaplan_meier.log_rank import log_rank_p_value
+from lifelines_ext.lifetimes.kaplan_meier.log_rank import log_rank_test, risk_sets
+from lifelines_ext.lifetimes.kaplan_meier.sampling import has_sampling_weights, right_censored
 from lifelines_ext.report.digits import chances
 from lifelines_ext.report.figures import Picture
 from lifelines_ext.report.findings import LEVEL, Findings
@@ -18,7 +19,7 @@ from lifelines_ext.report.lead import lead
 from lifelines_ext.report.lifetimes.figures import diagnostic_pictures, plan_pictures
 from lifelines_ext.report.lifetimes.shape import data_alone_tables, premise
 from lifelines_ext.report.lifetimes.tables import answer_tables, cause_tables, plan_tables
-from lifelines_ext.report.lifetimes.wording import source_of_answer
+from lifelines_ext.report.lifetimes.wording import source_of_answer, total
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.tables import Table, life_cells, p_value_words, with_limits
 from lifelines_ext.report.units import titled
@@ -30,18 +31,15 @@ _MOST_CELLS = 10_000_000
 
 def log_rank(samples: Sequence[Lifetimes]) -> tuple[float, str]:
     """Its p-value, or NaN where it does not apply; and what that means."""
-    if any(batch.upper is not None or batch.entry is not None for batch in map(Lifetimes.to_batch, samples)):
-        return np.nan, "The log-rank test is not run with late entry or inspections. Go by the limits."
-    time, observed, weights = (
-        np.concatenate([getattr(sample, name) for sample in samples])
-        for name in ("time", "observed", "case_weights")
-    )
-    if not observed.any() or (weights % 1).any():
-        return np.nan, "The log-rank test needs failures, and whole weights. Go by the limits."
-    if len(np.unique(time)) * len(samples) > _MOST_CELLS:
+    if has_sampling_weights(samples):
+        return np.nan, "The log-rank test is not run, as it would take the fractional weights as counts."
+    if (exact := right_censored(samples)) is None:
+        return np.nan, "The log-rank test is not run with inspections. Go by the limits."
+    if not any(sample.observed.any() for sample in exact):
+        return np.nan, "The log-rank test needs failures. Go by the limits."
+    if len(np.unique(np.concatenate([sample.time for sample in samples]))) * len(samples) > _MOST_CELLS:
         return np.nan, "The data are too large for the log-rank test. Go by the limits."
-    groups = np.repeat(np.arange(len(samples)), [len(sample.time) for sample in samples])
-    p_value = log_rank_p_value(time, observed, weights, groups)
+    p_value = log_rank_test(risk_sets(exact))[0]
     if np.isnan(p_value):
         return p_value, "No two groups were at risk at any failure, so the log-rank test cannot compare them."
     figure = f"log-rank test, {p_value_words(p_value)}"
@@ -99,8 +97,8 @@ class LifetimeView(View):
         chance, life = chances(row), life_cells(list(comparison.b_lives.loc[10]), comparison)
         show = with_limits if fit.has_failures else _at_least
         return {
-            "Units": f"{fit.sample.case_weights.sum():,.12g}",
-            "Failures": f"{fit.batch.n_failures[0]:,.12g}",
+            "Units": total(fit.sample.case_weights.sum()),
+            "Failures": total(fit.batch.n_failures[0]),
             f"R({time:,.12g})": show(chance),
             "B10": show(life),
         }

@@ -9,6 +9,7 @@ import pandas as pd
 
 from lifelines_ext.core.samples.data import Data
 from lifelines_ext.lifetimes.average.fitters import weights_by_group
+from lifelines_ext.lifetimes.kaplan_meier.sampling import has_sampling_weights
 from lifelines_ext.report.digits import amount, chance
 from lifelines_ext.report.findings import Entry, Findings, Verdict
 from lifelines_ext.report.units import moment, span, with_unit
@@ -25,21 +26,31 @@ _TRENDS = {
     "constant": "The failure rate is about constant: the data rule out any large change.",
     "depends on rounding": "Whether the failure rate changes with age depends on how the ages were rounded.",
     "unknown": "These data cannot tell whether the failure rate changes with age.",
+    "weighted": "Fractional weights are no counts, so nothing is claimed of how the failure rate changes.",
 }
 
 
+def _rounded(weight: float) -> float:
+    return float(round(weight)) if weight >= 100 else float(f"{weight:.3g}")
+
+
+def total(weight: float) -> str:
+    """A count in full, or a sum of fractional weights to three digits at least."""
+    return f"{_rounded(weight):,.12g}"
+
+
 def _describe_totals(data: Data, of_failures: str) -> str:
-    units = counted(data.n, "weighted unit" if data.batch.has_fractional_weights[0] else "unit")
-    words = f"{units}: {data.failures:,.12g} failed{of_failures}"
+    units = counted(_rounded(data.n), "weighted unit" if has_sampling_weights([data.sample]) else "unit")
+    words = f"{units}: {total(data.failures)} failed{of_failures}"
     if (survivors := data.n - data.failures) > 1e-12 * data.n:
-        words += f", {survivors:,.12g} still working when last seen"
+        words += f", {total(survivors)} still working when last seen"
     return words
 
 
 def describe_lifetimes(data: Data) -> str:
     batch = data.batch
     found = batch.failures[batch.upper > batch.time].sum() if data.is_inspected else 0
-    return _describe_totals(data, f" ({found:,.12g} found at an inspection)" if found else "")
+    return _describe_totals(data, f" ({total(found)} found at an inspection)" if found else "")
 
 
 def describe_returns(data: Data) -> str:
@@ -126,6 +137,11 @@ def lifetime_cautions(
     """What the reader must know before acting on the answer, whose times `were_asked_for` or are our own."""
     is_told = verdict.ground == "no shape" or (verdict.ground == "given" and data.failures)
     notes = [] if is_told else sample_cautions(verdict, data, "lower limits of life and reliability")
+    if has_sampling_weights([data.sample]):
+        notes.append(
+            "These limits, fit tests and the choice of model take the fractional weights as counts of units. "
+            'If they are sampling weights, use the limits of `ProductLimitFitter(variance="robust")`.'
+        )
     if verdict.ground == "assumed":
         notes.append(
             "The figures assume a constant failure rate. If the units wear, they are too hopeful at later "
@@ -133,9 +149,9 @@ def lifetime_cautions(
         )
     if verdict.mle and (at_start := data.batch.failures[data.batch.typical_time == 0].sum()):
         notes.append(
-            f"{counted(at_start, 'unit')} ({at_start / data.n:.0%}) failed at age 0, which most models "
-            "cannot take, so the early figures may be far too hopeful. Give each the age by which it was "
-            "found failed, with `upper`."
+            f"{counted(_rounded(at_start), 'unit')} ({at_start / data.n:.0%}) failed at age 0, which most "
+            "models cannot take, so the early figures may be far too hopeful. Give each the age by which it "
+            "was found failed, with `upper`."
         )
     if verdict.coarse_step:
         notes.append(

@@ -3,7 +3,13 @@ import pytest
 from lifelines.statistics import multivariate_logrank_test
 from scipy import stats
 
-from lifelines_ext.lifetimes.kaplan_meier.log_rank import log_rank_p_value
+from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.lifetimes.kaplan_meier.log_rank import log_rank_test, risk_sets
+
+
+def log_rank_p_value(time, observed, weights, group, entry=None):
+    rows = Lifetimes(time, observed, weights, entry)
+    return log_rank_test(risk_sets([rows.take(group == each) for each in np.unique(group)]))[0]
 
 
 @pytest.mark.parametrize("groups", [2, 3, 12])
@@ -36,3 +42,19 @@ def test_a_group_that_is_never_at_risk_adds_no_freedom(absent):
 def test_groups_that_never_meet_have_no_p_value():
     time = np.array([100.0, 200, 20])
     assert np.isnan(log_rank_p_value(time, time > 20, np.ones(3), np.array([0, 0, 1])))
+
+
+def test_a_life_cut_into_pieces_gives_the_same_p_value():
+    rng, group = np.random.default_rng(0), np.arange(60) % 3
+    time, observed = np.ceil(10 * rng.weibull(1.5, 60)) + 1, rng.random(60) < 0.7
+    cut = np.ceil(time / 2)
+    pieces = (
+        np.r_[cut, time],
+        np.r_[np.zeros(60, bool), observed],
+        None,
+        np.tile(group, 2),
+        np.r_[0 * cut, cut],
+    )
+    assert log_rank_p_value(*pieces) == pytest.approx(
+        multivariate_logrank_test(time, group, observed).p_value
+    )
