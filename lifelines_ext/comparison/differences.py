@@ -10,8 +10,10 @@ import pandas as pd
 
 from lifelines_ext.core.fit import Fit
 from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.exceptions import collected_notes
 from lifelines_ext.lifetimes.kaplan_meier.hazard_ratio import HazardRatio, hazard_ratio
 from lifelines_ext.lifetimes.kaplan_meier.leads import leads
+from lifelines_ext.lifetimes.kaplan_meier.limits.product_limit import still_at_risk
 from lifelines_ext.lifetimes.kaplan_meier.sampling import has_sampling_weights, right_censored, step_fit
 from lifelines_ext.lifetimes.two_fits import life_ratios, restricted_mean_difference
 from lifelines_ext.report.differences import LIMITS, Differences
@@ -40,20 +42,33 @@ def _life_ratios(base: Fit, others: Mapping[str, Fit], alpha: float) -> pd.DataF
     return ratios(alpha / 2).assign(direction=(strict["lower"] > 1).astype(int) - (strict["upper"] < 1))
 
 
+def _end_of_watch(fit: Fit, start: float) -> float:
+    """The first age after `start` beyond which no unit is watched. Under late entry, more may come later."""
+    exits = fit.batch.time[0]
+    if fit.batch.entry is None:
+        return float(exits[-1])
+    is_emptied = (exits > start) & (still_at_risk(fit.batch, np.nextafter(exits, np.inf)) == 0)
+    return float(exits[is_emptied].min(initial=exits[-1]))
+
+
 def _with_steps(
     found: Differences, base: Fit, others: Mapping[str, Fit], at: float | None, alpha: float
 ) -> Differences:
     """Add what the step curves show, if they all start from the same age."""
     fits = [base, *others.values()]
     start = max(float(fit.batch.first_entry[0]) for fit in fits)
-    end = min(float(fit.batch.time[0, -1]) for fit in fits)
+    end = min(_end_of_watch(fit, start) for fit in fits)
     if end <= start or (start and any(fit.batch.failures[fit.batch.time <= start].any() for fit in fits)):
         return found
-    ahead = {name: list(map(tuple, leads(base, fit, LEVEL / len(others)))) for name, fit in others.items()}
+    ahead = {
+        name: list(map(tuple, leads(base, fit, end, LEVEL / len(others)))) for name, fit in others.items()
+    }
     horizon = at if at is not None and start < at < end else end
-    rows = [
-        restricted_mean_difference(base, fit, np.array([horizon]), alpha / 2)[:, 0] for fit in others.values()
-    ]
+    with collected_notes():  # of the ages before `start`, which the verdict states
+        rows = [
+            restricted_mean_difference(base, fit, np.array([horizon]), alpha / 2)[:, 0]
+            for fit in others.values()
+        ]
     means = pd.DataFrame(rows, pd.Index(others, name="group"), LIMITS)
     return found._replace(
         means=means, horizon=horizon, start=start, is_cut=bool(at and at > end), leads=ahead

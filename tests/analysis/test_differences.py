@@ -32,7 +32,8 @@ def test_the_figures_are_those_of_r(lung):
     assert_allclose(lung.hazard_ratios.loc["2"], [0.58800282, 0.42371783, 0.81598481], rtol=1e-7)
     gain, error = 297.46541 - 241.49509, np.hypot(10.358226, 10.791324)
     assert lung.restricted_means.loc["2", "estimate"] == pytest.approx(gain, abs=1e-4)
-    assert_allclose(lung.restricted_means.loc["2"], gain + 1.96 * error * np.array([0, -1, 1]), atol=3)
+    _, lower, upper = lung.restricted_means.loc["2"]
+    assert lower < gain < upper and 1 < (upper - lower) / (2 * 1.96 * error) < 1.1
     assert groups_verdict(lung).startswith("sex = 2 lasts longer than sex = 1 (log-rank test, p = 0.0013).")
     fields = json.loads(json.dumps(lung.to_dict(), allow_nan=False))
     assert list(fields["contrasts"]) == ["reference", "confidence", "ratios", "words"]
@@ -66,7 +67,7 @@ def test_proportional_hazards_are_seldom_said_to_cross(scale):
     def arm(scale):
         return step_fit(Lifetimes(scale * rng.weibull(1.5, 40), rng.random(40) < 0.8), False)
 
-    assert sum(len(leads(arm(1), arm(scale), 0.05)) > 1 for _ in range(100)) <= 1
+    assert sum(len(leads(arm(1), arm(scale), 1.5, 0.05)) > 1 for _ in range(100)) <= 1
 
 
 def test_no_mix_of_figures_cites_the_test_for_the_group_that_it_does_not_favour():

@@ -131,7 +131,8 @@ def test_several_groups_share_the_chance_of_a_false_alarm():
     analysis = lx.analyse(designs(a=EVEN, b=1.05 * EVEN, c=3 * EVEN), by="design", reference="a")
     alone = lx.contrast(analysis.results["a"], analysis.results["c"], alpha=0.025)
     assert_allclose(analysis.contrasts.loc["c"], alone[:2])
-    assert "c lasts longer than design = a" in str(analysis) and "b lasts" not in str(analysis)
+    words = analysis.to_dict()["contrasts"]["words"]
+    assert "c lasts longer than design = a" in words and "b lasts" not in words
     assert str(pickle.loads(pickle.dumps(analysis))) == str(analysis)
 
 

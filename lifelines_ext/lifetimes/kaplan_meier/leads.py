@@ -31,8 +31,8 @@ def _clear_signs(first: Fit, second: Fit, ages: Array, tail: float) -> Array:
     return is_above.astype(int) - is_below
 
 
-def leads(first: Fit, second: Fit, level: float) -> list[Lead]:
-    """The clear leads in order of age, so that two or more mean that the curves cross.
+def leads(first: Fit, second: Fit, end: float, level: float) -> list[Lead]:
+    """The clear leads up to `end`, in order of age, so that two or more mean that the curves cross.
 
     The curves are compared at ten quantiles of the failures, which share `level` on each side. A crossing
     needs a lead on both sides, so it is claimed falsely at most that often, even of curves that touch.
@@ -40,7 +40,7 @@ def leads(first: Fit, second: Fit, level: float) -> list[Lead]:
     fits = first, second
     time = np.concatenate([fit.batch.time[0] for fit in fits])
     failures = np.concatenate([fit.batch.failures[0] for fit in fits])
-    is_shared = (failures > 0) & (time <= min(fit.batch.time[0, -1] for fit in fits))
+    is_shared = (failures > 0) & (time <= end)
     if not is_shared.any():
         return []
     time, shares = time[is_shared], (np.arange(_AGES) + 0.5) / _AGES
