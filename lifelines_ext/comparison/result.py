@@ -80,7 +80,7 @@ class Comparison(Shown, Findings):
         ----------
         ax : matplotlib.axes.Axes, optional
         methods : list of names, optional
-            The others to draw; by default, the few that fit best. ``list(fitters)`` draws them all.
+            The others to draw; by default, the few that fit best. Give ``list(fitters)`` for all.
 
         Returns
         -------

@@ -130,11 +130,10 @@ def test_text_leads_with_the_verdict_and_fits_a_terminal(wool):
     assert text.index("B10") < text.index("Recommended:") < text.index("Caution:") < text.index("All methods")
 
 
-def test_figure_names_every_method(wool):
-    labels = [text.get_text().removesuffix(" (recommended)") for text in wool.plot().get_legend().get_texts()]
-    assert sorted(labels) == sorted(
-        [*(n for n in wool.fitters if "background" not in n and n != "Fréchet MLE"), "Model average"]
-    )
+def test_figure_names_every_method_asked_for(wool):
+    legend = wool.plot(methods=list(wool.fitters)).get_legend()
+    labels = [text.get_text().removesuffix(" (recommended)") for text in legend.get_texts()]
+    assert sorted(labels) == sorted([*wool.fitters, "Model average"])
 
 
 def test_same_call_same_answer_and_it_pickles(wool):
@@ -155,7 +154,7 @@ def test_counts_are_set_beside_kaplan_meier():
         "Negative binomial",
     ]
     assert comparison.reliability["estimate"].item() == pytest.approx(stats.poisson.sf(3, counts.mean()))
-    assert len(comparison.plot().lines) == 6
+    assert len(comparison.plot().lines) == 5
 
 
 def test_overdispersed_counts_get_the_negative_binomial():

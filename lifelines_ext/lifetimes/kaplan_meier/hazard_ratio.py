@@ -1,4 +1,4 @@
-"""Cox's hazard ratio of two groups, with Efron's rule for ties (Cox 1972; Efron 1977)."""
+"""Cox's hazard ratio of two groups, with Efron's rule for ties."""
 
 from __future__ import annotations
 
@@ -57,7 +57,7 @@ def _terms(sets: RiskSets, ties: Array) -> _Terms:
 
 
 def _score_residuals(sets: RiskSets, terms: _Terms, beta: float) -> Array:
-    """Each row's part in the score, times its weight (Lin and Wei 1989)."""
+    """Each row's part in the score, times its weight."""
     times, x = len(sets.at_risk), sets.group
     chance = terms.chance(beta)
     hazard = terms.weight / (terms.first + terms.second * np.exp(beta))

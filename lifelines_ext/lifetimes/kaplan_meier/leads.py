@@ -24,7 +24,7 @@ def _gaps(first: Fit, second: Fit, ages: Array) -> Array:
 
 
 def _clear_signs(first: Fit, second: Fit, ages: Array, tail: float) -> Array:
-    """The limits of each difference join those of the two curves, by squaring and adding (Newcombe 1998)."""
+    """The limits of each difference add those of the two curves in squares, as Newcombe's do."""
     (r1, lower1, upper1), (r2, lower2, upper2) = (fit.reliability(ages, tail) for fit in (first, second))
     is_above = r2 - r1 > np.hypot(r2 - lower2, upper1 - r1)
     is_below = r1 - r2 > np.hypot(r1 - lower1, upper2 - r2)
