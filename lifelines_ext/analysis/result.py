@@ -281,7 +281,7 @@ class Analysis:
             full.words,
             full.differences and tuple(full.differences),
             full.column,
-            full.samples and {label: asdict(sample) for label, sample in full.samples.items()},
+            {label: asdict(sample) for label, sample in full.samples.items()} if full.samples else None,
         )
         doubt = self.doubt and self.doubt.args
         return vars(self) | {

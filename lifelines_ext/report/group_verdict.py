@@ -176,6 +176,8 @@ def _hazard_and_mean(pair: _Pair, differences: Differences, do_cross: bool) -> l
 
 
 def _lives(pair: _Pair) -> str:
+    if pair.ratios.loc[10, "lower"] == np.inf:
+        return f"The B10 of {pair.reference} is 0, so the B10 lives have no ratio."
     early, late = _times(pair.ratios.loc[10]), _times(pair.ratios.loc[50])
     if early is None:
         return "The ratio of their B10 lives could be anything."

@@ -47,7 +47,7 @@ class _Terms(NamedTuple):
 
 def _terms(sets: RiskSets, ties: Array) -> _Terms:
     """`ties` is the number of failures at each time, or 0 for a time to leave out."""
-    most = np.inf if ties.sum() <= _MOST_TERMS else max(_MOST_TERMS // np.count_nonzero(ties), 1)
+    most = np.inf if ties.sum() <= _MOST_TERMS else max(_MOST_TERMS // int(np.count_nonzero(ties)), 1)
     count = np.minimum(ties, most).astype(int)
     slot = np.repeat(np.arange(len(count)), count)
     rank = np.arange(len(slot)) - (count.cumsum() - count)[slot]

@@ -37,4 +37,6 @@ def step_fit(sample: Lifetimes, is_weighted: bool) -> Fit:
         sample = replace(sample, weights=weights * weights.sum() / (weights @ weights))
     (sample,) = right_censored([sample]) or [sample]
     variance = "robust" if is_weighted and sample.upper is None else "greenwood"
-    return Fit.of(model_of(ProductLimitFitter(variance=variance)), sample)
+    model = model_of(ProductLimitFitter(variance=variance))
+    assert model is not None
+    return Fit.of(model, sample)
