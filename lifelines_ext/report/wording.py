@@ -84,8 +84,9 @@ def sample_cautions(verdict: Verdict, data: Data, informative_limits: str) -> li
     if not data.failures:
         return ["There are no failures, so the limits say only how long the units have lasted."]
     if data.failures <= _FEW_FAILURES:
+        failures = float(f"{data.failures:.3g}")  # fractional weights have many digits
         return [
-            f"The answer rests on only {counted(data.failures, 'failure')}: too few to tell one model "
+            f"The answer rests on only {counted(failures, 'failure')}: too few to tell one model "
             "from another. Go by the limits, not the estimate."
         ]
     return []
