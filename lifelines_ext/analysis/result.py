@@ -275,13 +275,15 @@ class Analysis:
     def __getstate__(self) -> dict[str, Any]:
         """Only public classes and plain values, so that a pickle outlives any move of a module."""
         results, full = dict(self.results.items()), self._full_overview()
+        recorded = full.samples if full else None
+        samples = None if recorded is None else {label: asdict(each) for label, each in recorded.items()}
         overview = full and (
             tuple(full.table),
             full.p_value,
             full.words,
             full.differences and tuple(full.differences),
             full.column,
-            {label: asdict(sample) for label, sample in full.samples.items()} if full.samples else None,
+            samples,
         )
         doubt = self.doubt and self.doubt.args
         return vars(self) | {
