@@ -30,6 +30,7 @@ nav:
   - fitters.md
   - reading.md
   - questions.md
+  - survival.md
   - choosing.md
   - from-lifelines.md
   - command.md

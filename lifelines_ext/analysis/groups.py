@@ -90,7 +90,9 @@ def analyse_groups(
     time = None if len(groups) == 1 else (options.at or [common_time([group.sample for group in groups])])[0]
     if time is not None and len(groups) > MOST_IN_FULL and kind.can_defer(groups, options):
         waiting, overview = _deferred(kind, labelled, options, doubt, time)
-        return waiting, overview._replace(column=column, samples=_samples(kind, labelled, options))
+        return waiting, overview._replace(
+            column=column, samples=_samples(kind, labelled, options), terms=options.spoken_terms
+        )
     work = functools.partial(_one_group, kind, options, doubt, time)
     found, glances = zip(*in_order(work, list(labelled.items()), options.jobs), strict=True)
     results = dict(zip(labelled, found, strict=True))
@@ -102,4 +104,4 @@ def analyse_groups(
     table = glance_table(kind.glance_title(options), column, results, glances)
     samples = _samples(kind, labelled, options)
     differences = _differences(kind, results, samples, options)
-    return results, Overview(table, p_value, words, differences, column, samples)
+    return results, Overview(table, p_value, words, differences, column, samples, options.spoken_terms)

@@ -28,6 +28,7 @@ from lifelines_ext.report.lifetimes.groups import Parts, lives_caption, plot_liv
 from lifelines_ext.report.overview import MOST_LINES, joint_picture
 from lifelines_ext.report.page import as_fragment, as_page
 from lifelines_ext.report.tables import Table
+from lifelines_ext.report.terms import glossary
 from lifelines_ext.report.text import groups_text, paragraph
 from lifelines_ext.report.views import view_of
 from lifelines_ext.tables.schema import Schema
@@ -53,7 +54,7 @@ class Analysis:
     notes : list of str
         Which columns were taken, and each guess that was made.
     results : mapping
-        Each group's `Comparison`, `RepairComparison` or `StressComparison`. Without `by`, the key is None.
+        Each group's `Comparison`, or the like for its kind of table. Without `by`, the key is None.
         With more than 12 groups of lives, each is made on first use.
     columns : dict
         The column that played each part.
@@ -103,7 +104,10 @@ class Analysis:
         return self.doubt.in_a_sentence() if self.doubt else ""
 
     def _reports(self) -> dict[Any, Report]:
-        return {label: report_of(result).without(self._caveat) for label, result in self.results.items()}
+        return {
+            label: report_of(result).without(glossary(getattr(result, "terms", ""))(self._caveat))
+            for label, result in self.results.items()
+        }
 
     def _fields(self) -> dict[Any, Fields]:
         if isinstance(self.results, DeferredResults):
@@ -284,6 +288,7 @@ class Analysis:
             full.differences and tuple(full.differences),
             full.column,
             samples,
+            full.terms,
         )
         doubt = self.doubt and self.doubt.args
         return vars(self) | {
@@ -299,10 +304,10 @@ class Analysis:
         overview, doubt = stored["_overview"], stored["doubt"]
         if overview is not None:
             table, p_value, words, differences, *more = overview
-            column, samples = more or ("", None)  # which release 0.4 did not store
+            column, samples, terms = more or ("", None, "reliability")  # which release 0.4 did not store
             samples = samples and {label: Lifetimes(**columns) for label, columns in samples.items()}
             differences = differences and Differences(*differences)
-            overview = Overview(Table(*table), p_value, words, differences, column, samples)
+            overview = Overview(Table(*table), p_value, words, differences, column, samples, terms)
         vars(self).update(
             {name: value for name, value in stored.items() if name != "format"},
             _asked=Asked(*stored["_asked"]),

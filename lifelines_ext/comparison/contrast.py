@@ -110,7 +110,7 @@ def contrast(
         )
     one, other = map(fit_of, fitters)
     chance, undecided = outlasts(one, other, tail)
-    if undecided > _NOTICEABLE:
+    if undecided > _NOTICEABLE and horizon is None:  # who gives a horizon knows that the curves stop
         warn(
             f'In {undecided:.0%} of the pairs, the curves do not say which unit fails first. For "outlasts", '
             "go by the limits."

@@ -19,7 +19,7 @@ from lifelines_ext.report.lead import lead
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.regression import family_footnote, regression_fields, regression_tables
 from lifelines_ext.report.tables import Table, limit_titles, p_value_words
-from lifelines_ext.report.terms import glossary, report_in
+from lifelines_ext.report.terms import glossary
 
 _FACTORS = ["factor", "factor_lower", "factor_upper"]
 _DOUBTS = {
@@ -97,9 +97,9 @@ def _effect_words(effects: pd.DataFrame, alpha: float) -> str:
         sentences.append(
             f"{opening} is multiplied: for {'; for '.join(clear)}. The limits are {100 * (1 - alpha):g}%."
         )
-    if not is_clear.all():
+    if unclear := [f'"{term}"' for term in effects.index[~is_clear]]:
         sentences.append(
-            f"The data show no clear effect of {', '.join(effects.index[~is_clear])}; the limits in the "
+            f"The data show no clear effect of {', '.join(unclear)}; the limits in the "
             "table say how large one could be."
         )
     if any(":" in term for term in effects.index):
@@ -113,7 +113,7 @@ def check_cautions(checks: pd.DataFrame | None) -> list[str]:
     cautions = []
     for check, p_value in () if checks is None else rejected(checks)["p"].items():
         assumption, _, name = str(check).partition(": ")
-        cautions.append(_DOUBTS[assumption].format(name=name, p=p_value_words(p_value)))
+        cautions.append(_DOUBTS[assumption].format(name=f'"{name}"', p=p_value_words(p_value)))
     return cautions
 
 
@@ -182,4 +182,4 @@ def covariate_report(found: CovariateFindings) -> Report:
         fields=lambda: _fields(found),
         seed=0,
     )
-    return report_in(report, glossary(found.terms, [*found.effects["change"], *found.typical]))
+    return report.worded(glossary(found.terms, [*found.effects["change"], *found.typical]))

@@ -12,6 +12,7 @@ from lifelines_ext.report.fields import Fields
 from lifelines_ext.report.figures import Picture
 from lifelines_ext.report.group_verdict import difference_words
 from lifelines_ext.report.tables import Table
+from lifelines_ext.report.terms import glossary, table_in
 
 
 class Recommendation(NamedTuple):
@@ -63,6 +64,25 @@ class Report:
             cautions=[each for each in self.cautions if each != sentence],
         )
 
+    def worded(self, say: Callable[[str], str]) -> Report:
+        """With its sentences put through a glossary. The fields, which programs read, keep their words."""
+        choice = self.recommendation
+        return replace(
+            self,
+            description=say(self.description),
+            headlines=list(map(say, self.headlines)),
+            recommendation=choice and choice._replace(grounds=say(choice.grounds)),
+            cautions=list(map(say, self.cautions)),
+            preface=say(self.preface),
+            tables=[table_in(table, say) for table in self.tables],
+            advice=say(self.advice),
+            pictures=lambda: [
+                Picture(say(title), say(caption), at) for title, caption, at in self.pictures()
+            ],
+            legend=[(term, say(meaning)) for term, meaning in self.legend],
+            footnotes=list(map(say, self.footnotes)),
+        )
+
 
 class Overview(NamedTuple):
     """Groups side by side: a row for each, whether they differ, and for a few groups by how much.
@@ -76,6 +96,7 @@ class Overview(NamedTuple):
     differences: Differences | None = None
     column: str = ""
     samples: dict[Any, Lifetimes] | None = None
+    terms: str = "reliability"
 
     def name(self, label: object) -> str:
         return group_name(self.column, label)
@@ -86,6 +107,11 @@ class Overview(NamedTuple):
             return self.words
         return difference_words(self.differences, self.p_value, self.column)
 
+    def say(self, text: str) -> str:
+        """In the reader's terms."""
+        return glossary(self.terms, [self.column, *(self.name(row[0]) for row in self.table.rows)])(text)
+
     @property
-    def ratios(self) -> list[Table]:
-        return [] if self.differences is None else difference_tables(self.differences, self.column)
+    def tables(self) -> list[Table]:
+        ratios = [] if self.differences is None else difference_tables(self.differences, self.column)
+        return [table_in(table, self.say) for table in (self.table, *ratios)]

@@ -14,7 +14,7 @@ from lifelines_ext.report.lifetimes.wording import advice
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.methods import method_table
 from lifelines_ext.report.tables import data_table
-from lifelines_ext.report.terms import glossary, report_in
+from lifelines_ext.report.terms import glossary
 from lifelines_ext.report.views import view_of
 
 
@@ -112,4 +112,4 @@ def sample_report(comparison: Findings) -> Report:
         seed=comparison.random_state,
     )
     causes = () if comparison.modes is None else comparison.modes.modes_
-    return report_in(report, glossary(comparison.terms, causes))
+    return report.worded(glossary(comparison.terms, causes))

@@ -5,9 +5,7 @@ from __future__ import annotations
 import functools
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
-from lifelines_ext.report.description import Report
 from lifelines_ext.report.tables import Table
 
 SURVIVAL = {
@@ -40,6 +38,7 @@ SURVIVAL = {
     "mean life": "mean survival time",
     "median life": "median survival time",
     "life": "survival time",
+    "b10 lives": "B10s",
     "lasts longer": "survives longer",
     "lasting": "surviving",
     "reliability": "survival",
@@ -60,7 +59,7 @@ def glossary(terms: str, names: Iterable[object] = ()) -> Callable[[str], str]:
     kept = [
         '"[^"]*"',
         "`[^`]*`",
-        *(re.escape(str(name)) for name in names if str(name).lower() not in SURVIVAL),
+        *(_whole(name) for name in map(str, names) if name and name.lower() not in SURVIVAL),
     ]
     pattern = re.compile(rf"(?P<kept>{'|'.join(filter(None, kept))})|(?i:{phrases})(?! = (?!0\.\d))")
 
@@ -74,25 +73,5 @@ def glossary(terms: str, names: Iterable[object] = ()) -> Callable[[str], str]:
 
 
 def table_in(table: Table, say: Callable[[str], str]) -> Table:
-    rows = [[say(label), *cells] for label, *cells in table.rows]
-    return table._replace(title=say(table.title), header=list(map(say, table.header)), rows=rows)
-
-
-def report_in(report: Report, say: Callable[[str], str]) -> Report:
-    """The fields, which programs read, keep their words."""
-    choice = report.recommendation
-    return replace(
-        report,
-        description=say(report.description),
-        headlines=list(map(say, report.headlines)),
-        recommendation=choice and choice._replace(grounds=say(choice.grounds)),
-        cautions=list(map(say, report.cautions)),
-        preface=say(report.preface),
-        tables=[table_in(table, say) for table in report.tables],
-        advice=say(report.advice),
-        pictures=lambda: [
-            each._replace(title=say(each.title), caption=say(each.caption)) for each in report.pictures()
-        ],
-        legend=[(term, say(meaning)) for term, meaning in report.legend],
-        footnotes=list(map(say, report.footnotes)),
-    )
+    """Its rows are named by figures, or by the user's own words."""
+    return table._replace(title=say(table.title), header=list(map(say, table.header)))

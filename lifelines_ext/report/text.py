@@ -99,8 +99,10 @@ def groups_text(
 ) -> str:
     blocks = ["\n".join(paragraph(spell(note)) for note in notes)]
     if overview is not None:
-        tables = [overview.table, *overview.ratios]
-        blocks += [_unbroken_names(spell(overview.verdict)), *map(overview_text, tables)]
+        blocks += [
+            _unbroken_names(spell(overview.say(overview.verdict))),
+            *map(overview_text, overview.tables),
+        ]
     for label, report in reports.items():
         name = overview.name(label) if overview else label
         blocks += ["" if label is None else f"== {name} ".ljust(WIDTH, "="), as_text(report, spell)]

@@ -27,8 +27,8 @@ class View:
     curve_title: str
     data_words: tuple[str, str]
 
-    def __init__(self, time_unit: str | None) -> None:
-        self.time_unit = time_unit
+    def __init__(self, time_unit: str | None, terms: str = "reliability") -> None:
+        self.time_unit, self.terms = time_unit, terms
 
     @property
     def axis_labels(self) -> tuple[str, str]:

@@ -8,9 +8,9 @@ from lifelines_ext.report.lifetimes.view import LifetimeView
 from lifelines_ext.report.view import View
 
 
-def view_for(is_counts: bool, time_unit: str | None = None) -> View:
-    return CountView(time_unit) if is_counts else LifetimeView(time_unit)
+def view_for(is_counts: bool, time_unit: str | None = None, terms: str = "reliability") -> View:
+    return CountView(time_unit) if is_counts else LifetimeView(time_unit, terms)
 
 
 def view_of(comparison: Findings) -> View:
-    return view_for(comparison.mission is not None, comparison.time_unit)
+    return view_for(comparison.mission is not None, comparison.time_unit, comparison.terms)

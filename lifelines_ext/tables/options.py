@@ -118,6 +118,10 @@ class Options:
     def alpha(self) -> float:
         return (100 - self.confidence) / 100
 
+    @property
+    def spoken_terms(self) -> str:
+        return self.terms or "reliability"
+
     def given(self) -> list[str]:
         """The names of those that are not at their default."""
         return [each.name for each in dataclasses.fields(self) if getattr(self, each.name) != each.default]

@@ -46,7 +46,7 @@ def test_the_limits_hold_a_known_truth_and_the_words_follow_them(analysis):
 def test_an_effect_whose_limits_hold_1_is_not_claimed(trial):
     noise = np.random.default_rng(0).normal(size=len(trial))
     result = lx.analyse(trial.assign(noise=noise), covariates=["arm", "noise"]).result
-    assert "no clear effect of noise" in result.answers[0] and "more of noise" not in result.answers[0]
+    assert 'no clear effect of "noise"' in result.answers[0] and "more of noise" not in result.answers[0]
 
 
 def test_another_spelling_gives_the_same_factors(trial, analysis, tmp_path):

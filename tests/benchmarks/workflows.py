@@ -121,6 +121,21 @@ def regression_workflows():
     )
 
 
+def a_trial(n=100_000):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.normal(size=(n, 4)), columns=list("abcd")).assign(arm=rng.integers(0, 2, n))
+    lives, names = np.exp(0.3 * table["a"] + 0.2 * table["arm"]) * rng.weibull(1.5, n), list(table)
+    table = table.assign(time=np.minimum(lives, 1.5), event=lives < 1.5)
+    ours, theirs = seconds(
+        lambda: str(lx.analyse(table, covariates=names)),
+        lambda: lifelines.WeibullAFTFitter().fit(table, "time", "event"),
+        budget=0,
+    )
+    yield "`analyse` with five covariates, 100,000 rows", ours, "lifelines' AFT fit of the same", theirs
+    arms = lifelines.datasets.load_rossi()[["week", "arrest", "fin"]]
+    yield "`analyse` by two arms, on `rossi`", *beside_lifelines(lambda: str(lx.analyse(arms, by="fin")), 0)
+
+
 def readings_of_wear():
     for units in (1000, 10_000):
         rng, ages = np.random.default_rng(0), np.arange(1.0, 101)
@@ -230,6 +245,7 @@ WORKFLOWS = [
     mean_and_contrast,
     shape_range,
     regression_workflows,
+    a_trial,
     readings_of_wear,
     glfr_batch,
     forecasting,

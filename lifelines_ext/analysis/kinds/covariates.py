@@ -18,6 +18,7 @@ class LivesWithCovariates(Lives):
     """There is one group only, since a column of groups is one more covariate."""
 
     settings = ("rounding", "terms")
+    has_lives = False
 
     def analyse(self, group: Group, options: Options, doubt: str) -> Any:
         assert group.covariates is not None
@@ -38,6 +39,4 @@ class LivesWithCovariates(Lives):
             sample, group.covariates, group.formula, times, options.alpha, not options.no_average
         )
         cautions = [doubt, *found.cautions] if doubt else found.cautions
-        return replace(
-            found, cautions=cautions, time_unit=options.time_unit, terms=options.terms or "reliability"
-        )
+        return replace(found, cautions=cautions, time_unit=options.time_unit, terms=options.spoken_terms)

@@ -76,7 +76,7 @@ def _compared_data(group: Group, options: Options) -> LifetimeData:
 
 
 class Lives(Kind):
-    settings: tuple[str, ...] = ("forecast", "costs", "shape", "rounding", "stop_at_failure")
+    settings: tuple[str, ...] = ("forecast", "costs", "shape", "rounding", "stop_at_failure", "terms")
     stopped_subject = "Analysed"
 
     def shared_options(self, groups: Sequence[Group], options: Options) -> tuple[Options, list[str]]:
@@ -104,7 +104,7 @@ class Lives(Kind):
         return options, notes
 
     def analyse(self, group: Group, options: Options, doubt: str) -> Any:
-        comparison = compare_group(group, options)
+        comparison = replace(compare_group(group, options), terms=options.spoken_terms)
         if not doubt:
             return comparison
         # A mix of unlike units has a failure rate that none of them has, so nothing is said of it.
@@ -129,7 +129,7 @@ class Lives(Kind):
         request = Request(None, np.array([time]), options.seed, options.alpha)
         briefs = brief_comparisons([_compared_data(group, options) for group in groups], request)
         return [
-            self.glance(brief or compare_group(group, options), time)
+            self.glance(replace(brief or compare_group(group, options), terms=options.spoken_terms), time)
             for group, brief in zip(groups, briefs, strict=True)
         ]
 

@@ -22,6 +22,7 @@ from lifelines_ext.report.lifetimes.tables import answer_tables, cause_tables, p
 from lifelines_ext.report.lifetimes.wording import source_of_answer, total
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.tables import Table, life_cells, p_value_words, with_limits
+from lifelines_ext.report.terms import glossary
 from lifelines_ext.report.units import titled
 from lifelines_ext.report.view import View
 
@@ -62,7 +63,7 @@ class LifetimeView(View):
 
     @property
     def axis_labels(self) -> tuple[str, str]:
-        return literal(titled("Time", self.time_unit)), "Reliability"
+        return literal(titled("Time", self.time_unit)), glossary(self.terms)("Reliability")
 
     def lead(self, comparison: Findings) -> str:
         return lead(
@@ -73,6 +74,7 @@ class LifetimeView(View):
             alpha=comparison.recommended.alpha,
             has_failures=bool(fit_of(comparison.recommended).batch.n_failures[0]),
             opening=premise(comparison),
+            terms=self.terms,
         )
 
     def plot_times(self, last: float, steps: Array | None) -> Array:
@@ -94,13 +96,14 @@ class LifetimeView(View):
     def glance(self, comparison: Findings, time: float) -> dict[str, str]:
         fit, known = fit_of(comparison.recommended), comparison.reliability
         row = known.loc[time] if time in known.index else comparison.answer.reliability(time).iloc[0]
-        chance, life = chances(row), life_cells(list(comparison.b_lives.loc[10]), comparison)
+        percent, name = (50, "Median") if self.terms == "survival" else (10, "B10")
+        chance, life = chances(row), life_cells(list(comparison.b_lives.loc[percent]), comparison)
         show = with_limits if fit.has_failures else _at_least
         return {
             "Units": total(fit.sample.case_weights.sum()),
             "Failures": total(fit.batch.n_failures[0]),
             f"R({time:,.12g})": show(chance),
-            "B10": show(life),
+            name: show(life),
         }
 
     def test_groups(self, samples: Sequence[Lifetimes]) -> tuple[float, str]:
