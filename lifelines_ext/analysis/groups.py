@@ -15,6 +15,7 @@ from lifelines_ext.analysis.result import MOST_IN_FULL, glance_table
 from lifelines_ext.comparison.differences import group_differences
 from lifelines_ext.core.fitters.access import fit_of
 from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.lifetimes.kaplan_meier.sampling import has_sampling_weights
 from lifelines_ext.report.description import Overview
 from lifelines_ext.report.differences import Differences
 from lifelines_ext.report.overview import MOST_LINES, common_time
@@ -67,7 +68,10 @@ def _differences(
         return None
     reference = None if options.reference is None else _reference(results, options.reference)
     fits = {label: fit_of(each.answer) for label, each in results.items()}
-    found = group_differences(fits, samples, reference, options.at[0] if options.at else None, options.alpha)
+    rounding = (options.rounding, options.step) if options.rounding and options.step else None
+    found = group_differences(
+        fits, samples, reference, options.at[0] if options.at else None, options.alpha, rounding
+    )
     return found._replace(time_unit=options.time_unit)
 
 
@@ -101,7 +105,9 @@ def analyse_groups(
     p_value, words = kind.test_groups(groups, options)
     if words and (cautioned := sum(bool(result.cautions) for result in found)):
         words += f" See the cautions on {cautioned} of the {len(groups)} groups."
-    table = glance_table(kind.glance_title(options), column, results, glances)
-    samples = _samples(kind, labelled, options)
+    samples, title = _samples(kind, labelled, options), kind.glance_title(options)
+    if samples and has_sampling_weights(samples.values()):
+        title += "; this table takes the weights as counts"
+    table = glance_table(title, column, results, glances)
     differences = _differences(kind, results, samples, options)
     return results, Overview(table, p_value, words, differences, column, samples, options.spoken_terms)

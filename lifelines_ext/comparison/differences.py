@@ -10,6 +10,7 @@ import pandas as pd
 
 from lifelines_ext.core.fit import Fit
 from lifelines_ext.core.samples.lifetimes import Lifetimes
+from lifelines_ext.core.samples.rounding import placed_in_step
 from lifelines_ext.exceptions import collected_notes
 from lifelines_ext.lifetimes.kaplan_meier.hazard_ratio import HazardRatio, hazard_ratio
 from lifelines_ext.lifetimes.kaplan_meier.leads import leads
@@ -81,11 +82,12 @@ def group_differences(
     reference: Any,
     at: float | None,
     alpha: float,
+    rounding: tuple[str, float] | None,
 ) -> Differences:
     """Each group against the reference. The groups share `alpha`, by Bonferroni's rule.
 
     `samples` are the lives as recorded, for the figures that need no model; None if they are not alike
-    within a group, as under several stresses.
+    within a group, as under several stresses. `rounding` is its direction and its step.
     """
     is_weighted = has_sampling_weights(samples.values() if samples else [])
     exact = right_censored(samples.values()) if samples else None
@@ -104,6 +106,25 @@ def group_differences(
     samples = dict(zip(samples, exact, strict=True))
     rows = [hazard_ratio(samples[reference], samples[label], each / 2) for label in others.values()]
     found = found._replace(hazards=pd.DataFrame(rows, pd.Index(others, name="group"), HazardRatio._fields))
-    return _with_steps(
-        found, steps[reference], {name: steps[label] for name, label in others.items()}, at, each
+
+    def with_steps(curves: Mapping[Any, Fit]) -> Differences:
+        return _with_steps(
+            found, curves[reference], {name: curves[label] for name, label in others.items()}, at, each
+        )
+
+    if not rounding:
+        return with_steps(steps)
+    # Unlike the ranks, an area depends on where in its step a failure lies.
+    early, middle, late = (
+        with_steps(
+            {
+                label: step_fit(placed_in_step(own, *rounding, share), is_weighted)
+                for label, own in samples.items()
+            }
+        )
+        for share in (0.01, 0.5, 0.99)
     )
+    if middle.means is None:
+        return middle
+    ends = pd.concat([early.means, middle.means, late.means]).groupby(level=0)
+    return middle._replace(means=middle.means.assign(lower=ends["lower"].min(), upper=ends["upper"].max()))

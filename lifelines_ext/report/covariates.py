@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lifelines_ext.core.plotting import axes_or_current
 from lifelines_ext.regression.life.diagnostics import rejected
 from lifelines_ext.regression.plots import plot_coefficients
 from lifelines_ext.report.description import Report
@@ -60,20 +61,23 @@ class CovariateFindings:
     @property
     def answers(self) -> list[str]:
         """The effects, and then the life at the typical values."""
-        values = (
-            f"{name} = {each if isinstance(each, str) else f'{each:g}'}"
-            for name, each in self.typical.items()
-        )
+
         life = lead(
             self.b_lives,
             mean_life_of(self),
             self.reliability,
             unit=self.time_unit,
             alpha=self.fitter.alpha,
-            opening=f"At typical values ({', '.join(values)}), ",
+            opening=f"At typical values ({', '.join(_typical_values(self.typical))}), ",
             terms=self.terms,
         )
         return [_effect_words(self.effects, self.fitter.alpha), life]
+
+
+def _typical_values(typical: dict[str, Any]) -> list[str]:
+    return [
+        f"{name} = {value if isinstance(value, str) else f'{value:g}'}" for name, value in typical.items()
+    ]
 
 
 def _factor_cells(row: pd.Series) -> list[str]:
@@ -86,10 +90,13 @@ def _factor_cells(row: pd.Series) -> list[str]:
 
 
 def _effect_words(effects: pd.DataFrame, alpha: float) -> str:
+    """A term's own factor is not quoted if it interacts, as it holds only where the other part is 0."""
+    interacting = {part for term in effects.index if ":" in term for part in term.split(":")}
     is_clear = (effects["factor_lower"] > 1) | (effects["factor_upper"] < 1)
+    is_quoted = ~effects.index.isin(interacting)
     clear = [
         "{}, by {} ({} to {})".format(row["change"], *_factor_cells(row))
-        for _, row in effects[is_clear].iterrows()
+        for _, row in effects[is_quoted & is_clear].iterrows()
     ]
     sentences = []
     if clear:
@@ -97,14 +104,15 @@ def _effect_words(effects: pd.DataFrame, alpha: float) -> str:
         sentences.append(
             f"{opening} is multiplied: for {'; for '.join(clear)}. The limits are {100 * (1 - alpha):g}%."
         )
-    if unclear := [f'"{term}"' for term in effects.index[~is_clear]]:
+    if unclear := effects["change"][is_quoted & ~is_clear].tolist():
         sentences.append(
-            f"The data show no clear effect of {', '.join(unclear)}; the limits in the "
-            "table say how large one could be."
+            f"The data show no clear effect for {'; for '.join(unclear)}. The limits in the table say how "
+            "large one could be."
         )
-    if any(":" in term for term in effects.index):
+    if not is_quoted.all():
         sentences.append(
-            "A term that is part of an interaction has its factor only where the other part is 0."
+            "A term that interacts has no one factor: that in the table holds where the other part is 0, or "
+            'at its reference. To have it at the mean, write "center(x)" in the formula.'
         )
     return " ".join(sentences)
 
@@ -120,12 +128,16 @@ def check_cautions(checks: pd.DataFrame | None) -> list[str]:
 def draw_effects(found: CovariateFindings, ax: Any) -> Any:
     from matplotlib import ticker
 
+    if ax is None:  # the labels are longer than the default margin
+        ax = axes_or_current(None)
+        if ax.figure.get_layout_engine() is None:
+            ax.figure.set_layout_engine("tight")
     table = found.effects.set_index("change")[_FACTORS]
     label = f"Factor on life, with {100 * (1 - found.fitter.alpha):g}% limits"
     ax = plot_coefficients(table, 1.0, glossary(found.terms)(label), ax)
     ax.set_xscale("log")
     low, high = ax.get_xlim()
-    is_narrow = high < 4 * low
+    is_narrow = high < 6 * low
     ax.xaxis.set_major_locator(
         ticker.MaxNLocator(5)
         if is_narrow
@@ -182,4 +194,6 @@ def covariate_report(found: CovariateFindings) -> Report:
         fields=lambda: _fields(found),
         seed=0,
     )
-    return report.worded(glossary(found.terms, [*found.effects["change"], *found.typical]))
+    return report.worded(
+        glossary(found.terms, [*found.effects["change"], *found.typical, *_typical_values(found.typical)])
+    )

@@ -78,7 +78,9 @@ def _pairs(differences: Differences, p_value: float, column: str) -> list[_Pair]
         )
         own, favours = (p_value, 0) if hazard is None else (hazard["p_value"], int(hazard["favours"]))
         level = _TEST_LEVEL if hazard is None else _TEST_LEVEL / len(groups)
-        test = _Test(name, own, favours, bool(own < level and not p_value >= _TEST_LEVEL))
+        # With a handful of failures the test is too eager, which the limits of the hazard ratio show.
+        is_denied = p_value >= _TEST_LEVEL or (hazard is not None and hazard["lower"] <= 1 <= hazard["upper"])
+        test = _Test(name, own, favours, bool(own < level and not is_denied))
         leads = [Lead(*each) for each in (differences.leads or {}).get(label, [])]
         names = group_name(column, label), group_name(column, differences.reference)
         pairs.append(_Pair(*names, ratios, test, hazard, mean, leads, differences.time_unit))
@@ -130,9 +132,8 @@ def _with_test(pair: _Pair, finding: _Finding | None) -> str:
             return f"The groups differ ({test})." + f" {words}." * bool(finding)
         return f"{words}. Over all ages together, {pair.better(test.favours)} has the lower hazard ({test})."
     if test.p_value < LEVEL and test.favours:
-        leaning = (
-            f"the data lean towards {pair.better(test.favours)} ({test}; a claim needs p < {_TEST_LEVEL:g})"
-        )
+        lack = f"a claim needs p < {_TEST_LEVEL:g}" if test.p_value >= _TEST_LEVEL else "but few have failed"
+        leaning = f"the data lean towards {pair.better(test.favours)} ({test}; {lack})"
         return f"{words}. Over all ages together {leaning}."
     return (
         f"{words}. Over all ages together no difference is clear ({test})."
@@ -164,7 +165,7 @@ def _hazard_and_mean(pair: _Pair, differences: Differences, do_cross: bool) -> l
                 f"{subject} is {bound}: {pair.better(spared)} had no failure while both were at risk."
             )
         else:
-            average = ", which is only an average over the ages" * do_cross
+            average = ", which is only an average over the ages" if do_cross else ", on average over the ages"
             sentences.append(f"{subject} is {estimate} (between {lower} and {upper}){average}.")
     if pair.mean is not None:
         estimate, lower, upper = signed(pair.mean)

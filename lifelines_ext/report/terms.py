@@ -16,6 +16,7 @@ SURVIVAL = {
     "nothing has failed": "no event was seen",
     "has failed": "has had the event",
     "have failed": "have had the event",
+    "found failed": "found",
     "failed": "had the event",
     "units fail": "subjects have the event",
     "unit fails": "subject has the event",
@@ -31,6 +32,8 @@ SURVIVAL = {
     "to age": "to time",
     "by age": "by time",
     "the age": "the time",
+    "over the ages": "over time",
+    "over all ages together": "over the whole follow-up",
     "ages": "times",
     ", as it does with wear": "",
     ", as it does with early failures": "",
@@ -59,7 +62,11 @@ def glossary(terms: str, names: Iterable[object] = ()) -> Callable[[str], str]:
     kept = [
         '"[^"]*"',
         "`[^`]*`",
-        *(_whole(name) for name in map(str, names) if name and name.lower() not in SURVIVAL),
+        *(
+            _whole(name)
+            for name in sorted(map(str, names), key=len, reverse=True)
+            if name and name.lower() not in SURVIVAL
+        ),
     ]
     pattern = re.compile(rf"(?P<kept>{'|'.join(filter(None, kept))})|(?i:{phrases})(?! = (?!0\.\d))")
 

@@ -46,7 +46,15 @@ def test_the_limits_hold_a_known_truth_and_the_words_follow_them(analysis):
 def test_an_effect_whose_limits_hold_1_is_not_claimed(trial):
     noise = np.random.default_rng(0).normal(size=len(trial))
     result = lx.analyse(trial.assign(noise=noise), covariates=["arm", "noise"]).result
-    assert 'no clear effect of "noise"' in result.answers[0] and "more of noise" not in result.answers[0]
+    assert (
+        "no clear effect for each 1 more of noise" in result.answers[0]
+        and "noise, by" not in result.answers[0]
+    )
+
+
+def test_a_term_that_interacts_is_not_judged_at_age_0(trial):
+    words = lx.analyse(trial, covariates="arm * age").result.answers[0]
+    assert "placebo against drug" not in words and "has no one factor" in words
 
 
 def test_another_spelling_gives_the_same_factors(trial, analysis, tmp_path):

@@ -34,3 +34,12 @@ def test_they_do_not_stop_covariates_or_causes(churn):
     assert lx.analyse(churn.assign(plan=plan), covariates=["plan"]).result.effects["p"].item() > 0.01
     by_cause = lx.compare(churn["days"], modes=np.where(churn["event"], plan, None), forecast=30)
     assert by_cause.modes is not None and by_cause.forecast is not None
+
+
+def test_the_difference_of_restricted_means_allows_for_the_rounding():
+    lives = np.random.default_rng(0).exponential(np.repeat([2, 6], 3000))
+    table = pd.DataFrame(
+        {"months": np.floor(lives).clip(max=4), "event": lives < 4, "plan": np.repeat(["a", "b"], 3000)}
+    )
+    found = lx.analyse(table, by="plan", at=3).restricted_means.iloc[0]
+    assert found["lower"] < 6 * -np.expm1(-3 / 6) - 2 * -np.expm1(-3 / 2) < found["upper"]

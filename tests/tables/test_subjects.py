@@ -83,8 +83,11 @@ def test_a_subject_that_goes_on_after_its_failure_is_refused(lives):
         lx.analyse(rows, subject="patient")
 
 
-def test_time_between_pieces_brings_a_doubt(lives):
+def test_long_gaps_between_pieces_are_refused_and_slight_ones_bring_a_doubt(lives):
     rows = pieces(lives)
     rows = rows[(rows["start"] != 90) | (rows["stop"] == rows.groupby("patient")["stop"].transform("max"))]
-    found = interpreted(rows, subject="patient", entry="start", duration="stop")
-    assert "taken as watched" in found.doubt.problem
+    named = {"subject": "patient", "entry": "start", "duration": "stop"}
+    with pytest.raises(lx.UnclearTableError, match="close the gaps"):
+        interpreted(rows, **named)
+    next_day = pieces(lives).assign(start=lambda rows: rows["start"] + 0.5 * (rows["start"] > 0))
+    assert "taken as watched" in interpreted(next_day, **named).doubt.problem

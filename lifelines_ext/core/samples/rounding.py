@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from lifelines_ext._types import Array
@@ -11,7 +13,7 @@ from lifelines_ext.core.samples.lifetimes import Lifetimes
 
 # Where a failure's interval begins, in steps before its recorded age.
 ROUNDINGS = {"up": 1.0, "nearest": 0.5, "down": 0.0}
-# Fewer distinct ages than this may share a step by design or by chance.
+# So few distinct ages may share a step by chance, unless failures are tied at them.
 _SHOW_A_STEP = 5
 
 
@@ -41,11 +43,15 @@ def step_of(sample: Lifetimes) -> float | None:
 def first_step(sample: Lifetimes) -> float | None:
     """The step of the ages, if some failures are at age 0. That shows that the ages were rounded."""
     if (
-        sample.upper is not None
+        not sample.time.any()
+        or sample.upper is not None
         or not (sample.observed & (sample.time == 0) & (sample.case_weights > 0)).any()
     ):
         return None
-    return step_of(sample) if len(np.unique(sample.time)) > _SHOW_A_STEP else None
+    is_shown = len(np.unique(sample.time)) > _SHOW_A_STEP or rounding_step(
+        sample.take(sample.time > 0).to_batch()
+    )
+    return step_of(sample) if is_shown else None
 
 
 def as_intervals(sample: Lifetimes, rounding: str, step: float) -> Lifetimes:
@@ -54,6 +60,12 @@ def as_intervals(sample: Lifetimes, rounding: str, step: float) -> Lifetimes:
     lower = np.where(sample.observed, np.where(start < 1e-9 * step, 0.0, start), sample.time)
     upper = np.where(sample.observed, start + step, np.inf)
     return Lifetimes(lower, np.zeros(len(lower), dtype=bool), sample.weights, sample.entry, upper, "interval")
+
+
+def placed_in_step(sample: Lifetimes, rounding: str, step: float, share: float) -> Lifetimes:
+    """Each failure at that share of the way through the interval that it stands for."""
+    lower, upper = as_intervals(sample, rounding, step).bounds()
+    return replace(sample, time=lower + share * np.where(sample.observed, upper - lower, 0.0))
 
 
 def check_rounding(sample: Lifetimes, rounding: str, step: float | None) -> tuple[Lifetimes, float]:

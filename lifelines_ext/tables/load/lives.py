@@ -54,13 +54,13 @@ def load_lives(source: Source, schema: Lives | LivesUnderStress) -> Samples:
             sample.observed & (sample.time == 0) & (sample.case_weights > 0),
             "a failure at age 0 fits no law of `stress`. Give the age by which it was found, as `upper`.",
         )
-    rows, doubt = np.arange(len(end)), None
+    rows, doubt, covariates = np.arange(len(end)), None, load_covariates(source)
     if "subject" in source:
         sample, rows, doubt = tied(source, sample, start - origin + (0.0 if entry is None else entry))
     groups, pooled = in_groups(source, schema, sample, rows)
     if "subject" in source:
         pooled = replace(pooled, units=source["subject"].codes)
-    if isinstance(schema, Lives) and (covariates := load_covariates(source)) is not None:
+    if isinstance(schema, Lives) and covariates is not None:
         own = covariates.iloc[rows].reset_index(drop=True)
         groups = {None: replace(groups[None], covariates=own, formula=schema.formula)}
         kind += " with covariates"

@@ -16,6 +16,8 @@ from lifelines_ext.tables.questions import Unclear, offer
 
 # The roles that describe a whole life, and so cannot change within one.
 _OF_A_LIFE = ("by", "weights", "stress", "covariates")
+# Gaps up to this share of the time, as where a piece starts on the day after the last, change little.
+_SLIGHT = 0.05
 
 
 class Tied(NamedTuple):
@@ -45,14 +47,18 @@ def _refuse_changes(source: Source, last_row: Array) -> None:
 def _unwatched(source: Source, subject: Array, begins: Array, ends: Array) -> Unclear | None:
     pieces = pd.DataFrame({"subject": subject, "begin": begins, "end": ends}).sort_values("begin")
     reached = pieces.groupby("subject")["end"].cummax().groupby(pieces["subject"]).shift()
-    has_gap = is_later(pieces["begin"].to_numpy(), reached.fillna(np.inf).to_numpy())
-    if not (count := pieces["subject"][has_gap].nunique()):
+    is_gap = is_later(pieces["begin"].to_numpy(), reached.fillna(np.inf).to_numpy())
+    if not is_gap.any():
         return None
-    return Unclear(
-        f"For {count:,} of the values of {source['subject']}, a row begins after the one before has ended. "
-        "The time between is taken as watched, so life looks too long if a failure then would have gone "
-        "unseen."
+    share = (pieces["begin"] - reached)[is_gap].sum() / np.sum(ends - begins)
+    problem = (
+        f"Some rows of a `subject` begin after the one before has ended, which leaves gaps of {share:.1%} "
+        "of the time watched."
     )
+    apart = [offer("To leave the gaps out, and count rows", subject="none")] * ("entry" in source)
+    if share > _SLIGHT:
+        raise Unclear(f"{problem} If a failure then would have been known, close the gaps.", *apart)
+    return Unclear(f"{problem} They are taken as watched too.", *apart)
 
 
 def tied(source: Source, rows: Lifetimes, begins: Array) -> Tied:

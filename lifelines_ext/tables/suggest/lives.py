@@ -107,6 +107,14 @@ def _ask_about_ages_of_survivors(draft: Draft) -> None:
         )
 
 
+def _doubt_whole_sampling_weights(draft: Draft) -> None:
+    if (weights := draft.get("weights")) and weights.is_whole and named(weights, vocabulary.SAMPLING):
+        problem = f"{weights} is named as sampling weights, but whole weights are taken as numbers of units."
+        draft.doubts.append(
+            Unclear(f"{problem} The limits are then far too narrow. Divide them by their mean.")
+        )
+
+
 def suggest_lives(draft: Draft) -> Schema:
     kind = LivesUnderStress if draft.options.stress else Lives
     refuse_other_options(draft.options, kind)
@@ -115,6 +123,7 @@ def suggest_lives(draft: Draft) -> Schema:
     pick_status(draft)
     pick_weights_and_entry(draft)
     _ask_about_ages_of_survivors(draft)
+    _doubt_whole_sampling_weights(draft)
     return draft.schema(kind, event=settled_status(draft), stress=stresses_of(draft))
 
 

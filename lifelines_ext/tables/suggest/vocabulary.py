@@ -112,6 +112,7 @@ DOUBTFUL_FLAG = Names("cens censor censoring")
 STILL_THERE = keys("active retained subscribed good healthy ok fine intact passed pass operational")
 NEGATIONS = keys("not non no never without free غير")
 WEIGHTS = Names(whole="weights quantity qty count counts freq number_in_state number_of_units anzahl العدد")
+SAMPLING = Names("sampling survey propensity ipw iptw ipcw pweight sampwt")
 PIECES = keys("n no nr number count qty ea each pcs pieces parts items units")
 DOUBTFUL_WEIGHTS = Names(whole="weight frequency n number units w")
 ENTRY = Names(
