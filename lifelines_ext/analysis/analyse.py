@@ -42,6 +42,7 @@ def analyse(
     covariates: str | Sequence[Hashable] | None = None,
     at: float | Sequence[float] | None = None,
     forecast: float | Sequence[float] | None = None,
+    renew: bool = False,
     costs: Sequence[float] | None = None,
     shape: float | Sequence[float] | None = None,
     rounding: str | None = None,
@@ -58,9 +59,11 @@ def analyse(
     law: str | Sequence[str] | Mapping[Any, str] | None = None,
     warranty: float | None = None,
     own_period: bool | None = None,
+    cumulative: bool | None = None,
     reading: Hashable = None,
     threshold: float | None = None,
     path: str | None = None,
+    from_first: bool | None = None,
     counts: bool = False,
     exposure: Hashable = None,
     mission: float | None = None,
@@ -123,6 +126,8 @@ def analyse(
         The ages at which reliability matters.
     forecast : float or list, optional
         The failures to come in this much more time.
+    renew : bool, default False
+        In the forecast, each failed part is replaced by a new one, which can fail too.
     costs : two floats, optional
         Of a planned replacement and of a failure. Finds the best age to replace.
     shape : float or two floats, optional
@@ -153,12 +158,15 @@ def analyse(
         Each column of stress with its value in use, such as ``{"celsius": 40}``.
     law : {"arrhenius", "power", "exponential", "category"}, or a list or dict of them, optional
         For each stress. By default a temperature follows Arrhenius, and another positive number a power law.
-    warranty, own_period : optional
+    warranty, own_period, cumulative : optional
         As for `warranty_lifetimes`.
     reading : column, optional
         For readings of wear: what was measured on each `unit`, at the age `duration` or on the date `end`.
     threshold, path : optional
         As for `degradation_lifetimes`: the reading at which a unit has failed, and the form of the paths.
+    from_first : bool, optional
+        For readings of wear: whether each unit's age counts from its first reading, as when a new part is
+        read on an old machine's meter.
     counts : bool, default False
         Each row is a number of failures in a period.
     exposure : column, optional

@@ -77,6 +77,7 @@ def add_command(commands: Any) -> None:
         metavar="TIME",
         help="the failures to come in this much more time",
     )
+    add("--renew", action="store_true", help="in the forecast, each failed part is replaced by a new one")
     add(
         "--costs",
         type=float,
@@ -112,6 +113,11 @@ def add_command(commands: Any) -> None:
     add("--reading", metavar="COLUMN", help="what was measured on each --unit, at the age --duration")
     add("--threshold", type=float, metavar="X", help="the reading at which a unit has failed")
     add("--path", metavar="NAME", help="linear, power, exponential or saturating; by default the best fit")
+    add(
+        "--from-first",
+        action=argparse.BooleanOptionalAction,
+        help="ages count from each unit's first reading",
+    )
     add = parser.add_argument_group("life under stress").add_argument
     add(
         "--stress", nargs="+", action="extend", metavar="COLUMN=USE", help="each stress, and its value in use"
@@ -128,6 +134,7 @@ def add_command(commands: Any) -> None:
     add = parser.add_argument_group("warranty tables").add_argument
     add("--warranty", type=float, metavar="N", help="the periods of cover; inf if every failure comes back")
     add("--own-period", choices=("yes", "no"), help="whether a shipment serves in the period that labels it")
+    add("--cumulative", action=argparse.BooleanOptionalAction, help="the returns are running totals")
     add = parser.add_argument_group("counts").add_argument
     add("--counts", action="store_true", help="each row is a number of failures in a period")
     add("--exposure", metavar="COLUMN", help="each period's operating time")
@@ -173,8 +180,10 @@ def run(arguments: argparse.Namespace) -> int:
     typed = {
         name: value for name, value in vars(arguments).items() if value is not None and value is not False
     }
-    if arguments.gaps is False:  # unlike the other switches, it says something when off
-        typed["gaps"] = False
+    # Unlike the other switches, these say something when off.
+    typed |= {
+        name: False for name in ("gaps", "cumulative", "from_first") if getattr(arguments, name) is False
+    }
     del typed["run"], typed["file"]
     if "stress" in typed:
         typed["stress"] = _stresses(typed["stress"])

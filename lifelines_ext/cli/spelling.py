@@ -28,7 +28,7 @@ def flag(option: str) -> str:
 
 
 def _mention(name: str, value: str | None) -> str:
-    if name == "gaps" and value in ("True", "False"):
+    if value in ("True", "False"):
         return _arguments(name, value == "True")[0]
     return f"{flag(_OPTION_OF.get(name, name))} {value or ''}".rstrip()
 

@@ -47,6 +47,7 @@ def compare(
     modes: Column = None,
     average: bool = True,
     forecast: Column = None,
+    renew: bool = False,
     costs: Sequence[float] | None = None,
     rounding: str | None = None,
     step: float | None = None,
@@ -91,6 +92,8 @@ def compare(
         False takes the answer from the recommended method alone, as if its family were known to be right.
     forecast : float or array-like, optional
         Horizons for which to add the answer's `forecast` of the failures among the survivors.
+    renew : bool, default False
+        In the forecast, each failed part is replaced by a new one, which can fail too.
     costs : two floats, optional
         Of a planned replacement and of a failure. Adds the answer's `replacement_age`.
     rounding : {None, "up", "nearest", "down"}
@@ -166,7 +169,7 @@ def compare(
         comparison.description = describe_rounded(data, rounding, step, request.time_unit)
     if zeros_step:
         comparison.cautions.append(first_step_words(zeros_step, request.time_unit, modes is not None))
-    add_plans(comparison, data, horizons, prices)
+    add_plans(comparison, data, horizons, prices, settings.flag("renew", renew))
     if modes is not None:
         add_causes(comparison, durations, event_observed, entry=entry, weights=weights, modes=modes)
     return comparison

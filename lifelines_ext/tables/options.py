@@ -51,11 +51,13 @@ class Options:
     reading: Hashable = None
     threshold: float | None = None
     path: str | None = None
+    from_first: bool | None = None
     exposure: Hashable = None
     by: Hashable = None
     reference: Hashable = None
     at: tuple[float, ...] | None = None
     forecast: tuple[float, ...] | None = None
+    renew: bool = False
     costs: tuple[float, ...] | None = None
     shape: float | tuple[float, float] | None = None
     rounding: str | None = None
@@ -72,6 +74,7 @@ class Options:
     law: tuple[str | None, ...] | None = None
     warranty: float | None = None
     own_period: bool | None = None
+    cumulative: bool | None = None
     counts: bool = False
     mission: float | None = None
     prior_rate: float | None = None
@@ -236,6 +239,9 @@ _CHECKS: dict[str, Any] = {
     "warranty": settings.periods_of_cover,
     "own_period": _yes_or_no,
     "counts": settings.flag,
+    "renew": settings.flag,
+    "cumulative": settings.flag,
+    "from_first": settings.flag,
     "gaps": settings.flag,
     "grouped": settings.flag,
     "threshold": settings.finite,

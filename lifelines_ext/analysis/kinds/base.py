@@ -12,7 +12,17 @@ from lifelines_ext.tables.load.samples import Group
 from lifelines_ext.tables.options import Options
 
 # The options of an analysis that only some kinds take.
-_SETTINGS = ("forecast", "costs", "shape", "rounding", "stop_at_failure", "mission", "prior_rate", "terms")
+_SETTINGS = (
+    "forecast",
+    "renew",
+    "costs",
+    "shape",
+    "rounding",
+    "stop_at_failure",
+    "mission",
+    "prior_rate",
+    "terms",
+)
 
 
 class Kind:

@@ -14,11 +14,9 @@ from lifelines_ext.comparison.entries import Request, fit_entries
 from lifelines_ext.comparison.lifetimes.brief import brief_comparisons
 from lifelines_ext.comparison.lifetimes.data import LifetimeData
 from lifelines_ext.comparison.result import Comparison
-from lifelines_ext.core.samples.data import Data
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.core.samples.rounding import first_step, step_of
 from lifelines_ext.report.lifetimes.first_step import first_step_words
-from lifelines_ext.report.lifetimes.wording import describe_returns
 from lifelines_ext.report.overview import glance
 from lifelines_ext.report.views import view_for
 from lifelines_ext.tables.load.samples import Group
@@ -51,6 +49,7 @@ def compare_group(group: Group, options: Options) -> Comparison:
         modes=group.modes,
         average=not options.no_average,
         forecast=options.forecast,
+        renew=options.renew,
         costs=options.costs,
         rounding=options.rounding,
         step=options.step,
@@ -76,7 +75,15 @@ def _compared_data(group: Group, options: Options) -> LifetimeData:
 
 
 class Lives(Kind):
-    settings: tuple[str, ...] = ("forecast", "costs", "shape", "rounding", "stop_at_failure", "terms")
+    settings: tuple[str, ...] = (
+        "forecast",
+        "renew",
+        "costs",
+        "shape",
+        "rounding",
+        "stop_at_failure",
+        "terms",
+    )
     stopped_subject = "Analysed"
 
     def shared_options(self, groups: Sequence[Group], options: Options) -> tuple[Options, list[str]]:
@@ -142,10 +149,3 @@ class Lives(Kind):
 
     def lives(self, group: Group, options: Options) -> Lifetimes:
         return lives_of(group, options)
-
-
-class Shipments(Lives):
-    def analyse(self, group: Group, options: Options, doubt: str) -> Any:
-        return replace(
-            super().analyse(group, options, doubt), description=describe_returns(Data(group.sample))
-        )

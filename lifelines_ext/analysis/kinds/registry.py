@@ -5,8 +5,9 @@ from __future__ import annotations
 from lifelines_ext.analysis.kinds.base import Kind
 from lifelines_ext.analysis.kinds.counts import Counts
 from lifelines_ext.analysis.kinds.covariates import LivesWithCovariates
-from lifelines_ext.analysis.kinds.lives import Lives, Shipments
+from lifelines_ext.analysis.kinds.lives import Lives
 from lifelines_ext.analysis.kinds.repairs import Repairs
+from lifelines_ext.analysis.kinds.shipments import Shipments
 from lifelines_ext.analysis.kinds.stress import StressTest
 from lifelines_ext.analysis.kinds.wear import WearTest
 from lifelines_ext.tables import schema as schemas

@@ -23,7 +23,7 @@ def check_costs(costs: Sequence[float]) -> tuple[float, float]:
 
 
 def add_plans(
-    comparison: Findings, data: Data, horizons: Array | None, costs: tuple[float, float] | None
+    comparison: Findings, data: Data, horizons: Array | None, costs: tuple[float, float] | None, renew: bool
 ) -> None:
     answer, cautions = comparison.answer, comparison.cautions
     if horizons is None and costs is None:
