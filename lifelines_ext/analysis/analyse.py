@@ -41,6 +41,9 @@ def analyse(
     reference: Hashable = None,
     covariates: str | Sequence[Hashable] | None = None,
     at: float | Sequence[float] | None = None,
+    require: float | None = None,
+    percent: float | Sequence[float] | None = None,
+    bound: str | None = None,
     forecast: float | Sequence[float] | None = None,
     renew: bool = False,
     costs: Sequence[float] | None = None,
@@ -124,6 +127,13 @@ def analyse(
         Fit a life regression, and give each term's factor on life. Text columns are categories.
     at : float or list, optional
         The ages at which reliability matters.
+    require : float, optional
+        The reliability that is required at the one age `at`. The answer says whether the data show it, with
+        the one-sided `confidence`.
+    percent : float or list, optional
+        The B-lives to give, such as ``[1, 10]``.
+    bound : {"lower"}, optional
+        Makes the limits of the reliability, the B-lives and the mean life one-sided.
     forecast : float or list, optional
         The failures to come in this much more time.
     renew : bool, default False

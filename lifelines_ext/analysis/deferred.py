@@ -17,7 +17,7 @@ from lifelines_ext.tables.options import Options
 
 def _result(kind: Kind, options: Options, doubt: str, labelled: tuple[Any, Group]) -> Any:
     with naming_group(labelled[0]):
-        return kind.analyse(labelled[1], options, doubt)
+        return kind.answer(labelled[1], options, doubt)
 
 
 def _fields(kind: Kind, options: Options, doubt: str, labelled: tuple[Any, Group]) -> Fields:

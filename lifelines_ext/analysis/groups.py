@@ -16,6 +16,7 @@ from lifelines_ext.comparison.differences import group_differences
 from lifelines_ext.core.fitters.access import fit_of
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.lifetimes.kaplan_meier.sampling import has_sampling_weights
+from lifelines_ext.report.demands import requirement_cell
 from lifelines_ext.report.description import Overview
 from lifelines_ext.report.differences import Differences
 from lifelines_ext.report.overview import MOST_LINES, common_time
@@ -33,8 +34,9 @@ def _one_group(
 ) -> tuple[Any, dict[str, str]]:
     """Its result and, beside others, its row of the overview."""
     with naming_group(labelled[0]):
-        result = kind.analyse(labelled[1], options, doubt)
-    return result, {} if time is None else kind.glance(result, time)
+        result = kind.answer(labelled[1], options, doubt)
+    cells = {} if time is None else kind.glance(result, time)
+    return result, cells | ({"Requirement": requirement_cell(result.requirement)} if options.require else {})
 
 
 def _deferred(

@@ -69,6 +69,9 @@ def add_command(commands: Any) -> None:
     add("--schema", metavar="FILE", help="read the table just as the earlier one whose JSON this is")
     add = parser.add_argument_group("analysis").add_argument
     add("--at", type=float, nargs="+", action="extend", metavar="TIME", help="where reliability matters")
+    add("--require", type=float, metavar="R", help="say whether the data show this reliability at --at")
+    add("--percent", type=float, nargs="+", action="extend", metavar="P", help="the B-lives to give: 1 10")
+    add("--bound", choices=("lower",), help="make the limits of life and reliability one-sided")
     add(
         "--forecast",
         type=float,

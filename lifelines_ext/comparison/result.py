@@ -44,6 +44,13 @@ class Comparison(Shown, Findings):
     mean_life : pandas.DataFrame or None
         The answer's mean life, with limits; None for counts. A step curve's counts only the time up to the
         age in ``attrs["restricted_to"]``.
+    weibull_shape : three floats or None
+        The shape of the Weibull MLE, and its limits.
+    requirement : pandas.Series or None
+        The verdict on `require` in `analyse`. It is ``shown`` if ``lower``, a one-sided limit at
+        ``confidence``, reaches what is ``required`` at ``time``; and ``contradicted`` if ``upper``, which is
+        one-sided too, does not. ``confidence_reached`` may be NaN if it is under 0.5. ``by_count`` says that
+        the limit is that of a demonstration plan, and ``beyond_data`` that no unit ran so long.
     time_unit : str or None
         That of the ages or exposures, if it is known.
     spares : pandas.Series or None

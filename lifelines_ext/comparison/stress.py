@@ -17,6 +17,7 @@ from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.core.samples.words import key
 from lifelines_ext.exceptions import collected_notes
 from lifelines_ext.regression.life.fitters import LifeRegressionFitter, level_checks, terms_at
+from lifelines_ext.regression.life.plots import describe_conditions
 from lifelines_ext.regression.stress import Stress, kelvin_notes, named_for_formulas
 from lifelines_ext.report.description import Report
 from lifelines_ext.report.digits import amount
@@ -35,6 +36,8 @@ from lifelines_ext.report.tables import p_value_words
 _CLOSE_FIT = 2.0
 # Its B10 is clearly different if it lies outside the answer's limits, or differs by this factor.
 _CLEAR_FACTOR = 2.0
+# More combinations than this are not the levels of a test.
+_MOST_LEVELS = 24
 
 
 class StressComparison(Shown, StressFindings):
@@ -52,6 +55,10 @@ class StressComparison(Shown, StressFindings):
         The life in use, with `reliability`, `b_life`, `forecast` and the plots.
     effects : pandas.DataFrame
         For a ``change`` of each stress, the ``factor`` on life, and the law's ``coefficient``, with limits.
+    acceleration : pandas.DataFrame or None
+        By level, up to 24 of them: how many times longer a unit lasts in use, with limits.
+    requirement : pandas.Series or None
+        As in `Comparison`, at the conditions of use.
     families : pandas.DataFrame
         Each family's ``weight``, and its own fit.
     checks : pandas.DataFrame or None
@@ -117,6 +124,22 @@ def _effects(fitter: LifeRegressionFitter, stresses: Mapping[Stress, Array]) -> 
             rows.append([number, words, *factor, coefficient, *sorted(limits)])
     names = ["stress", "change", "factor", "factor_lower", "factor_upper", "coefficient", "lower", "upper"]
     return pd.DataFrame(rows, columns=names)
+
+
+def _acceleration(fitter: LifeRegressionFitter, stresses: Mapping[Stress, Array]) -> pd.DataFrame | None:
+    """From each level of the test to the conditions of use."""
+    use = conditions_in_use(list(stresses))
+    levels = (
+        pd.DataFrame(dict(zip(use, stresses.values(), strict=True))).drop_duplicates().sort_values(list(use))
+    )
+    if len(levels) > _MOST_LEVELS:
+        return None
+    factors = {
+        retitled(describe_conditions(level), list(stresses)): fitter.acceleration_factor(level, use).iloc[0]
+        for level in levels.to_dict("records")
+        if level != use
+    }
+    return pd.DataFrame(factors).T.rename_axis("level")
 
 
 def _check_cautions(checks: pd.DataFrame | None) -> list[str]:
@@ -231,4 +254,5 @@ def analyse_stress(
         found.checks,
         cautions + data.scarcity(found, "No level", found.life.lower_bound.max()),
         other_laws=other_laws if others else None,
+        acceleration=_acceleration(found.fitter, stresses),
     )

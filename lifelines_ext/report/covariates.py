@@ -12,10 +12,12 @@ import pandas as pd
 from lifelines_ext.core.plotting import axes_or_current
 from lifelines_ext.regression.life.diagnostics import rejected
 from lifelines_ext.regression.plots import plot_coefficients
+from lifelines_ext.report.demands import with_demands
 from lifelines_ext.report.description import Report
 from lifelines_ext.report.digits import amounts
 from lifelines_ext.report.fields import Fields, three_cells
 from lifelines_ext.report.figures import Picture, as_address
+from lifelines_ext.report.findings import Demands
 from lifelines_ext.report.lead import lead
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.regression import family_footnote, regression_fields, regression_tables
@@ -34,7 +36,7 @@ _DOUBTS = {
 
 
 @dataclass(repr=False, eq=False)
-class CovariateFindings:
+class CovariateFindings(Demands):
     """The fields of `CovariateComparison`, which describes them."""
 
     description: str
@@ -63,13 +65,8 @@ class CovariateFindings:
         """The effects, and then the life at the typical values."""
 
         life = lead(
-            self.b_lives,
-            mean_life_of(self),
-            self.reliability,
-            unit=self.time_unit,
-            alpha=self.fitter.alpha,
+            self,
             opening=f"At typical values ({', '.join(_typical_values(self.typical))}), ",
-            terms=self.terms,
         )
         return [_effect_words(self.effects, self.fitter.alpha), life]
 
@@ -194,6 +191,6 @@ def covariate_report(found: CovariateFindings) -> Report:
         fields=lambda: _fields(found),
         seed=0,
     )
-    return report.worded(
+    return with_demands(report, found, found.time_unit).worded(
         glossary(found.terms, [*found.effects["change"], *found.typical, *_typical_values(found.typical)])
     )

@@ -69,6 +69,9 @@ class Fields:
     cautions: Sequence[str]
     shortcuts: Sequence[str] = ()
     confidence: float
+    bound: str | None = None
+    requirement: Mapping[str, Any] | None = None
+    weibull_shape: Mapping[str, float] | None = None
     mission: float | None = None
     reliability: pd.DataFrame | None = None
     b_lives: pd.DataFrame | None = None

@@ -84,8 +84,16 @@ class Verdict:
     coarse_step: float | None = None
 
 
+@dataclass(repr=False, eq=False, kw_only=True)
+class Demands:
+    """Fields that the answers on lives, stresses, covariates and wear all have."""
+
+    bound: str | None = None
+    requirement: pd.Series | None = None
+
+
 @dataclass(repr=False, eq=False)
-class Findings:
+class Findings(Demands):
     """The fields of `Comparison`, which describes them."""
 
     summary: pd.DataFrame
@@ -111,6 +119,7 @@ class Findings:
     shape: tuple[float, float] | None = None
     data_alone: Any = None
     objection: str = ""
+    weibull_shape: tuple[float, float, float] | None = None
     terms: str = "reliability"
 
     @property

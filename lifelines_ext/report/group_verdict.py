@@ -142,14 +142,18 @@ def _with_test(pair: _Pair, finding: _Finding | None) -> str:
     )
 
 
-def _times(row: pd.Series) -> str | None:
+def _one_side(differences: Differences) -> str:
+    return f"with {100 * (1 + differences.confidence) / 2:g}% confidence"
+
+
+def _times(row: pd.Series, sure: str) -> str | None:
     """None if the data set no bound."""
     estimate, lower, upper = map(factor, row[LIMITS])
     if row["upper"] > _FAR:
-        return f"at least {lower} times" if row["lower"] > 1 / _FAR else None
+        return f"at least {lower} times ({sure})" if row["lower"] > 1 / _FAR else None
     if row["lower"] > 1 / _FAR:
         return f"{estimate} times (between {lower} and {upper})"
-    return f"at most {upper} times"
+    return f"at most {upper} times ({sure})"
 
 
 def _hazard_and_mean(pair: _Pair, differences: Differences, do_cross: bool) -> list[str]:
@@ -162,7 +166,8 @@ def _hazard_and_mean(pair: _Pair, differences: Differences, do_cross: bool) -> l
         elif ratio in (0, np.inf):
             bound, spared = (f"at least {lower}", -1) if ratio else (f"at most {upper}", 1)
             sentences.append(
-                f"{subject} is {bound}: {pair.better(spared)} had no failure while both were at risk."
+                f"{subject} is {bound} ({_one_side(differences)}): {pair.better(spared)} had no failure "
+                "while both were at risk."
             )
         else:
             average = ", which is only an average over the ages" if do_cross else ", on average over the ages"
@@ -176,10 +181,10 @@ def _hazard_and_mean(pair: _Pair, differences: Differences, do_cross: bool) -> l
     return sentences
 
 
-def _lives(pair: _Pair) -> str:
+def _lives(pair: _Pair, sure: str) -> str:
     if pair.ratios.loc[10, "lower"] == np.inf:
         return f"The B10 of {pair.reference} is 0, so the B10 lives have no ratio."
-    early, late = _times(pair.ratios.loc[10]), _times(pair.ratios.loc[50])
+    early, late = _times(pair.ratios.loc[10], sure), _times(pair.ratios.loc[50], sure)
     if early is None:
         return "The ratio of their B10 lives could be anything."
     median = f", and its median life {late}" if late else ""
@@ -189,7 +194,11 @@ def _lives(pair: _Pair) -> str:
 def _of_two(pair: _Pair, differences: Differences) -> list[str]:
     finding = _finding(pair)
     do_cross = finding is not None and not finding.favours
-    return [_with_test(pair, finding), *_hazard_and_mean(pair, differences, do_cross), _lives(pair)]
+    return [
+        _with_test(pair, finding),
+        *_hazard_and_mean(pair, differences, do_cross),
+        _lives(pair, _one_side(differences)),
+    ]
 
 
 def _of_several(pairs: list[_Pair], p_value: float) -> list[str]:

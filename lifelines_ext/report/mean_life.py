@@ -31,7 +31,7 @@ def mean_life_of(findings: Any) -> MeanLife:
     kept = vars(findings)
     if "_mean_life" not in kept:
         with collected_notes() as notes:
-            frame = findings.answer.mean_life()
+            frame = findings.answer.mean_life(bound=findings.bound)
         # A plain tuple, since a pickle may name no private class.
         kept["_mean_life"] = frame, [note.message for note in notes]
     return MeanLife(*kept["_mean_life"])

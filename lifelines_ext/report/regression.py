@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from lifelines_ext.report.demands import sided
 from lifelines_ext.report.digits import amount, amounts
-from lifelines_ext.report.fields import Fields, Method
+from lifelines_ext.report.fields import Fields, Method, life_name
+from lifelines_ext.report.lead import Level, glance_cell, quoted_percent
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.tables import Table, limit_titles, mean_life_row, probabilities_table
 from lifelines_ext.report.units import titled
@@ -36,7 +38,14 @@ def regression_tables(found: Any, where: str) -> list[Table]:
             for row in found.families.itertuples()
         ],
     )
-    return [curve, lives, families]
+    return [sided(curve, found.bound), sided(lives, found.bound), families]
+
+
+def life_glance(found: Any) -> dict[str, str]:
+    """The cell of its B-life, in a table of groups."""
+    percent = quoted_percent(found.b_lives, "reliability")
+    level = Level(found.answer.alpha, found.bound)
+    return {life_name(percent): glance_cell(amounts(found.b_lives.loc[percent]), level)}
 
 
 def family_footnote(found: Any) -> str:

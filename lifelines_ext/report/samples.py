@@ -6,10 +6,12 @@ import math
 from typing import Any
 
 from lifelines_ext.core.fitters.access import survival_at
+from lifelines_ext.report.demands import with_demands
 from lifelines_ext.report.description import Recommendation, Report
 from lifelines_ext.report.fields import Fields, Method, life_name, reliability_name
 from lifelines_ext.report.figures import curves_picture
 from lifelines_ext.report.findings import Findings
+from lifelines_ext.report.lifetimes.shape import weibull_shape_words
 from lifelines_ext.report.lifetimes.wording import advice
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.methods import method_table
@@ -67,6 +69,7 @@ def _replacement(comparison: Findings) -> dict[str, Any] | None:
 
 def sample_fields(comparison: Findings) -> Fields:
     weights = {} if comparison.average is None else comparison.average.model_weights_.to_dict()
+    shape = comparison.weibull_shape
     return Fields(
         description=comparison.description,
         recommended=comparison.recommended_name,
@@ -85,6 +88,7 @@ def sample_fields(comparison: Findings) -> Fields:
         replacement=_replacement(comparison),
         methods=_methods(comparison, weights),
         mean_life=mean_life_of(comparison).fields() if comparison.mission is None else None,
+        weibull_shape=dict(zip(["estimate", "lower", "upper"], shape, strict=True)) if shape else None,
         time_unit=comparison.time_unit,
         shape=comparison.shape and {"range": comparison.shape, "b_lives_without": comparison.data_alone},
     )
@@ -96,7 +100,14 @@ def sample_report(comparison: Findings) -> Report:
     report = Report(
         description=comparison.description,
         headlines=[
-            words for words in (comparison.objection, view.lead(comparison), comparison.failure_rate) if words
+            words
+            for words in (
+                comparison.objection,
+                view.lead(comparison),
+                comparison.failure_rate,
+                weibull_shape_words(comparison),
+            )
+            if words
         ],
         recommendation=Recommendation(str(comparison.recommended_name), comparison.grounds),
         cautions=[caution for caution in comparison.cautions if caution != comparison.objection],
@@ -112,4 +123,4 @@ def sample_report(comparison: Findings) -> Report:
         seed=comparison.random_state,
     )
     causes = () if comparison.modes is None else comparison.modes.modes_
-    return report.worded(glossary(comparison.terms, causes))
+    return with_demands(report, comparison, comparison.time_unit).worded(glossary(comparison.terms, causes))

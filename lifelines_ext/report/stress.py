@@ -13,22 +13,25 @@ import pandas as pd
 from lifelines_ext.core.plotting import literal
 from lifelines_ext.regression.life.plots import TooManyLevels, describe_conditions
 from lifelines_ext.regression.stress import Stress
+from lifelines_ext.report.demands import with_demands
 from lifelines_ext.report.description import Report
 from lifelines_ext.report.digits import amounts
 from lifelines_ext.report.fields import Fields
 from lifelines_ext.report.figures import Picture, as_address
+from lifelines_ext.report.findings import Demands
 from lifelines_ext.report.lead import lead
 from lifelines_ext.report.mean_life import mean_life_of
-from lifelines_ext.report.regression import family_footnote, regression_fields, regression_tables
+from lifelines_ext.report.regression import family_footnote, life_glance, regression_fields, regression_tables
 from lifelines_ext.report.tables import (
+    Table,
+    limit_titles,
     p_value_words,
-    with_limits,
 )
 from lifelines_ext.report.units import titled, with_unit_on_x
 
 
 @dataclass(repr=False, eq=False)
-class StressFindings:
+class StressFindings(Demands):
     """The fields of `StressComparison`, which describes them."""
 
     description: str
@@ -42,6 +45,7 @@ class StressFindings:
     cautions: list[str]
     time_unit: str | None = None
     other_laws: pd.DataFrame | None = None
+    acceleration: pd.DataFrame | None = None
 
     @property
     def use(self) -> dict[str, Any]:
@@ -60,11 +64,7 @@ class StressFindings:
     def answers(self) -> list[str]:
         """The life in use, and then the effect of each stress."""
         life = lead(
-            self.b_lives,
-            mean_life_of(self),
-            self.reliability,
-            unit=self.time_unit,
-            alpha=self.fitter.alpha,
+            self,
             opening=stress_opening(self),
         )
         return [life, *(_effect_words(self.stresses[row.stress], row) for row in self.effects.itertuples())]
@@ -88,13 +88,17 @@ def _effect_words(stress: Stress, effect: Any) -> str:
     factor = "{} (between {} and {})".format(
         *amounts([effect.factor, effect.factor_lower, effect.factor_upper])
     )
-    coefficient = amounts([effect.coefficient, effect.lower, effect.upper])[0]
+    coefficient, *limits = amounts([effect.coefficient, effect.lower, effect.upper])
+    between = "(between {} and {})".format(*limits)
     words = f"{effect.change} multiplies life by {factor}."
     if stress.law == "arrhenius":
         law = f"the Arrhenius law, read as degrees {stress.degrees}".replace("degrees kelvin", "kelvin")
-        words = f"{stress.title} is taken to follow {law}, with {coefficient} eV. {words}"
+        energy = f"an activation energy of {coefficient} eV {between}"
+        words = f"{stress.title} is taken to follow {law}, with {energy}. {words}"
     elif stress.law == "power":
-        words = f"{stress.title} is taken to follow a power law, with exponent {coefficient}. {words}"
+        words = (
+            f"{stress.title} is taken to follow a power law, with exponent {coefficient} {between}. {words}"
+        )
     elif stress.law == "exponential":
         words = f"{stress.title} is taken to follow an exponential law. {words}"
     else:
@@ -142,13 +146,22 @@ def _fields(found: StressFindings) -> Fields:
         "conditions": [{"column": each.title, "law": each.law, "use": each.use} for each in found.stresses],
         "effects": found.effects.assign(stress=titles).set_index("stress"),
         "checks": [] if found.checks is None else found.checks,
+        "acceleration": [] if found.acceleration is None else found.acceleration,
         "other_laws": [] if found.other_laws is None else found.other_laws,
     }
     return regression_fields(found, {"stress": section}, {})
 
 
 def stress_glance(found: StressFindings) -> dict[str, str]:
-    return {"B10": with_limits(amounts(found.b_lives.loc[10]))}
+    return life_glance(found)
+
+
+def _acceleration_tables(found: StressFindings) -> list[Table]:
+    if found.acceleration is None:
+        return []
+    rows = [[level, *amounts(row)] for level, *row in found.acceleration.itertuples()]
+    title = "Acceleration: how many times longer a unit lasts in use than at each level"
+    return [Table(title, ["Level", "Factor", *limit_titles(found.fitter.alpha)], rows)]
 
 
 def stress_report(found: StressFindings) -> Report:
@@ -158,13 +171,14 @@ def stress_report(found: StressFindings) -> Report:
         footnotes.append(
             f"Tests of the assumptions, against a separate fit at each level: {'; '.join(tests)}."
         )
-    return Report(
+    report = Report(
         description=found.description,
         headlines=found.answers,
         cautions=found.cautions,
-        tables=regression_tables(found, "in use"),
+        tables=[*regression_tables(found, "in use"), *_acceleration_tables(found)],
         pictures=lambda: _pictures(found),
         footnotes=footnotes,
         fields=lambda: _fields(found),
         seed=0,
     )
+    return with_demands(report, found, found.time_unit)

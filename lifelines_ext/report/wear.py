@@ -14,14 +14,17 @@ from lifelines_ext.core.plotting import axes_or_current, legend_for, literal
 from lifelines_ext.degradation.limits import LifeFromWear
 from lifelines_ext.degradation.lives import Wear
 from lifelines_ext.degradation.readings import Readings
+from lifelines_ext.report.demands import sided, with_demands
 from lifelines_ext.report.description import Report
 from lifelines_ext.report.digits import amount, amounts
 from lifelines_ext.report.fields import Fields, Method
 from lifelines_ext.report.figures import Picture, as_address
+from lifelines_ext.report.findings import Demands
 from lifelines_ext.report.lead import lead
 from lifelines_ext.report.mean_life import mean_life_of
+from lifelines_ext.report.regression import life_glance
 from lifelines_ext.report.stress import stress_opening, stress_report
-from lifelines_ext.report.tables import Table, limit_titles, mean_life_row, probabilities_table, with_limits
+from lifelines_ext.report.tables import Table, limit_titles, mean_life_row, probabilities_table
 from lifelines_ext.report.units import titled, with_unit, with_unit_on_x
 from lifelines_ext.report.wording import counted
 
@@ -35,7 +38,7 @@ _FORM_WORDS = {
 
 
 @dataclass(repr=False, eq=False)
-class WearFindings:
+class WearFindings(Demands):
     """The fields of `WearComparison`, which describes them."""
 
     readings: pd.DataFrame
@@ -79,11 +82,7 @@ class WearFindings:
     def answers(self) -> list[str]:
         """The life, what it rests on, the units that are next, and the effect of each stress."""
         life = lead(
-            self.b_lives,
-            mean_life_of(self),
-            self.reliability,
-            unit=self.time_unit,
-            alpha=self.answer.alpha,
+            self,
             has_failures=bool(self.lives["failed"].any()),
             opening="" if self.stress is None else stress_opening(self.stress),
         )
@@ -194,7 +193,7 @@ def wear_glance(found: WearFindings) -> dict[str, str]:
     return {
         "Path": found.lives.attrs["path"],
         "Units": f"{len(found.lives):,}",
-        "B10": with_limits(amounts(found.b_lives.loc[10])),
+        **life_glance(found),
     }
 
 
@@ -209,7 +208,7 @@ def _lives_table(found: WearFindings) -> Table:
 def wear_report(found: WearFindings) -> Report:
     alpha, unit = found.answer.alpha, found.time_unit
     lives = [[f"{percent:g}% (B{percent:g})", *amounts(row)] for percent, *row in found.b_lives.itertuples()]
-    return Report(
+    report = Report(
         description=found.description,
         headlines=found.answers,
         cautions=found.cautions,
@@ -231,4 +230,7 @@ def wear_report(found: WearFindings) -> Report:
         data=lambda: _lives_table(found),
         fields=lambda: _fields(found),
         seed=0,
+    )
+    return with_demands(
+        replace(report, tables=[sided(each, found.bound) for each in report.tables]), found, unit
     )

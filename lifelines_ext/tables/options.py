@@ -14,6 +14,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from lifelines_ext.core.fitters.answers import checked_percents
 from lifelines_ext.core.samples import settings
 from lifelines_ext.degradation.paths import PATHS
 from lifelines_ext.report.units import check_time_unit
@@ -56,6 +57,9 @@ class Options:
     by: Hashable = None
     reference: Hashable = None
     at: tuple[float, ...] | None = None
+    require: float | None = None
+    percent: tuple[float, ...] | None = None
+    bound: str | None = None
     forecast: tuple[float, ...] | None = None
     renew: bool = False
     costs: tuple[float, ...] | None = None
@@ -98,6 +102,10 @@ class Options:
             values[name] = _column(name, values[name])
         if "law" in values:
             values["law"] = _laws(values["law"], values.get("stress"))
+        if "require" in values and [age > 0 for age in values.get("at") or ()] != [True]:
+            raise ValueError(
+                "`require` needs one age above 0 in `at`, at which that reliability is required."
+            )
         if "step" in values and "rounding" not in values:
             raise ValueError("`step` needs `rounding`.")
         if values.get("covariates") and values.get("by") not in (None, "none"):
@@ -161,6 +169,12 @@ def _times(name: str, value: Any) -> tuple[float, ...] | None:
     return tuple(dict.fromkeys(_time(name, each, allow_zero=True) for each in _listed(value))) or None
 
 
+def _required(name: str, value: Any) -> float:
+    if not (reliability := settings.positive(name, value)) < 1:
+        raise ValueError(f"`{name}` is a reliability below 1, such as 0.9 for 90%; got {reliability:g}.")
+    return reliability
+
+
 def _costs(name: str, value: Any) -> tuple[float, ...]:
     if len(costs := _listed(value)) != 2:
         raise ValueError(f"`{name}` must be two numbers: a planned replacement's and a failure's.")
@@ -221,6 +235,9 @@ def _schema(name: str, value: Any) -> Schema:
 
 _CHECKS: dict[str, Any] = {
     "at": _times,
+    "require": _required,
+    "percent": lambda name, value: tuple(dict.fromkeys(checked_percents(_listed(value)).tolist())) or None,
+    "bound": lambda name, value: settings.choice(name, value, ("lower",)),
     "forecast": _times,
     "costs": _costs,
     "shape": settings.shape_or_range,

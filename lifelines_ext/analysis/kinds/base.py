@@ -7,10 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from lifelines_ext.analysis.demands import as_demanded
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.tables.load.samples import Group
 from lifelines_ext.tables.options import Options
 
+# Every kind whose answer is a life takes these.
+DEMANDS = ("require", "percent", "bound")
 # The options of an analysis that only some kinds take.
 _SETTINGS = (
     "forecast",
@@ -22,6 +25,7 @@ _SETTINGS = (
     "mission",
     "prior_rate",
     "terms",
+    *DEMANDS,
 )
 
 
@@ -55,6 +59,10 @@ class Kind:
         """One group's result. `doubt` says why its rows may not be one sample."""
         raise NotImplementedError
 
+    def answer(self, group: Group, options: Options, doubt: str) -> Any:
+        """`analyse`, with what the options demand of its result."""
+        return as_demanded(self.analyse(group, options, doubt), options)
+
     def glance(self, result: Any, time: float) -> dict[str, str]:
         """A group's cells in the table of all the groups, which shows R at `time` if at all."""
         raise NotImplementedError
@@ -73,7 +81,8 @@ class Kind:
 
     def glance_title(self, options: Options) -> str:
         unit = f"; times in {options.time_unit}" if options.time_unit else ""
-        return f"The groups at a glance, with {options.confidence:g}% limits{unit}"
+        level = f"{options.confidence:g}%" + " one-sided" * bool(options.bound)
+        return f"The groups at a glance, with {level} limits{unit}"
 
     def test_groups(self, groups: Sequence[Group], options: Options) -> tuple[float, str]:
         """The p-value of a test that the groups are alike, or NaN; and what that means."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from lifelines_ext.analysis.kinds.base import DEMANDS
 from lifelines_ext.analysis.kinds.lives import Lives
 from lifelines_ext.comparison.covariates import analyse_covariates
 from lifelines_ext.core.samples.rounding import check_rounding
@@ -17,7 +18,7 @@ from lifelines_ext.tables.options import Options
 class LivesWithCovariates(Lives):
     """There is one group only, since a column of groups is one more covariate."""
 
-    settings = ("rounding", "terms")
+    settings = ("rounding", "terms", *DEMANDS)
     has_lives = False
 
     def analyse(self, group: Group, options: Options, doubt: str) -> Any:

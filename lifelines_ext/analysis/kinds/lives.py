@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lifelines_ext.analysis.kinds.base import Kind
+from lifelines_ext.analysis.kinds.base import DEMANDS, Kind
 from lifelines_ext.comparison.compare import checked_lives, compare, refuse_count_settings
 from lifelines_ext.comparison.entries import Request, fit_entries
 from lifelines_ext.comparison.lifetimes.brief import brief_comparisons
@@ -83,6 +83,7 @@ class Lives(Kind):
         "rounding",
         "stop_at_failure",
         "terms",
+        *DEMANDS,
     )
     stopped_subject = "Analysed"
 
@@ -124,7 +125,8 @@ class Lives(Kind):
     def can_defer(self, groups: Sequence[Group], options: Options) -> bool:
         """Plans and causes can fail in ways that only the whole comparison shows."""
         wants_more = options.forecast or options.costs or any(group.modes is not None for group in groups)
-        return not (wants_more or options.counts or options.no_average or options.shape)
+        has_demands = options.require or options.percent or options.bound
+        return not (wants_more or has_demands or options.counts or options.no_average or options.shape)
 
     def check(self, group: Group, options: Options) -> None:
         refuse_count_settings(getattr(group.sample, "exposure", None), options.mission, options.prior_rate)

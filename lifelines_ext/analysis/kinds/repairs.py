@@ -19,6 +19,7 @@ class Repairs(Lives):
     """The options of lives apply to the gaps between failures."""
 
     has_lives = False
+    settings = ("forecast", "renew", "costs", "shape", "rounding", "stop_at_failure")
     stopped_subject = "The gaps between failures, but not the log, are analysed"
 
     def analyse(self, group: Group, options: Options, doubt: str) -> Any:

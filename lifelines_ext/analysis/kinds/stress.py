@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lifelines_ext.analysis.kinds.base import Kind
+from lifelines_ext.analysis.kinds.base import DEMANDS, Kind
 from lifelines_ext.comparison.stress import analyse_stress
 from lifelines_ext.report.overview import plot_answers
 from lifelines_ext.report.stress import stress_glance
@@ -19,6 +19,8 @@ from lifelines_ext.tables.options import Options
 
 class StressTest(Kind):
     """Its rows are lives, inspections or totals."""
+
+    settings: tuple[str, ...] = DEMANDS
 
     def analyse(self, group: Group, options: Options, doubt: str) -> Any:
         times = None if options.at is None else np.array(options.at)

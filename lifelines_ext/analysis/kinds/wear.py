@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from lifelines_ext.analysis.kinds.base import DEMANDS
 from lifelines_ext.analysis.kinds.stress import StressTest
 from lifelines_ext.comparison.wear import analyse_wear
 from lifelines_ext.report.wear import wear_glance
@@ -17,7 +18,7 @@ from lifelines_ext.tables.options import Options
 class WearTest(StressTest):
     """With or without stresses."""
 
-    settings = ("shape",)
+    settings = ("shape", *DEMANDS)
 
     def analyse(self, group: Group, options: Options, doubt: str) -> Any:
         assert group.wear is not None

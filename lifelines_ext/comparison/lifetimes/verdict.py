@@ -23,6 +23,7 @@ from lifelines_ext.comparison.lifetimes.families import (
     averaged,
     choose_family,
     choose_flexible,
+    shape_limits,
     weibull_fit,
 )
 from lifelines_ext.comparison.lifetimes.methods import flexible_methods, lifetime_methods
@@ -93,6 +94,20 @@ def _full_verdict(
     return verdict
 
 
+def _weibull_shape(
+    mles: dict[Family, Entry], verdict: Verdict, alpha: float
+) -> tuple[float, float, float] | None:
+    """The MLE with its limits, where the data can show it."""
+    if (
+        (weibull := weibull_fit(mles)) is None
+        or weibull.batch.n_failures[0] < 2
+        or verdict.trend == "weighted"
+    ):
+        return None
+    lower, upper = shape_limits(weibull, alpha / 2)
+    return float(weibull.curves.shape[0]), float(lower), float(upper)
+
+
 def compare_lifetimes(data: LifetimeData, request: Request, use_average: bool) -> Comparison:
     """Fit every method, weigh the families, choose one to quote, and then its best estimator."""
     by_default = request.fitters is None
@@ -151,6 +166,7 @@ def compare_lifetimes(data: LifetimeData, request: Request, use_average: bool) -
         shape=request.shape,
         data_alone=alone,
         objection=objection,
+        weibull_shape=_weibull_shape(mles, verdict, answer.alpha),
     )
 
 

@@ -21,14 +21,12 @@ def without_a_shape(exponential: Entry | None, unit: str | None) -> list[str]:
     if exponential is None:
         return [way_on]
     with collected_notes():
-        limit, one_sided = (
-            exponential.fitter.mean_life(bound=side)["lower"].item() for side in (None, "lower")
-        )
+        one_sided = exponential.fitter.mean_life(bound="lower")["lower"].item()
     level = f"{100 * (1 - exponential.fitter.alpha):g}%"
     return [
-        f"If the failure rate is constant, the mean life (MTBF) is at least {with_unit(amount(limit), unit)} "
-        f"({amount(one_sided)} as a one-sided {level} limit). These data cannot show that it is, and units "
-        "that wear can fall far short.",
+        "If the failure rate is constant, the mean life (MTBF) is at least "
+        f"{with_unit(amount(one_sided), unit)}, with {level} confidence. These data cannot show that it is, "
+        "and units that wear can fall far short.",
         way_on,
     ]
 
@@ -39,6 +37,18 @@ def misfit_words(weibull: Entry | None) -> str:
     return (
         f"The data contradict a Weibull of any shape (fit test, {p_value_words(weibull.p_value)}). "
         "Do not rely on figures that assume one."
+    )
+
+
+def weibull_shape_words(comparison: Findings) -> str:
+    if comparison.weibull_shape is None:
+        return ""
+    figure = "{} (between {} and {})".format(*amounts(comparison.weibull_shape))
+    family = comparison.summary.loc[comparison.recommended_name, "family"]
+    if comparison.shape is not None:
+        return f"By the data alone, the Weibull shape is {figure}."
+    return f"The Weibull shape is {figure}" + (
+        "." if family == "Weibull" else ", but a Weibull is not the best fit."
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lifelines_ext.core.fitters.access import fit_of
+from lifelines_ext.report.demands import sided
 from lifelines_ext.report.digits import amount, amounts, chance, chances, failure_cells
 from lifelines_ext.report.findings import Findings
 from lifelines_ext.report.mean_life import mean_life_of
@@ -26,7 +27,7 @@ def answer_tables(comparison: Findings) -> list[Table]:
         ):
             if time > drops[-1] and estimate > 0 == lower:
                 cells[1:3] = "none", "0"
-    return [
+    tables = [
         curve,
         Table(
             f"{titled('Life', unit)}: the age by which a share has failed, and the mean",
@@ -34,6 +35,7 @@ def answer_tables(comparison: Findings) -> list[Table]:
             [*lives, mean_life_row(mean_life_of(comparison))],
         ),
     ]
+    return [sided(table, comparison.bound) for table in tables]
 
 
 def plan_tables(comparison: Findings) -> list[Table]:

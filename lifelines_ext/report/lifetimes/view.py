@@ -13,15 +13,15 @@ from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.lifetimes.kaplan_meier.log_rank import log_rank_test, risk_sets
 from lifelines_ext.lifetimes.kaplan_meier.sampling import has_sampling_weights, right_censored
 from lifelines_ext.report.digits import chances
+from lifelines_ext.report.fields import life_name
 from lifelines_ext.report.figures import Picture
 from lifelines_ext.report.findings import LEVEL, Findings
-from lifelines_ext.report.lead import lead
+from lifelines_ext.report.lead import Level, glance_cell, lead, quoted_percent
 from lifelines_ext.report.lifetimes.figures import diagnostic_pictures, plan_pictures
 from lifelines_ext.report.lifetimes.shape import data_alone_tables, premise
 from lifelines_ext.report.lifetimes.tables import answer_tables, cause_tables, plan_tables
 from lifelines_ext.report.lifetimes.wording import source_of_answer, total
-from lifelines_ext.report.mean_life import mean_life_of
-from lifelines_ext.report.tables import Table, life_cells, p_value_words, with_limits
+from lifelines_ext.report.tables import Table, life_cells, p_value_words
 from lifelines_ext.report.terms import glossary
 from lifelines_ext.report.units import titled
 from lifelines_ext.report.view import View
@@ -52,11 +52,6 @@ def log_rank(samples: Sequence[Lifetimes]) -> tuple[float, str]:
     )
 
 
-def _at_least(cells: Sequence[str]) -> str:
-    lower = cells[1].removeprefix("over ")
-    return f"at least {lower}" if lower.strip("0.") else "not known"
-
-
 class LifetimeView(View):
     curve_title = "Reliability"
     data_words = "Time", "failed"
@@ -67,14 +62,9 @@ class LifetimeView(View):
 
     def lead(self, comparison: Findings) -> str:
         return lead(
-            comparison.b_lives,
-            mean_life_of(comparison),
-            comparison.reliability,
-            unit=self.time_unit,
-            alpha=comparison.recommended.alpha,
+            comparison,
             has_failures=bool(fit_of(comparison.recommended).batch.n_failures[0]),
             opening=premise(comparison),
-            terms=self.terms,
         )
 
     def plot_times(self, last: float, steps: Array | None) -> Array:
@@ -95,15 +85,22 @@ class LifetimeView(View):
 
     def glance(self, comparison: Findings, time: float) -> dict[str, str]:
         fit, known = fit_of(comparison.recommended), comparison.reliability
-        row = known.loc[time] if time in known.index else comparison.answer.reliability(time).iloc[0]
-        percent, name = (50, "Median") if self.terms == "survival" else (10, "B10")
-        chance, life = chances(row), life_cells(list(comparison.b_lives.loc[percent]), comparison)
-        show = with_limits if fit.has_failures else _at_least
+        row = (
+            known.loc[time]
+            if time in known.index
+            else comparison.answer.reliability(time, bound=comparison.bound).iloc[0]
+        )
+        percent, level = (
+            quoted_percent(comparison.b_lives, self.terms),
+            Level(comparison.answer.alpha, comparison.bound),
+        )
+        life = life_cells(list(comparison.b_lives.loc[percent]), comparison)
+        name = "Median" if self.terms == "survival" and percent == 50 else life_name(percent)
         return {
             "Units": total(fit.sample.case_weights.sum()),
             "Failures": total(fit.batch.n_failures[0]),
-            f"R({time:,.12g})": show(chance),
-            name: show(life),
+            f"R({time:,.12g})": glance_cell(chances(row), level, fit.has_failures),
+            name: glance_cell(life, level, fit.has_failures),
         }
 
     def test_groups(self, samples: Sequence[Lifetimes]) -> tuple[float, str]:
