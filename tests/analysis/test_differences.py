@@ -92,7 +92,9 @@ def test_no_mix_of_figures_cites_the_test_for_the_group_that_it_does_not_favour(
 def test_a_group_without_failures_has_a_bound_for_its_hazard_ratio():
     frame = pd.DataFrame({"hours": [*range(10, 90, 10), *[100] * 8], "failed": [1] * 8 + [0] * 8})
     analysis = lx.analyse(frame.assign(make=np.repeat(["old", "new"], 8)), by="make", reference="old")
-    assert re.search(r"is at most 0\.\d+: make = new had no failure", groups_verdict(analysis))
+    assert re.search(
+        r"is at most 0\.\d+ \(with 97.5% confidence\): make = new had no failure", groups_verdict(analysis)
+    )
 
 
 def test_the_scale_of_sampling_weights_changes_no_verdict():

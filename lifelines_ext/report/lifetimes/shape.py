@@ -6,6 +6,7 @@ from lifelines_ext.exceptions import collected_notes
 from lifelines_ext.lifetimes.bayesian.fitters import shape_words
 from lifelines_ext.report.digits import amount, amounts
 from lifelines_ext.report.findings import DECISIVE, Entry, Findings
+from lifelines_ext.report.lead import Level
 from lifelines_ext.report.tables import Table, limit_names, p_value_words
 from lifelines_ext.report.units import titled, with_unit
 
@@ -21,12 +22,15 @@ def without_a_shape(exponential: Entry | None, unit: str | None) -> list[str]:
     if exponential is None:
         return [way_on]
     with collected_notes():
-        one_sided = exponential.fitter.mean_life(bound="lower")["lower"].item()
-    level = f"{100 * (1 - exponential.fitter.alpha):g}%"
+        limit, one_sided = (
+            exponential.fitter.mean_life(bound=side)["lower"].item() for side in (None, "lower")
+        )
+    alpha = exponential.fitter.alpha
+    life = Level(alpha, None).at_least(with_unit(amount(limit), unit))
     return [
-        "If the failure rate is constant, the mean life (MTBF) is at least "
-        f"{with_unit(amount(one_sided), unit)}, with {level} confidence. These data cannot show that it is, "
-        "and units that wear can fall far short.",
+        f"If the failure rate is constant, the mean life (MTBF) is {life} ({amount(one_sided)} as a "
+        f"one-sided {100 * (1 - alpha):g}% limit). These data cannot show that it is, and units that wear "
+        "can fall far short.",
         way_on,
     ]
 
