@@ -93,8 +93,11 @@ def analyse(
         The age at failure or when last seen; with `counts`, the count. Timedeltas are taken in days.
     event : column, optional
         The status: 1 for a failure, or the opposite under a name such as "censored".
-    weights, entry : column, optional
-        How many units each row stands for; the age at which observation began.
+    weights : column, optional
+        How many units each row stands for.
+    entry : column, float or date, optional
+        When observation began: a column of ages or of dates, or one age or date for all. A unit that
+        started after that date is watched from its start. A whole number that is a column's names it.
     upper : column, optional
         For inspections: the age when found failed, missing for a survivor. `duration` is the lower bound.
     start, end : column, optional

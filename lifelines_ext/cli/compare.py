@@ -31,7 +31,7 @@ def add_command(commands: Any) -> None:
     add("--duration", metavar="COLUMN", help="age at failure or when last seen; with --counts, the count")
     add("--event", metavar="COLUMN", help='status, 1 for a failure; the opposite if named "censored"')
     add("--weights", metavar="COLUMN", help="how many units each row stands for")
-    add("--entry", metavar="COLUMN", help="age at which observation began")
+    add("--entry", metavar="WHEN", help="when observation began: a column, an age or a date")
     add(
         "--upper",
         metavar="COLUMN",

@@ -237,16 +237,18 @@ class PowerLawLimits:
         A machine that fails more than the rest raises both the future count and, through the fit, the
         forecast. So machines that differ add to the variance only as far as those two effects do not cancel.
         """
-        fit, now = self.fit, self.fit.log.last_ages
-        if not horizon:
+        fit, now = self.fit, self.fit.log.last_ages[self.fit.log.in_service]
+        if not horizon or not len(now):
             return 0.0, 0, 0
         limits = []
-        if self._own_rates is not None:
-            total, means, dispersion = self._by_machine(horizon)
+        running = fit.log.in_service
+        if self._own_rates is not None and running[self._own_rates.watched].any():
+            total, means, dispersion = self._by_machine(horizon, running)
             limits.append(_count_limits(self._weight_within[1], means, dispersion, tail))
             if fit.likelihood.is_conditional:
                 return total, limits[0][0], limits[0][1]
-        expected = fit.mean(now + horizon) - fit.mean(now)
+        expected = np.zeros(len(running))
+        expected[running] = fit.mean(now + horizon) - fit.mean(now)
         ahead = Exposure(now, now + horizon)
         log_ahead = np.log(ahead.sums(self.shapes)[0]) + self.shapes * np.log(ahead.unit / fit.exposure.unit)
         size = fit.n + self.extra_repair / 2
@@ -260,26 +262,24 @@ class PowerLawLimits:
         lower, upper = _spanning(*limits)
         return float(expected.sum()), lower, upper
 
-    def _by_machine(self, horizon: float) -> tuple[float, Array, float]:
+    def _by_machine(self, horizon: float, running: Array) -> tuple[float, Array, float]:
         """As `OwnRates.ahead`, with any machine that has not yet run taken as an average one."""
         assert self._own_rates is not None
-        total, means, dispersion = self._own_rates.ahead(horizon, np.exp(self._weight_within[0]))
-        new = (~self._own_rates.watched).sum() * self.fit.mean(np.array([horizon]))[0]
+        total, means, dispersion = self._own_rates.ahead(horizon, np.exp(self._weight_within[0]), running)
+        new = (running & ~self._own_rates.watched).sum() * self.fit.mean(np.array([horizon]))[0]
         return total + new, means + new, dispersion
 
     def fleet_mtbf(self, tail: float) -> Array:
         """The inverse of the machines' mean rate, each at its own and at its last age; and its limits."""
         instant = 1e-6 * self.fit.exposure.unit
-        expected, means, dispersion = self._by_machine(instant)
+        running = self.fit.log.in_service
+        running = running | (not self.fit.log.last_ages[running].any())  # with none left, as they last were
+        expected, means, dispersion = self._by_machine(instant, running)
         levels = (np.arange(200) + 0.5) / 200
         counts = np.outer(means, dispersion * special.gammaincinv(1 / dispersion, levels)).ravel()
         most, least = weighted_quantiles(counts, self.weight.repeat(len(levels)), np.array([1 - tail, tail]))
         with quiet():
-            return (
-                len(self.fit.log.names)
-                * instant
-                / np.array([expected, max(most, expected), min(least, expected)])
-            )
+            return running.sum() * instant / np.array([expected, max(most, expected), min(least, expected)])
 
 
 def crow_limits(n: float, tail: float) -> Array:

@@ -74,8 +74,8 @@ class OwnRates:
         return np.exp(np.minimum(log_ahead - log_seen, 100))[:, self.watched]
 
     @quiet()
-    def ahead(self, horizon: float, shapes: Array) -> tuple[float, Array, float]:
-        """The watched machines' expected count, its mean at each shape, and its dispersion.
+    def ahead(self, horizon: float, shapes: Array, running: Array) -> tuple[float, Array, float]:
+        """Of the watched machines still `running`: the count, its mean at each shape, and its dispersion.
 
         A machine that had n repairs has the mean m Gamma(n + 1/v) / (m + 1/v), times the growth of its
         exposure. Their sum is taken as one gamma variable, whose squared coefficient of variation is the
@@ -84,7 +84,8 @@ class OwnRates:
         usual, v = self.usual, self.variance
         sizes, leaning = self.counts + 1 / v, 1 / (1 + v * usual)
         own = usual * v * leaning * sizes
-        growth = self._growth(horizon, np.array([self.shape]))[0]
+        growth = self._growth(horizon, np.array([self.shape]))[0] * running[self.watched]
+        own = own * running[self.watched]
         total = growth @ own
         # Besides each machine's own doubt, there is that of the line that it leans on.
         by_count = self._through_the_line(growth * leaning / total)

@@ -56,12 +56,21 @@ class Gaps(NamedTuple):
 
 @dataclass
 class RepairLog:
-    """Machines go by their place in `names`. With `periods`, each repair stands at the end of its period."""
+    """Machines go by their place in `names`. With `periods`, each repair stands at the end of its period.
+
+    `retired` marks the machines that will not run again, if there are any.
+    """
 
     names: Array
     watches: Watches
     repairs: Repairs
     periods: Periods | None = None
+    retired: Array | None = None
+
+    @property
+    def in_service(self) -> Array:
+        """Which machines a forecast is for."""
+        return np.ones(len(self.names), dtype=bool) if self.retired is None else ~self.retired
 
     @property
     def n_repairs(self) -> float:
@@ -138,9 +147,18 @@ class RepairLog:
 
     def stored(self) -> dict[str, Any]:
         parts = {"watches": self.watches, "repairs": self.repairs, "periods": self.periods}
-        return {"names": self.names} | {name: part._asdict() for name, part in parts.items() if part}
+        retired = {} if self.retired is None else {"retired": self.retired}
+        return (
+            {"names": self.names} | retired | {name: part._asdict() for name, part in parts.items() if part}
+        )
 
     @classmethod
     def restored(cls, stored: dict[str, Any]) -> RepairLog:
         periods = Periods(**stored["periods"]) if "periods" in stored else None
-        return cls(stored["names"], Watches(**stored["watches"]), Repairs(**stored["repairs"]), periods)
+        return cls(
+            stored["names"],
+            Watches(**stored["watches"]),
+            Repairs(**stored["repairs"]),
+            periods,
+            stored.get("retired"),
+        )

@@ -11,14 +11,16 @@ from lifelines_ext.tables.columns.table import Table
 from lifelines_ext.tables.load.loaded import Loaded, data_rows, load, refuse_unsaved
 from lifelines_ext.tables.options import COLUMN_OPTIONS, Options
 from lifelines_ext.tables.questions import Unclear
-from lifelines_ext.tables.schema import Counts, Lives, LivesUnderStress, Schema, Shipments
+from lifelines_ext.tables.schema import Counts, Lives, LivesUnderStress, Schema, Shipments, Wear
 from lifelines_ext.tables.suggest.draft import Draft, refuse_other_options
+from lifelines_ext.tables.suggest.entries import ask_when_records_begin
 from lifelines_ext.tables.suggest.logs import finish_log
 from lifelines_ext.tables.suggest.order import suggest
 from lifelines_ext.tables.suggest.pooling import arm_notes, pooling_doubt
 from lifelines_ext.tables.suggest.review import proves_a_log, review_lives
 from lifelines_ext.tables.suggest.shipments import with_later_periods
 from lifelines_ext.tables.suggest.subjects import take_pieces
+from lifelines_ext.tables.suggest.wear_clocks import doubt_the_origin
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ def _amended(table: Table, schema: Schema, options: Options) -> Schema:
     }
     for role in changes.keys() & set(COLUMN_OPTIONS):
         changes[role] = (column := table.of_option(role, changes[role])) and column.key
+    if "entry" in changes:
+        changes["entry_at"] = table.entry_value(options.entry)
     schema = dataclasses.replace(schema, **changes)
     return with_later_periods(table, schema) if isinstance(schema, Shipments) else schema
 
@@ -91,6 +95,10 @@ def interpret(table: Table, options: Options) -> Interpretation:
             if are_pieces:
                 schema = dataclasses.replace(schema, subject=draft["subject"].key)
                 loaded = load(table, schema, options.as_of)
+    if loaded.samples.late_start and draft.is_open("entry"):
+        ask_when_records_begin(draft, loaded.samples.late_start)
+    if isinstance(schema, Wear) and schema.has_own_origin:
+        doubt_the_origin(draft, [each.wear.readings for each in loaded.samples.groups.values() if each.wear])
     unused = [column for column in draft.free() if column not in explained]
     if isinstance(schema, Shipments):  # totals of the returns explain nothing
         unused = [c for c in unused if c.number < draft["shipped"].number or not c.is_numeric]

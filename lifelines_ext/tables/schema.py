@@ -38,6 +38,7 @@ class Status(_Shown):
 
     `left` and `interval` are those of inspections. In a log, `censored` ends a machine's watch, `starts`
     begins it, `many_ends` ends that of several machines, and `planned` only shows that it went on.
+    `retired` ends it for good.
     """
 
     column: Name
@@ -48,6 +49,7 @@ class Status(_Shown):
     starts: tuple[str, ...] = ()
     many_ends: tuple[str, ...] = ()
     planned: tuple[str, ...] = ()
+    retired: tuple[str, ...] = ()
     if_filled: bool = False
 
     def __post_init__(self) -> None:
@@ -57,7 +59,7 @@ class Status(_Shown):
             object.__setattr__(self, meaning, tuple(map(str, listed)))
 
 
-MEANINGS = ("failed", "censored", "left", "interval", "starts", "many_ends", "planned")
+MEANINGS = ("failed", "censored", "left", "interval", "starts", "many_ends", "planned", "retired")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -137,7 +139,10 @@ class Schema(_Shown):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Rows(Schema):
-    """Rows with an age, or with the dates of a `start` and an `end`. With no `event`, all are failures."""
+    """Rows with an age, or with the dates of a `start` and an `end`. With no `event`, all are failures.
+
+    `entry_at` is an `entry` that was given as one age, or one date, for all the rows.
+    """
 
     duration: Name | None = None
     start: Name | None = None
@@ -146,8 +151,13 @@ class Rows(Schema):
     event: Status | None = None
     weights: Name | None = None
     entry: Name | None = None
+    entry_at: float | str | None = None
 
     def __post_init__(self) -> None:
+        if self.entry_at is not None and self.entry is not None:
+            raise ValueError("A schema takes either `entry` or `entry_at`.")
+        if self.entry_at is not None and not isinstance(self.entry_at, str):
+            settings.positive("entry", self.entry_at, allow_zero=True)
         if (self.duration is None) == (self.end is None):
             raise ValueError("Give either `start` and `end`, or `duration`.")
         if self.end is not None and getattr(self, "upper", None) is not None:
@@ -204,7 +214,7 @@ class Log(Rows):
 
     def __post_init__(self) -> None:
         for name in ("entry", "start", "end") if self.gaps else ():
-            if getattr(self, name) is not None:
+            if getattr(self, name) is not None or self.entry_at is not None:
                 raise ValueError(f"`{name}` does not go with `gaps`, which alone give the ages.")
         super().__post_init__()
 
@@ -265,7 +275,10 @@ class Tallies(Schema):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Wear(Schema):
-    """A row for each `reading`. With `calendar_years`, or dates and no `start`, ages count from the first."""
+    """A row for each `reading`.
+
+    With `from_first`, `calendar_years`, or dates and no `start`, ages count from each unit's first.
+    """
 
     kind = "readings of wear"
     reading: Name
@@ -277,11 +290,22 @@ class Wear(Schema):
     end: Name | None = None
     date_order: str | None = None
     calendar_years: bool = False
+    from_first: bool | None = None
     stress: tuple[StressColumn, ...] = ()
 
     def __post_init__(self) -> None:
         if self.duration is None and self.end is None:
             raise ValueError("Readings of wear need `duration` or `end`.")
+        if self.from_first is False and not self.has_own_origin:
+            raise ValueError(
+                "Dates and calendar years give no age but that since the first reading. Leave out "
+                "`from_first`, or name the dates when the units were new with `start`."
+            )
+
+    @property
+    def has_own_origin(self) -> bool:
+        """Whether the table says when each unit was new."""
+        return not self.calendar_years and (self.duration is not None or self.start is not None)
 
 
 _KINDS = {

@@ -97,18 +97,18 @@ def spelled(days: float) -> str:
     return f"{date.day} {date:%B %Y}"
 
 
-def as_of_day(given: Any, order: str | None, zone: Any = None) -> float:
+def as_of_day(given: Any, order: str | None, zone: Any = None, option: str = "as_of") -> float:
     """A date without a zone of its own is taken in `zone`."""
     text = str(given.end_time.date() if isinstance(given, pd.Period) else given)
     found = {day_number(text, each, bool(order)) for each in ([order] if order else ORDERS)}
     days = {day for day in found if not math.isnan(day)}
     if len(days) > 1:
         raise ValueError(
-            f"`as_of` {quoted(text)} can be read in more than one way. Write it like 2024-03-31, or give "
+            f"`{option}` {quoted(text)} can be read in more than one way. Write it like 2024-03-31, or give "
             "`date_order`."
         )
     if not days:
-        raise ValueError(f"`as_of` must be a date such as 2024-03-31; got {quoted(text)}.")
+        raise ValueError(f"`{option}` must be a date such as 2024-03-31; got {quoted(text)}.")
     day = days.pop()
     if zone is None or re.search(r":\d\d(\.\d+)? ?(Z|UTC|[+-]\d\d(:?\d\d)?)$", text):
         return day

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import datetime
+import numbers
 from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from lifelines_ext._types import Array
 from lifelines_ext.core.samples.words import key
 from lifelines_ext.tables.columns.cells import quoted
 from lifelines_ext.tables.columns.column import Column, Columns, listed
+from lifelines_ext.tables.columns.dates import is_whole_date
+from lifelines_ext.tables.columns.numerals import is_number, value_of
 from lifelines_ext.tables.questions import Unclear, offer
 
 # What a schema calls a frame's unnamed index.
@@ -67,12 +72,27 @@ class Table:
             )
         return found[0]
 
-    def of_option(self, option: str, name: Hashable) -> Column | None:
-        """By its exact name, by its name in any case and spacing, or by its number. None for "none"."""
+    def entry_value(self, given: Hashable) -> float | str | None:
+        """The age or the date that `entry` stands for, if it names no column."""
+        if isinstance(given, pd.Period):
+            given = given.start_time
+        if given is None or isinstance(given, bool) or self._named(given):
+            return None
+        if isinstance(given, datetime.timedelta | np.timedelta64):
+            raise ValueError("`entry` takes a plain number, in the unit of the ages, or a date.")
+        if isinstance(given, datetime.date | np.datetime64):
+            return str(pd.Timestamp(given)).removesuffix(" 00:00:00")
+        if isinstance(given, numbers.Real):
+            return float(given)
+        if isinstance(given, str) and is_number(given):
+            return value_of(given, ".")
+        return given if isinstance(given, str) and is_whole_date(given) else None
+
+    def _named(self, name: Hashable) -> list[Column]:
         columns, text = [*self.columns, *filter(None, [self.index])], str(name)
         # Where a frame's labels are numbers, no number stands for a place.
         has_places = not any(isinstance(column.option, int | np.integer) for column in columns)
-        found = (
+        return (
             [c for c in self.columns if c.name == text]
             or [c for c in columns if c.option == name]
             or [
@@ -82,6 +102,15 @@ class Table:
             ]
             or [c for c in self.columns if has_places and str(c.number) == text]
         )
+
+    def of_option(self, option: str, name: Hashable) -> Column | None:
+        """By its exact name, by its name in any case and spacing, or by its number.
+
+        None for "none", and for an `entry` that is a value.
+        """
+        if option == "entry" and self.entry_value(name) is not None:
+            return None
+        found, text = self._named(name), str(name)
         if len(found) > 1:
             raise Unclear(
                 f"`{option}` {quoted(text)} could be columns {' and '.join(str(c.number) for c in found)}. "

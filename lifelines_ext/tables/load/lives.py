@@ -9,6 +9,7 @@ import numpy as np
 from lifelines_ext._types import Array
 from lifelines_ext.core.samples.lifetimes import check_interval_rows, check_rows
 from lifelines_ext.tables.load.covariates import load_covariates
+from lifelines_ext.tables.load.entries import entries_of_lives, has_entry_ages
 from lifelines_ext.tables.load.groups import in_groups
 from lifelines_ext.tables.load.rows import checked, timed_rows
 from lifelines_ext.tables.load.samples import Samples, Source
@@ -39,8 +40,11 @@ def _bounds(source: Source, lower: Array, meanings: Array) -> tuple[Array, Array
 
 def load_lives(source: Source, schema: Lives | LivesUnderStress) -> Samples:
     start, end, meanings, status = timed_rows(source, schema)
-    entry = source.numbers(source["entry"]) if "entry" in source else None
+    entry = entries_of_lives(source, schema, start, end, meanings == FAILED)
     origin = first_start(source["subject"].codes, start) if "subject" in source else start
+    begins = start - origin + (0.0 if entry is None else entry)
+    if entry is not None and not has_entry_ages(source):
+        entry = np.where(entry > 0, begins, 0.0)
     if "upper" in source or np.isin(meanings, [LEFT, INTERVAL]).any():
         lower, upper = _bounds(source, end - origin, meanings)
         sample = checked(source, check_interval_rows, lower, upper_bound=upper, entry=entry)
@@ -56,7 +60,7 @@ def load_lives(source: Source, schema: Lives | LivesUnderStress) -> Samples:
         )
     rows, doubt, covariates = np.arange(len(end)), None, load_covariates(source)
     if "subject" in source:
-        sample, rows, doubt = tied(source, sample, start - origin + (0.0 if entry is None else entry))
+        sample, rows, doubt = tied(source, sample, begins)
     groups, pooled = in_groups(source, schema, sample, rows)
     if "subject" in source:
         pooled = replace(pooled, units=source["subject"].codes)

@@ -15,10 +15,11 @@ from lifelines_ext.repairs.rows import check_repairs
 from lifelines_ext.tables.columns.cells import Cell, as_text, quoted
 from lifelines_ext.tables.columns.column import Column
 from lifelines_ext.tables.columns.convert import as_periods, dates_in
+from lifelines_ext.tables.load.entries import first_watched, has_entry_ages, late_start, watched_since
 from lifelines_ext.tables.load.periods import ages_of_periods
 from lifelines_ext.tables.load.rows import Timed, checked, last_day, timed_rows
 from lifelines_ext.tables.load.samples import Group, Pooled, Samples, Source, naming_group
-from lifelines_ext.tables.load.statuses import FAILED, INTERVAL, LEFT, MANY_ENDS, PLANNED, STARTS
+from lifelines_ext.tables.load.statuses import FAILED, INTERVAL, LEFT, MANY_ENDS, PLANNED, RETIRED, STARTS
 from lifelines_ext.tables.schema import Log
 
 # The kinds of row, in the order that they take at one age.
@@ -73,7 +74,7 @@ def _ages_from_dates(rows: pd.DataFrame, as_of: float, notes: list[str]) -> pd.D
     is_at_start = (ages == 0) & (rows["kind"] == _FAILURE)
     if on_first_day := (is_at_start & ~starts_clock).sum():
         notes.append(f"Left out the repairs at age 0 ({on_first_day:,} of them).")
-    return rows.assign(age=ages, kind=rows["kind"].mask(is_at_start, _PASSED_OVER))
+    return rows.assign(age=ages, day=rows["age"], kind=rows["kind"].mask(is_at_start, _PASSED_OVER))
 
 
 def _with_many_ends(source: Source, rows: pd.DataFrame, stands_for_many: Array) -> pd.DataFrame:
@@ -101,7 +102,7 @@ def _table_rows(source: Source, timed: Timed) -> pd.DataFrame:
     if np.isin(meanings, [LEFT, INTERVAL]).any():
         raise ValueError("`unit` takes a row for each repair at a known age, and no inspections.")
     ages = np.nan_to_num(end - start) if "end" in source else end
-    entry = source.numbers(source["entry"]) if "entry" in source else np.zeros(len(ages))
+    entry = source.numbers(source["entry"]) if has_entry_ages(source) else np.zeros(len(ages))
     # Unlike a life, a second repair at one age may have a row of no length.
     sample = checked(
         source, check_rows, ages, event_observed=meanings == FAILED, entry=np.where(entry == ages, 0.0, entry)
@@ -111,7 +112,12 @@ def _table_rows(source: Source, timed: Timed) -> pd.DataFrame:
     names = names if len(set(map(type, names))) == 1 else np.array(list(map(str, names)), dtype=object)
     kinds = [meanings == FAILED, meanings == PLANNED, meanings == STARTS], [_FAILURE, _PASSED_OVER, _START]
     rows = pd.DataFrame({"row": np.arange(len(ages)), "group": group, "name": names[codes]}).assign(
-        age=end, began=start, kind=np.select(*kinds, _END), weight=sample.case_weights, entry=entry
+        age=end,
+        began=start,
+        kind=np.select(*kinds, _END),
+        weight=sample.case_weights,
+        entry=entry,
+        retires=meanings == RETIRED,
     )
     if planned := (meanings == PLANNED).sum():
         source.notes.append(
@@ -122,6 +128,22 @@ def _table_rows(source: Source, timed: Timed) -> pd.DataFrame:
     return rows.assign(machine=pd.factorize(rows["name"])[0] * (group.max() + 1) + rows["group"])
 
 
+def _with_true_retirements(source: Source, schema: Log, rows: pd.DataFrame) -> pd.DataFrame:
+    """If a machine fails again, what was scrapped was only a part."""
+    place = pd.Series(np.arange(len(rows)), rows.index) if schema.gaps else rows["age"]
+    last_repair = place.where(rows["kind"] == _FAILURE).groupby(rows["machine"]).transform("max")
+    if (runs_on := rows["retires"] & (place < last_repair)).any():
+        source.notes.append(
+            f"Rows that would retire a machine which was repaired later ({runs_on.sum():,} of them) only "
+            "show that it was watched."
+        )
+    retires = rows["retires"] & ~runs_on
+    ended = place.where(retires).groupby(rows["machine"]).transform("min")
+    if (is_after := place > ended).any():
+        source.notes.append(f"Left out the rows after a machine was retired ({is_after.sum():,} of them).")
+    return rows.assign(retires=ended.notna(), kind=rows["kind"].mask(runs_on, _PASSED_OVER))[~is_after]
+
+
 def _with_running_ages(source: Source, schema: Log, rows: pd.DataFrame) -> pd.DataFrame:
     if "order" in source:  # gaps are added up in order, and an export may begin with the newest
         source["order"].refuse_blanks()
@@ -129,6 +151,8 @@ def _with_running_ages(source: Source, schema: Log, rows: pd.DataFrame) -> pd.Da
         if (np.diff(days) < 0).any():
             rows = rows.iloc[np.argsort(days, kind="stable")]
             source.notes.append(f"The rows were put in the order of {source['order']}.")
+    if rows["retires"].any():
+        rows = _with_true_retirements(source, schema, rows)
     rows = _in_order(_ages_from_gaps(rows) if schema.gaps else rows)
     if "end" not in source:
         return rows
@@ -176,6 +200,13 @@ def _group(source: Source, schema: Log, rows: pd.DataFrame, cautions: list[str])
     is_repair = rows["kind"] == _FAILURE
     names = rows["name"] if "unit" in source or rows["name"].nunique() > 1 else None
     log = check_repairs(rows["age"], is_repair, names, rows["entry"], rows["weight"], grouped=schema.grouped)
+    if rows["retires"].any():
+        log.retired = pd.Index(log.names).isin(rows["name"][rows["retires"]]) | (names is None)
+        cautions = [
+            *cautions,
+            f"The forecast leaves out the machines that were retired ({log.retired.sum():,} of "
+            f"{len(log.names):,}).",
+        ]
     gaps = log.gaps()
     if (causes := source.causes()) is not None:
         repairs = rows[is_repair & (rows["weight"] > 0)].sort_values(["name", "age"], kind="stable")
@@ -205,7 +236,14 @@ def load_log(source: Source, schema: Log) -> Samples:
         dated = {role: as_periods(source[role]) for role in ("start", "end") if role in source}
         source = replace(source, roles=source.roles | dated)
     timed = timed_rows(source, schema)
-    rows = _repairs_and_ends(source, _with_running_ages(source, schema, _table_rows(source, timed)))
+    rows, late = _with_running_ages(source, schema, _table_rows(source, timed)), None
+    if (since := first_watched(source, schema, rows, rows["kind"] == _FAILURE)) is not None:
+        rows = _repairs_and_ends(source, rows.assign(since=since))
+        rows = watched_since(source, rows, rows["kind"] == _FAILURE)
+    else:
+        if not (schema.gaps or schema.grouped or "entry" in source or (rows["kind"] == _START).any()):
+            late = late_start(rows, rows["kind"] == _FAILURE)
+        rows = _repairs_and_ends(source, rows)
     if schema.gaps:
         source.notes.append("Each row holds the time since its machine's row before.")
     if schema.grouped:
@@ -215,4 +253,10 @@ def load_log(source: Source, schema: Log) -> Samples:
         with naming_group(label):
             groups[label] = _group(source, schema, rows[rows["group"] == number], cautions)
     pooled = _by_machine(rows, source["unit"].codes) if "unit" in source else None
-    return Samples(schema.kind, groups, pooled, "" if schema.grouped and not schema.event else timed.status)
+    return Samples(
+        schema.kind,
+        groups,
+        pooled,
+        "" if schema.grouped and not schema.event else timed.status,
+        late_start=late,
+    )

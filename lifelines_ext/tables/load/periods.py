@@ -52,7 +52,7 @@ def ages_of_periods(source: Source, rows: pd.DataFrame) -> pd.DataFrame:
             )
         # Rows of one period share it, so only the first of them says where it began.
         entry = (began - new).mask(rows.duplicated(["machine", "age"]), end - new)
-        return rows.assign(age=end - new, entry=entry)
+        return rows.assign(age=end - new, day=end, entry=entry)
     new = began.groupby(machine).transform("min")
     if new.isna().any():
         source.notes.append(
@@ -64,4 +64,4 @@ def ages_of_periods(source: Source, rows: pd.DataFrame) -> pd.DataFrame:
     if ((began - before) == 1).any() and not (began == before).any():
         end, before = end + 1, before + 1
     entry = began.where(began > before, before).fillna(new)
-    return rows.assign(age=end - new, entry=entry - new)
+    return rows.assign(age=end - new, day=end, entry=entry - new)

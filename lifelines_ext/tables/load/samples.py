@@ -103,6 +103,15 @@ class Pooled:
 
 
 @dataclass(frozen=True)
+class LateStart:
+    """A log is silent for too long before its `first` repair, which is a day if it `is_dated`, or an age."""
+
+    first: float
+    is_dated: bool
+    wear_may_explain: bool
+
+
+@dataclass(frozen=True)
 class Samples:
     """Each group's data under its label; without `by`, under None.
 
@@ -115,6 +124,7 @@ class Samples:
     status: str = ""
     time_unit: str | None = None
     doubt: Unclear | None = None
+    late_start: LateStart | None = None
 
 
 @contextlib.contextmanager

@@ -11,7 +11,7 @@ from lifelines_ext.tables.columns.column import Column
 from lifelines_ext.tables.columns.numerals import code_of
 from lifelines_ext.tables.schema import MEANINGS, Status
 
-FAILED, CENSORED, LEFT, INTERVAL, STARTS, MANY_ENDS, PLANNED = range(len(MEANINGS))
+FAILED, CENSORED, LEFT, INTERVAL, STARTS, MANY_ENDS, PLANNED, RETIRED = range(len(MEANINGS))
 UNKNOWN = -1
 
 

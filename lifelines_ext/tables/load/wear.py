@@ -41,6 +41,9 @@ def _ages(source: Source, schema: Wear, unit: Array) -> Array:
             "Ages count from each unit's first reading. If it was older by then, give `start`."
         )
     column.refuse_where(ages < 0, "the age is negative. Correct it, or delete the row.")
+    if schema.from_first and schema.has_own_origin:
+        source.notes.append("Ages count from each unit's first reading.")
+        return _since_first(ages, unit)
     return ages
 
 

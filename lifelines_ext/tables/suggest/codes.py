@@ -48,6 +48,17 @@ def is_planned(code: str, among_reasons: bool = True) -> bool:
     return code in vocabulary.NO_FAULT or not (words.isdisjoint(found) or is_negated)
 
 
+def is_retirement(code: str) -> bool:
+    """Such as "Scrapped" or "Pump sold", but not "Seal scrapped"."""
+    return " ".join(w for w in code.split() if w not in vocabulary.MACHINE.words) in vocabulary.RETIRED
+
+
+def are_repairs_and_retirements(codes: set[str]) -> bool:
+    others = {code for code in codes - _WATCH if not is_retirement(code)}
+    are_repairs = all(code in vocabulary.REPAIRS or outcome_of(code) for code in others)
+    return are_repairs and any(map(is_retirement, codes))
+
+
 def inspection_kinds(column: Column) -> list[str] | None:
     """For a status of inspection data, the meaning of each distinct cell; None for any other column."""
     if not any(vocabulary.KINDS.get(code, "failed") != "failed" for code in few_codes(column)):
@@ -96,6 +107,7 @@ def failure_offers(column: Column, among: Array | None = None) -> list[Offer]:
     could_fail = [
         cell for cell in cells[:50] if not is_survivors_word(code := code_of(cell)) and code not in _WATCH
     ]
+    could_fail = [cell for cell in could_fail if not is_retirement(code_of(cell))] or could_fail
     could_fail = [cell for cell in could_fail if not is_planned(code_of(cell))] or could_fail
     legend = legend_in(column.name, few_codes(column))
     could_fail = [cell for cell in could_fail if legend.get(code_of(cell), True)] or could_fail
@@ -137,6 +149,8 @@ def _refuse_other_uses(column: Column, codes: list[str]) -> None:
 def _by_convention(column: Column, is_log: bool) -> tuple[list[bool | None], bool]:
     """Whether each distinct cell is a failure, or None for a blank; and whether that is sure."""
     codes = column.spellings
+    if is_log and are_repairs_and_retirements(set(codes)):
+        return [code not in _WATCH and not is_retirement(code) for code in codes], True
     if _are_of_a_log(set(codes)) and (is_log or vocabulary.WATCH_BEGINS.isdisjoint(codes)):
         return [code not in _WATCH for code in codes], True
     legend, yes_fails, is_sure = by_heading(column.name, codes)
@@ -156,7 +170,7 @@ def _by_convention(column: Column, is_log: bool) -> tuple[list[bool | None], boo
             raise Unclear(
                 f"{column}: the name leaves open which value is a failure.", *failure_offers(column)
             )
-        by_itself = False if is_log and code in _WATCH else outcome_of(code)
+        by_itself = False if is_log and (code in _WATCH or is_retirement(code)) else outcome_of(code)
         failures.append(legend.get(code, by_itself if flag is None else flag == yes_fails))
         if failures[-1] is None and code:
             problem = (
@@ -185,6 +199,8 @@ def _as_told(column: Column, failed: Sequence[Any]) -> list[bool | None]:
 def _meaning(code: str, fails: bool | None, is_log: bool, is_told: bool) -> str:
     if fails is None or fails or not is_log:
         return {None: "", True: "failed", False: "censored"}[fails]
+    if is_retirement(code):
+        return "retired"
     if code in vocabulary.WATCH_BEGINS:
         return "starts"
     return "many_ends" if code == "mend" else "planned" if is_told and code not in _WATCH else "censored"

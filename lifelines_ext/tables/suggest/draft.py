@@ -38,7 +38,7 @@ def refuse_other_options(options: Options, kind: type[Schema]) -> None:
     """A kind of table takes the options that are its fields."""
     fields = {field.name for field in dataclasses.fields(kind)}
     fields |= {"failed"} if "event" in fields and kind is not Totals else set()
-    for name in (*COLUMN_OPTIONS, *_SETTINGS, "stress", "covariates", "failed"):
+    for name in (*COLUMN_OPTIONS, *_SETTINGS, "from_first", "stress", "covariates", "failed"):
         is_off = getattr(options, name) in (None, "none") or (
             name in ("gaps", "grouped") and not getattr(options, name)
         )
@@ -141,7 +141,7 @@ class Draft:
         times = [
             c
             for role in (("exposure",) if self.options.counts else ("duration", "upper", "entry"))
-            if (c := self.get(role))
+            if (c := self.get(role)) and not c.holds_dates
         ]
         units = {unit_in(column.name) for column in times} - {None}
         if len(units) > 1:
@@ -163,6 +163,10 @@ class Draft:
             for r in ("start", "end", "order")
             if r in roles
         ]
+        dates += [roles["entry"]] if "entry" in roles and roles["entry"].holds_dates else []
+        entry_at = self.table.entry_value(options.entry)
+        if isinstance(entry_at, str):
+            as_of_day(entry_at, options.date_order, option="entry")
         if (
             options.as_of is not None and "end" in roles
         ):  # the table's order of day and month is not the user's
@@ -175,6 +179,7 @@ class Draft:
             "time_unit": options.time_unit or self._time_unit(),
             "covariates": tuple(column.key for column in self.covariates.columns),
             "formula": self.covariates.formula,
+            "entry_at": entry_at,
             **found,
         }
         names = {field.name for field in dataclasses.fields(kind)}

@@ -20,7 +20,14 @@ from lifelines_ext.tables.suggest.ages import (
     take_bounds_or_dates,
     take_pair,
 )
-from lifelines_ext.tables.suggest.codes import ALL_FAILED, few_codes, holds_statuses, settled_status
+from lifelines_ext.tables.suggest.codes import (
+    ALL_FAILED,
+    are_repairs_and_retirements,
+    few_codes,
+    holds_statuses,
+    is_retirement,
+    settled_status,
+)
 from lifelines_ext.tables.suggest.draft import Draft, each_as, refuse_other_options
 from lifelines_ext.tables.suggest.jobs import job_offers, job_types, machine_candidates, surely_types_jobs
 from lifelines_ext.tables.suggest.lives import doubt_running_total, pick_weights_and_entry
@@ -91,6 +98,13 @@ def _take_status(draft: Draft) -> None:
     holders = [column for column in draft.free() if told and few_codes(column) >= told]
     if column := with_end_rows(draft) or (holders[0] if len(holders) == 1 else None):
         return draft.take("event", column, WHOLE if told else named_as_status(column))
+    retiring = [column for column in draft.free() if are_repairs_and_retirements(few_codes(column))]
+    if (
+        retiring
+        and len(retiring[0].distinct) > 1
+        and not any(holds_statuses(c) for c in draft.free() if c is not retiring[0])
+    ):
+        return draft.take("event", retiring[0], WHOLE)
     types = job_types(draft.free(), draft.get("unit"))
     if any(map(surely_types_jobs, types)) and not any(map(holds_statuses, draft.free())):
         raise Unclear(
@@ -189,6 +203,18 @@ def _ask_about_ages(draft: Draft, status: Status | None) -> None:
     )
 
 
+def _doubt_retirements(draft: Draft) -> None:
+    """Words for them in a column that is not the status."""
+    for column in [c for c in draft.free() if any(map(is_retirement, few_codes(c)))][:1]:
+        unit = draft.get("unit")
+        problem = (
+            f"{column} seems to retire some machines, but was not used, so they are taken to run on. Give "
+            'each a last row whose status is "Retired".'
+        )
+        offers = [] if unit and is_fixed_within(column, unit) else job_offers(column)[:3]
+        draft.doubts.append(Unclear(problem, *offers))
+
+
 def finish_log(draft: Draft) -> Log:
     """For a draft whose other columns have their parts."""
     status = settled_status(draft, is_log=True)
@@ -200,6 +226,7 @@ def finish_log(draft: Draft) -> Log:
         draft.roles["machines"] = counted[0] if len(counted) == 1 else None
     if draft.options.grouped and draft.get("weights"):
         doubt_running_total(draft, draft["weights"])
+    _doubt_retirements(draft)
     is_untyped = draft.is_open("event") and not draft.get("mode") and not draft.options.grouped
     if is_untyped and (types := job_types(draft.free(), draft.get("unit"))):
         problem = f"Every row is counted as a repair, but the codes in {listed(types)} may be types of job."

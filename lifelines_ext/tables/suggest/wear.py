@@ -33,6 +33,7 @@ from lifelines_ext.tables.suggest.traits import (
     narrowed,
 )
 from lifelines_ext.tables.suggest.vocabulary import WHOLE
+from lifelines_ext.tables.suggest.wear_clocks import doubt_the_clock
 
 # Within the units, the rank correlation of age and reading must reach this, and this many standard errors.
 _LEAST_DRIFT, _LEAST_SCORE = 0.5, 1.9
@@ -230,6 +231,9 @@ def suggest_wear(draft: Draft) -> Schema | None:
         draft.notes.append(
             f"Column {statuses[0].title} could be a status, but only the threshold fails a unit."
         )
+    doubt_the_clock(draft)
     age = draft.get("duration")
     are_years = bool(age and named(age, vocabulary.YEAR) and age.numbers.min(initial=np.inf) >= 1900)
-    return draft.schema(Wear, calendar_years=are_years, stress=stresses_of(draft))
+    return draft.schema(
+        Wear, calendar_years=are_years, from_first=draft.options.from_first, stress=stresses_of(draft)
+    )
