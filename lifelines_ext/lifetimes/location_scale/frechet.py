@@ -26,7 +26,8 @@ class FrechetCurves(LocationScaleCurves):
 
     @staticmethod
     def density_slopes(z: Array) -> tuple[Array, Array]:
-        minus_log_cdf = np.exp(-z)
+        # Kept finite: a survivor far below the failures multiplies these by a hazard of 0.
+        minus_log_cdf = np.exp(np.minimum(-z, 700))
         return minus_log_cdf - 1, -minus_log_cdf
 
     @staticmethod
