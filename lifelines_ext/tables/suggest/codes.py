@@ -107,7 +107,6 @@ def failure_offers(column: Column, among: Array | None = None) -> list[Offer]:
     could_fail = [
         cell for cell in cells[:50] if not is_survivors_word(code := code_of(cell)) and code not in _WATCH
     ]
-    could_fail = [cell for cell in could_fail if not is_retirement(code_of(cell))] or could_fail
     could_fail = [cell for cell in could_fail if not is_planned(code_of(cell))] or could_fail
     legend = legend_in(column.name, few_codes(column))
     could_fail = [cell for cell in could_fail if legend.get(code_of(cell), True)] or could_fail

@@ -9,7 +9,7 @@ import numpy as np
 from lifelines_ext.tables.columns.column import Column, Columns
 from lifelines_ext.tables.questions import Offer, offer
 from lifelines_ext.tables.suggest import vocabulary
-from lifelines_ext.tables.suggest.codes import failure_offers, holds_statuses, is_planned
+from lifelines_ext.tables.suggest.codes import failure_offers, holds_statuses, is_planned, is_retirement
 from lifelines_ext.tables.suggest.status import holds_planned_work
 from lifelines_ext.tables.suggest.traits import (
     could_name_machines,
@@ -69,7 +69,8 @@ def job_offers(column: Column, others: Columns = ()) -> list[Offer]:
         is_failure = ~np.array(list(map(is_planned, other.spellings)))[other.codes]
         codes = column.codes[is_failure] if other is not column and is_failure.any() else codes
     kept, counts = np.unique(codes, return_counts=True)
-    return failure_offers(column, column.distinct[kept[np.argsort(-counts, kind="stable")]])
+    jobs = [at for at in kept[np.argsort(-counts, kind="stable")] if not is_retirement(column.spellings[at])]
+    return failure_offers(column, column.distinct[jobs or kept])
 
 
 def _dated_log_offer(date: Column, machine: Column | None, others: Columns) -> Offer:

@@ -79,6 +79,7 @@ def _take_counts(draft: Draft) -> None:
 
 def _take_machines(draft: Draft, dates: Columns) -> None:
     found = machine_candidates(free := [column for column in draft.free() if column not in dates])
+    found = [column for column in found if not are_repairs_and_retirements(few_codes(column))]
     if len(found) == 1 and named(found[0], vocabulary.MACHINE):
         return draft.take("unit", found[0], named(found[0], vocabulary.MACHINE))
     is_the_age = draft.is_open("duration", "end") and len(free) == len(draft.free()) == 1
