@@ -11,6 +11,7 @@ from lifelines_ext._types import Column
 from lifelines_ext.core.samples import columns, settings
 from lifelines_ext.lifetimes.smooth.decision_plots import draw_cost, draw_forecast
 from lifelines_ext.lifetimes.smooth.prediction import forecast_rows, survivors
+from lifelines_ext.lifetimes.smooth.renewal import renewal_rows
 from lifelines_ext.lifetimes.smooth.replacement import (
     Policy,
     ReplacementCost,
@@ -20,9 +21,15 @@ from lifelines_ext.lifetimes.smooth.replacement import (
 
 
 def forecast(
-    self: Any, horizon: Column, ages: Column = None, weights: Column = None, *, warranty: float | None = None
+    self: Any,
+    horizon: Column,
+    ages: Column = None,
+    weights: Column = None,
+    *,
+    warranty: float | None = None,
+    renew: bool = False,
 ) -> pd.DataFrame:
-    """How many of the units still running will fail, each counted from its own age and not replaced.
+    """How many of the units still running will fail, each counted from its own age.
 
     Parameters
     ----------
@@ -33,12 +40,16 @@ def forecast(
         them to leave out units that were withdrawn, or to add new ones, of age 0.
     warranty : float, optional
         Count only the failures up to this age. By default, that which `warranty_lifetimes` was given.
+    renew : bool, default False
+        Each failed part is replaced at once by a new one, which can fail too. Under a `warranty`, it has
+        what is left of the first part's cover.
 
     Returns
     -------
     pandas.DataFrame
         By horizon: ``expected``, from the fitted curve; and ``lower`` and ``upper``, prediction limits at
-        the fitter's `alpha` that allow both for chance and for the error of the estimate.
+        the fitter's `alpha` that allow both for chance and for the error of the estimate. With `renew`,
+        also ``stock``: the fewest spares that suffice with a one-sided confidence of 1 - `alpha`.
 
     Examples
     --------
@@ -46,6 +57,8 @@ def forecast(
     >>> fitter = WeibullMLEFitter().fit([310, 480, 620, 790, 1000], [1, 1, 1, 1, 0], weights=[1, 1, 1, 1, 60])
     >>> fitter.forecast(500)["expected"].round().item()
     3.0
+    >>> list(fitter.forecast(500, renew=True))
+    ['expected', 'lower', 'upper', 'stock']
     """
     horizons = columns.finite_points("horizon", horizon)
     if ages is None and weights is not None:
@@ -57,12 +70,28 @@ def forecast(
         counts = np.ones(len(now)) if weights is None else columns.nonnegative("weights", given, len(now))
     cover = self._fit.sample.warranty if warranty is None else warranty
     cover = np.inf if cover in (None, np.inf) else settings.positive("warranty", cover)
-    rows = forecast_rows(self._fit, horizons, now, counts, self.alpha / 2, cover)
-    return pd.DataFrame(rows.T, pd.Index(horizons, name="horizon"), ["expected", "lower", "upper"])
+    index, names = pd.Index(horizons, name="horizon"), ["expected", "lower", "upper"]
+    if not settings.flag("renew", renew):
+        rows = forecast_rows(self._fit, horizons, now, counts, self.alpha / 2, cover)
+        return pd.DataFrame(rows.T, index, names)
+    if ages is None and not len(now):
+        raise ValueError(
+            "No unit in the data is still running, so there is no part to renew. Give the `ages` of the "
+            "parts in use: for 30 new ones, ages=[0], weights=[30]."
+        )
+    rows = renewal_rows(self._fit, horizons, now, counts, self.alpha, cover)
+    return pd.DataFrame(rows.T, index, [*names, "stock"])
 
 
 def plot_forecast(
-    self: Any, horizon: float, ages: Column = None, weights: Column = None, ax: Any = None, **kwargs: Any
+    self: Any,
+    horizon: float,
+    ages: Column = None,
+    weights: Column = None,
+    ax: Any = None,
+    *,
+    renew: bool = False,
+    **kwargs: Any,
 ) -> Any:
     """Plot `forecast` from now up to `horizon`. `kwargs` go to matplotlib. Returns the axes.
 
@@ -72,7 +101,7 @@ def plot_forecast(
     >>> ax = WeibullMLEFitter().fit([310, 480, 620, 790]).plot_forecast(500, ages=[100], weights=[50])
     """
     horizons = np.linspace(0, settings.positive("horizon", horizon), 31)
-    rows = self.forecast(horizons, ages, weights).to_numpy().T
+    rows = self.forecast(horizons, ages, weights, renew=renew).to_numpy().T
     return draw_forecast(horizons, rows, ax, kwargs.pop("label", self.label), **kwargs)
 
 

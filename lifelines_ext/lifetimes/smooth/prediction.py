@@ -32,12 +32,17 @@ def _moments(curves: Curves, ages: Array, counts: Array, horizons: Array, cover:
     return sums
 
 
+def expected_counts(curves: Curves, ages: Array, counts: Array, horizons: Array, cover: float) -> Array:
+    """The failures that each curve expects, as (horizons, curves)."""
+    return _moments(curves, ages, counts, horizons, cover)[0]
+
+
 def expected_count(
     curve: Curves, ages: Array, counts: Array, horizons: Array, cover: float = np.inf
 ) -> Array:
     """A survivor of age x fails within h with chance 1 - R(x + h) / R(x), where x + h stops at `cover`."""
     units = condensed_ages(ages, counts, 64) if isinstance(curve, CompoundCurves) else (ages, counts)
-    return _moments(curve, *units, horizons, cover)[0, :, 0]
+    return expected_counts(curve, *units, horizons, cover)[:, 0]
 
 
 @quiet()

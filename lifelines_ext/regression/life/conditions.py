@@ -70,14 +70,20 @@ class LifeAtConditions(ContinuousFitter, NonParametricUnivariateFitter):
         )
 
     def forecast(
-        self, horizon: Column, ages: Column = None, weights: Column = None, *, warranty: float | None = None
+        self,
+        horizon: Column,
+        ages: Column = None,
+        weights: Column = None,
+        *,
+        warranty: float | None = None,
+        renew: bool = False,
     ) -> pd.DataFrame:
         """As for the other fitters, but `ages` must be given: the test's survivors ran elsewhere."""
         if ages is None:
             raise ValueError(
                 "Give the `ages` of the units that run at these conditions, and how many in `weights`."
             )
-        return super().forecast(horizon, ages, weights, warranty=warranty)
+        return super().forecast(horizon, ages, weights, warranty=warranty, renew=renew)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """A pickle holds the regression and the conditions, and so names nothing private."""
