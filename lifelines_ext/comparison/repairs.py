@@ -78,6 +78,9 @@ class RepairComparison(Shown, RepairFindings):
         None with too few repairs. `fit_p_value` is that of its fit test.
     gaps : Comparison or None
         The gaps between failures as lives, if the repairs may renew the machines.
+    renewal_forecast : pandas.DataFrame or None
+        The failures by horizon and the ``stock`` that suffices, if each repair renews. It comes from `gaps`,
+        and is given when a forecast is asked for.
     time_unit : str or None
         That of the ages, if it is known.
 
@@ -148,6 +151,25 @@ def _gaps_as_lives(log: RepairLog, compare_gaps: Callable[[Gaps], Comparison]) -
     comparison = compare_gaps(gaps)
     comparison.description = f"{counted(len(gaps.length), 'gap')}: {gaps.failed.sum():,} ended in a failure"
     return comparison
+
+
+def _renewal_forecast(
+    log: RepairLog, gaps: Comparison | None, horizons: Array | None, cautions: list[str]
+) -> pd.DataFrame | None:
+    """Each machine goes on from its last repair, or else from new."""
+    if gaps is None or horizons is None or not hasattr(gaps.answer, "forecast"):
+        return None
+    renewed, machine = np.zeros(len(log.names)), log.watches.machine
+    np.maximum.at(renewed, machine[log.repairs.watch], log.repairs.age)
+    watched = log.by_machine(np.maximum(log.watches.end - np.maximum(log.watches.start, renewed[machine]), 0))
+    since = log.last_ages - renewed
+    is_unknown = watched < since * (1 - 1e-9)
+    if is_unknown.any():
+        cautions.append(
+            f"The last repair of {counted(is_unknown.sum(), 'machine')} may lie outside the watch. The "
+            "forecast with renewal counts only the time watched as the part's age."
+        )
+    return gaps.answer.forecast(horizons, np.where(is_unknown, watched, since), renew=True)
 
 
 def _trend(tests: pd.DataFrame, power_law: Any, alpha: float) -> str:
@@ -233,7 +255,7 @@ def analyse_repairs(
     tests = pd.DataFrame(trend_tests(log), index=["statistic", "p"]).T.rename_axis("test")
     now = float(np.median(log.last_ages[log.last_ages > 0]))
 
-    power_law, forecast, fit_p_value = None, None, np.nan
+    power_law, forecast, fit_p_value, asked = None, None, np.nan, horizons
     with collected_notes() as notes:
         observed = fitted_to(MeanCumulativeFitter(alpha), log)
         try:
@@ -266,6 +288,8 @@ def analyse_repairs(
     trend = _trend(tests, power_law, alpha)
     are_lives = _may_renew(log, tests, alpha)
     can_tell = log.periods is None and (log.counts > 1).any()
+    gaps = _gaps_as_lives(log, compare_gaps) if are_lives else None
+    renewal_forecast = _renewal_forecast(log, gaps, asked, cautions)
 
     return RepairComparison(
         description=f"{counted(len(log.names), 'machine')}, with {counted(log.n_repairs, 'repair')}",
@@ -278,13 +302,14 @@ def analyse_repairs(
         mean_cumulative=observed.mean_cumulative(_default_ages(log) if times is None else times),
         forecast=forecast,
         machines=_machine_table(log, power_law),
-        gaps=_gaps_as_lives(log, compare_gaps) if are_lives else None,
+        gaps=gaps,
         cautions=cautions,
         random_state=seed,
         time_unit=time_unit,
         shape_limits=None if power_law is None else trend_shape_limits(power_law),
         renewal=renewal_words(trend, tests.loc[GAP_ORDER], are_lives) if can_tell else "",
         has_own_times=times is not None,
+        renewal_forecast=renewal_forecast,
     )
 
 

@@ -18,6 +18,7 @@ from lifelines_ext.report.digits import amount, amounts, factor, failure_cells
 from lifelines_ext.report.fields import Fields, Method, three_cells
 from lifelines_ext.report.figures import Picture, as_address
 from lifelines_ext.report.findings import LEVEL
+from lifelines_ext.report.forecasts import confidence_words, renewal_table, stock_cells, stock_words
 from lifelines_ext.report.overview import MOST_BANDS, draw_group
 from lifelines_ext.report.samples import sample_fields, sample_report
 from lifelines_ext.report.tables import amounts_table, p_value_words, with_limits
@@ -46,6 +47,8 @@ class RepairFindings:
     shape_limits: tuple[float, float] | None = None
     renewal: str = ""
     has_own_times: bool = False
+    renewal_forecast: pd.DataFrame | None = None
+    has_asked_stock: bool = False
 
     @property
     def answers(self) -> list[str]:
@@ -54,10 +57,11 @@ class RepairFindings:
         return [sentence for sentence in sentences if sentence]
 
 
-def _between(cells: list[str], unit: str | None = None) -> str:
+def _between(found: RepairFindings, cells: list[str], unit: str | None = None) -> str:
+    """A limit that stands alone has only its own tail against it."""
     _, lower, upper = cells
     return (
-        f"at least {with_unit(lower, unit)}"
+        f"at least {with_unit(lower, unit)}, with {confidence_words(found.mean_cumulative_fitter.alpha / 2)}"
         if upper == "unbounded"
         else f"between {lower} and {with_unit(upper, unit)}"
     )
@@ -70,7 +74,7 @@ def _shape_words(found: RepairFindings) -> str:
         factor(value) if cell.rstrip("0") == "1." else cell
         for value, cell in zip(row, amounts(row), strict=True)
     ]
-    return f"power-law shape {cells[0]}, {_between(cells)}"
+    return f"power-law shape {cells[0]}, {_between(found, cells)}"
 
 
 def _trend_words(found: RepairFindings) -> str:
@@ -108,13 +112,13 @@ def _rate_words(found: RepairFindings) -> str:
     age, row, unit = found.mtbf.index[0], found.mtbf.iloc[0], found.time_unit
     cells = amounts(row)
     if row["estimate"] == np.inf:
-        least = _between(cells, unit)
+        least = _between(found, cells, unit)
         return f"Nothing has failed. At a constant rate, the mean time between failures is {least}."
     which = "it" if len(found.machines) == 1 else "a machine"
     when = "At a constant rate," if found.power_law is None else f"Now, at {moment(age, unit, 'age')},"
     when = "Now, at their own ages and rates," if has_own_rates(found.power_law) else when
     gap = with_unit(cells[0], unit or "units of time")
-    return f"{when} {which} fails once every {gap} on average ({_between(cells)})."
+    return f"{when} {which} fails once every {gap} on average ({_between(found, cells)})."
 
 
 def _forecast_words(found: RepairFindings) -> str:
@@ -123,7 +127,16 @@ def _forecast_words(found: RepairFindings) -> str:
     horizon = span(found.forecast.index[0], found.time_unit or "units of time")
     cells = failure_cells(found.forecast.iloc[0])
     when = "In the next" if len(found.machines) == 1 else "If every machine runs another"
-    return f"{when} {horizon}, expect {cells[0]} failure{'' if cells[0] == '1' else 's'} ({_between(cells)})."
+    noun = "failure" if cells[0] == "1" else "failures"
+    return f"{when} {horizon}, expect {cells[0]} {noun} ({_between(found, cells)})."
+
+
+def _renewal_words(found: RepairFindings) -> str:
+    if found.renewal_forecast is None:
+        return found.renewal
+    horizon = span(found.renewal_forecast.index[0], found.time_unit or "units of time")
+    figures = stock_words(found.renewal_forecast.iloc[0], found.mean_cumulative_fitter.alpha)
+    return f"{found.renewal} If each repair renews, then in the next {horizon} {figures}.".strip()
 
 
 def _machine_words(found: RepairFindings) -> str:
@@ -225,6 +238,7 @@ def _fields(found: RepairFindings) -> Fields:
         "mean_cumulative": found.mean_cumulative,
         "forecast": [] if found.forecast is None else found.forecast,
         "standing_out": found.machines[found.machines["stands_out"]],
+        "renewal_forecast": [] if found.renewal_forecast is None else found.renewal_forecast,
     }
     return replace(
         of_gaps,
@@ -235,7 +249,10 @@ def _fields(found: RepairFindings) -> Fields:
         forecast=found.forecast,
         time_unit=found.time_unit,
         sections={"repairs": totals | section},
-        cells=totals | {"shape": parameters.get("rho_", math.nan)} | three_cells("mtbf", found.mtbf.iloc[0]),
+        cells=totals
+        | {"shape": parameters.get("rho_", math.nan)}
+        | three_cells("mtbf", found.mtbf.iloc[0])
+        | (stock_cells(found.renewal_forecast) if found.has_asked_stock else {}),
     )
 
 
@@ -285,9 +302,12 @@ def repair_report(found: RepairFindings) -> Report:
                 failure_cells,
             )
         )
+    if found.renewal_forecast is not None and len(found.renewal_forecast) > 1:
+        title = "Forecast: failures if each repair renews"
+        tables.append(renewal_table(title, found.renewal_forecast, unit, alpha))
     return Report(
         description=found.description,
-        headlines=[*found.answers, *filter(None, [found.renewal])],
+        headlines=[*found.answers, *filter(None, [_renewal_words(found)])],
         cautions=found.cautions,
         tables=tables,
         pictures=lambda: _pictures(found),

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from lifelines_ext.analysis.kinds.lives import Lives, compare_group
+from lifelines_ext.comparison.lifetimes.plans import check_renew
 from lifelines_ext.comparison.repairs import analyse_repairs
 from lifelines_ext.report.repairs import plot_fleets, repair_glance
 from lifelines_ext.tables.load.samples import Group
@@ -27,8 +28,9 @@ class Repairs(Lives):
         horizons, times = (
             None if each is None else np.array(each) for each in (options.forecast, options.at)
         )
+        check_renew(options.renew, horizons)
         # The forecast comes from the log, and not from its gaps.
-        for_gaps = options.but(forecast=None)
+        for_gaps = options.but(forecast=None, renew=False)
         found = analyse_repairs(
             group.log,
             horizons,
@@ -43,7 +45,10 @@ class Repairs(Lives):
             cautions.append(
                 "The gaps between failures are not lives here, so no costs, shape or causes were used."
             )
-        return replace(found, cautions=cautions)
+        if options.renew and found.renewal_forecast is None:
+            why = "are not lives here" if found.gaps is None else "follow no model"
+            cautions.append(f"The gaps between failures {why}, so there is no forecast with renewal.")
+        return replace(found, cautions=cautions, has_asked_stock=options.renew)
 
     def glance(self, result: Any, time: float) -> dict[str, str]:
         return repair_glance(result)

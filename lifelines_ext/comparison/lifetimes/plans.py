@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,12 @@ from lifelines_ext.comparison.lifetimes.shape import shape_is_unknowable
 from lifelines_ext.core.samples import settings
 from lifelines_ext.core.samples.data import Data
 from lifelines_ext.report.findings import Findings
+
+# Once this share of the units has failed, their replacements' failures begin to matter.
+_MUCH_OF_THE_FLEET = 0.25
+OFFER_OF_RENEWAL = (
+    "The forecast does not count the failures of replacements. If each failed unit is replaced, give `renew`."
+)
 
 
 def check_costs(costs: Sequence[float]) -> tuple[float, float]:
@@ -22,9 +29,39 @@ def check_costs(costs: Sequence[float]) -> tuple[float, float]:
     return planned, failure
 
 
+def check_renew(renew: bool, horizons: Array | None) -> None:
+    if renew and horizons is None:
+        raise ValueError("`renew` needs `forecast`: the time for which the spares must last.")
+
+
+def _add_forecast(comparison: Findings, answer: Any, data: Data, horizons: Array, renew: bool) -> None:
+    cautions, cover = comparison.cautions, data.sample.warranty or np.inf
+    if renew and not data.batch.survivors.any():
+        cautions.append(
+            "No unit in the data is still running, so there is no forecast of spares. Add a row for each "
+            "part in use, with its age, as not failed; or give their ages to the fitter's forecast."
+        )
+        return
+    comparison.forecast = answer.forecast(horizons, renew=renew)
+    is_counted = (data.batch.survivors > 0) & (data.batch.time < cover)
+    ages, units = data.batch.time[is_counted], data.batch.survivors[is_counted].sum()
+    if not len(ages):
+        state = "under cover" if cover < np.inf else "running"
+        cautions.append(f"No unit in the data is still {state}, so none is forecast to fail.")
+        return
+    if min(ages.max() + horizons.max(), cover) > data.last_seen:
+        cautions.append("The forecast takes every survivor as still in use, and some beyond the ages seen.")
+    if renew and cover < np.inf:
+        cautions.append("The forecast gives a replacement only what is left of the first unit's cover.")
+    is_much = comparison.forecast["expected"].max() > _MUCH_OF_THE_FLEET * units
+    if not renew and is_much:
+        cautions.append(OFFER_OF_RENEWAL)
+
+
 def add_plans(
     comparison: Findings, data: Data, horizons: Array | None, costs: tuple[float, float] | None, renew: bool
 ) -> None:
+    check_renew(renew, horizons)
     answer, cautions = comparison.answer, comparison.cautions
     if horizons is None and costs is None:
         return
@@ -36,16 +73,7 @@ def add_plans(
         if horizons is not None:
             cautions.append("The forecast assumes a constant failure rate. If the units wear, it is too low.")
     if horizons is not None:
-        comparison.forecast = answer.forecast(horizons)
-        cover = data.sample.warranty or np.inf
-        ages = data.batch.time[(data.batch.survivors > 0) & (data.batch.time < cover)]
-        if not len(ages):
-            state = "under cover" if cover < np.inf else "running"
-            cautions.append(f"No unit in the data is still {state}, so none is forecast to fail.")
-        elif min(ages.max() + horizons.max(), cover) > data.last_seen:
-            cautions.append(
-                "The forecast takes every survivor as still in use, and some beyond the ages seen."
-            )
+        _add_forecast(comparison, answer, data, horizons, renew)
     if costs is not None and not data.failures:
         cautions.append("Nothing has failed, so there is no replacement age.")
     elif costs is not None and answer is not comparison.answer:

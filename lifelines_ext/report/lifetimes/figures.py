@@ -102,8 +102,9 @@ def plan_pictures(comparison: Findings) -> list[Picture]:
         and comparison.forecast["expected"].any()
         and hasattr(answer, "forecast")
     ):
+        horizon, renew = comparison.forecast.index.max(), "stock" in comparison.forecast
         address = as_address(
-            lambda ax: with_unit_on_x(answer.plot_forecast(comparison.forecast.index.max(), ax=ax), unit)
+            lambda ax: with_unit_on_x(answer.plot_forecast(horizon, ax=ax, renew=renew), unit)
         )
         drawn.append(Picture("Forecast", "The failures expected, and their prediction limits.", address))
     if (costs := comparison.costs) is not None:

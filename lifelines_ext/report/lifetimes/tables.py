@@ -8,6 +8,7 @@ from lifelines_ext.core.fitters.access import fit_of
 from lifelines_ext.report.demands import sided
 from lifelines_ext.report.digits import amount, amounts, chance, chances, failure_cells
 from lifelines_ext.report.findings import Findings
+from lifelines_ext.report.forecasts import renewal_table
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.tables import Table, curve_table, life_cells, limit_names, mean_life_row
 from lifelines_ext.report.units import moment, one, titled
@@ -41,7 +42,10 @@ def answer_tables(comparison: Findings) -> list[Table]:
 def plan_tables(comparison: Findings) -> list[Table]:
     """The forecast and the replacement age, where they were asked for."""
     tables, unit = [], comparison.time_unit
-    if comparison.forecast is not None:
+    if comparison.forecast is not None and "stock" in comparison.forecast:
+        title = "Forecast: failures if each failed unit is replaced"
+        tables.append(renewal_table(title, comparison.forecast, unit, comparison.recommended.alpha))
+    elif comparison.forecast is not None:
         rows = [[f"{time:,.12g}", *failure_cells(row)] for time, *row in comparison.forecast.itertuples()]
         header = [titled("In the next", unit), "Expected", *limit_names(comparison)]
         tables.append(Table("Forecast: failures among the units still running", header, rows))
