@@ -12,6 +12,7 @@ from lifelines_ext.report.fields import Fields, Method, life_name, reliability_n
 from lifelines_ext.report.figures import curves_picture
 from lifelines_ext.report.findings import Findings
 from lifelines_ext.report.lifetimes.shape import weibull_shape_words
+from lifelines_ext.report.forecasts import stock_cells
 from lifelines_ext.report.lifetimes.wording import advice
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.methods import method_table
@@ -91,6 +92,7 @@ def sample_fields(comparison: Findings) -> Fields:
         weibull_shape=dict(zip(["estimate", "lower", "upper"], shape, strict=True)) if shape else None,
         time_unit=comparison.time_unit,
         shape=comparison.shape and {"range": comparison.shape, "b_lives_without": comparison.data_alone},
+        cells=stock_cells(comparison.forecast),
     )
 
 
