@@ -13,6 +13,7 @@ from lifelines_ext.comparison.compare import checked_lives, compare, refuse_coun
 from lifelines_ext.comparison.entries import Request, fit_entries
 from lifelines_ext.comparison.lifetimes.brief import brief_comparisons
 from lifelines_ext.comparison.lifetimes.data import LifetimeData
+from lifelines_ext.comparison.lifetimes.plans import OFFER_OF_RENEWAL
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.core.samples.rounding import first_step, step_of
@@ -113,6 +114,8 @@ class Lives(Kind):
 
     def analyse(self, group: Group, options: Options, doubt: str) -> Any:
         comparison = replace(compare_group(group, options), terms=options.spoken_terms)
+        if comparison.terms == "survival" and OFFER_OF_RENEWAL in comparison.cautions:
+            comparison.cautions.remove(OFFER_OF_RENEWAL)  # people are not replaced
         if not doubt:
             return comparison
         # A mix of unlike units has a failure rate that none of them has, so nothing is said of it.
