@@ -164,6 +164,17 @@ def forecasting():
     yield "fit and `forecast`, 1e6 survivors of distinct ages", ours, "lifelines' fit of the same", theirs
 
 
+def renewing():
+    """On fresh copies, whose limits have yet to be found."""
+    ages = np.random.default_rng(0).uniform(0, 10, 10_000)
+    for kind in (lx.WeibullMLEFitter, lx.ModelAverageFitter):
+        fitter = kind().fit(*type_two_sample())
+        yield (
+            f"`forecast` with renewal, 10,000 positions of distinct ages, `{kind.__name__}`",
+            *beside_lifelines(lambda f=fitter: copy.deepcopy(f).forecast(20, ages, renew=True)),
+        )
+
+
 def own_function(count=20_000):
     """What the harness adds to a function's own time, drawing and scoring included."""
 
@@ -249,6 +260,7 @@ WORKFLOWS = [
     readings_of_wear,
     glfr_batch,
     forecasting,
+    renewing,
     own_function,
     analysing_a_small_table,
     analysing,
