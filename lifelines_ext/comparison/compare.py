@@ -134,6 +134,7 @@ def compare(
         _refuse_any(
             "`forecast` and `costs` need lifetimes. For counts, see the result's `spares`.",
             forecast,
+            renew or None,
             costs,
             warranty,
         )

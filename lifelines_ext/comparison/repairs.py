@@ -157,7 +157,7 @@ def _renewal_forecast(
     log: RepairLog, gaps: Comparison | None, horizons: Array | None, cautions: list[str]
 ) -> pd.DataFrame | None:
     """Each machine goes on from its last repair, or else from new."""
-    if gaps is None or horizons is None or not hasattr(gaps.answer, "forecast"):
+    if gaps is None or horizons is None or not hasattr(gaps.answer, "forecast") or not log.in_service.any():
         return None
     renewed, machine = np.zeros(len(log.names)), log.watches.machine
     np.maximum.at(renewed, machine[log.repairs.watch], log.repairs.age)
@@ -169,7 +169,8 @@ def _renewal_forecast(
             f"The last repair of {counted(is_unknown.sum(), 'machine')} may lie outside the watch. The "
             "forecast with renewal counts only the time watched as the part's age."
         )
-    return gaps.answer.forecast(horizons, np.where(is_unknown, watched, since), renew=True)
+    ages = np.where(is_unknown, watched, since)[log.in_service]
+    return gaps.answer.forecast(horizons, ages, renew=True)
 
 
 def _trend(tests: pd.DataFrame, power_law: Any, alpha: float) -> str:

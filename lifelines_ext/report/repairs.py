@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from lifelines_ext.core.plotting import axes_or_current, legend_for, literal
+from lifelines_ext.repairs.fitters.base import repair_fit_of
 from lifelines_ext.repairs.fitters.power_law import has_own_rates, shape_limits_of
 from lifelines_ext.report.curves import Curve, plot_curves
 from lifelines_ext.report.description import Report
@@ -126,7 +127,10 @@ def _forecast_words(found: RepairFindings) -> str:
         return ""
     horizon = span(found.forecast.index[0], found.time_unit or "units of time")
     cells = failure_cells(found.forecast.iloc[0])
-    when = "In the next" if len(found.machines) == 1 else "If every machine runs another"
+    running = "every machine" + " still in service" * (
+        not repair_fit_of(found.power_law).log.in_service.all()
+    )
+    when = "In the next" if len(found.machines) == 1 else f"If {running} runs another"
     noun = "failure" if cells[0] == "1" else "failures"
     return f"{when} {horizon}, expect {cells[0]} {noun} ({_between(found, cells)})."
 

@@ -11,8 +11,8 @@ from lifelines_ext.report.description import Recommendation, Report
 from lifelines_ext.report.fields import Fields, Method, life_name, reliability_name
 from lifelines_ext.report.figures import curves_picture
 from lifelines_ext.report.findings import Findings
-from lifelines_ext.report.lifetimes.shape import weibull_shape_words
 from lifelines_ext.report.forecasts import stock_cells
+from lifelines_ext.report.lifetimes.shape import weibull_shape_words
 from lifelines_ext.report.lifetimes.wording import advice
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.methods import method_table
