@@ -71,6 +71,12 @@ class Comparison(Shown, Findings):
         For counts, the exposure that the answer refers to.
     random_state : int
         The seed that repeats this result.
+    within_cover : pandas.Series or None
+        For a warranty table with a ``cover``: the share that will come back within it, as ``estimate``,
+        ``lower`` and ``upper``. The estimate is NaN where no model reaches that far.
+    forecast_by_period : pandas.DataFrame or None
+        For a warranty table's `forecast`: each period's returns from the units already ``shipped`` and from
+        those still ``to_ship``; and the ``total`` up to that ``horizon``, with ``lower`` and ``upper``.
 
     Examples
     --------

@@ -121,6 +121,8 @@ class Findings(Demands):
     objection: str = ""
     weibull_shape: tuple[float, float, float] | None = None
     terms: str = "reliability"
+    within_cover: Any = None
+    forecast_by_period: Any = None
 
     @property
     def recommended(self) -> Any:

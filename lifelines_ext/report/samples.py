@@ -13,6 +13,7 @@ from lifelines_ext.report.figures import curves_picture
 from lifelines_ext.report.findings import Findings
 from lifelines_ext.report.forecasts import stock_cells
 from lifelines_ext.report.lifetimes.shape import weibull_shape_words
+from lifelines_ext.report.lifetimes.warranty import with_warranty
 from lifelines_ext.report.lifetimes.wording import advice
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.methods import method_table
@@ -125,4 +126,5 @@ def sample_report(comparison: Findings) -> Report:
         seed=comparison.random_state,
     )
     causes = () if comparison.modes is None else comparison.modes.modes_
-    return with_demands(report, comparison, comparison.time_unit).worded(glossary(comparison.terms, causes))
+    report = with_demands(with_warranty(report, comparison), comparison, comparison.time_unit)
+    return report.worded(glossary(comparison.terms, causes))

@@ -13,6 +13,7 @@ import pandas as pd
 from lifelines_ext._types import Array
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.degradation.lives import Wear
+from lifelines_ext.lifetimes.warranty.outlook import Waiting
 from lifelines_ext.regression.stress import Stress
 from lifelines_ext.repairs.samples import RepairLog
 from lifelines_ext.tables.columns.cells import as_text, quoted
@@ -86,6 +87,7 @@ class Group:
     reading_name: str = ""
     covariates: pd.DataFrame | None = None
     formula: str | None = None
+    waiting: Waiting | None = None
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ _ROLE_WORDS = {
     "shipped": "the units shipped",
     "inspected": "the units inspected",
 }
-_SETTINGS = ("gaps", "grouped", "batch", "threshold", "path", "warranty", "own_period")
+_SETTINGS = ("gaps", "grouped", "batch", "threshold", "path", "warranty", "own_period", "cumulative")
 _NEEDS = {"exposure": "counts", "warranty": "shipped", "own_period": "shipped", "failed": "event"}
 
 
