@@ -241,6 +241,7 @@ class Shipments(Schema):
     shipment: Name | None = None
     warranty: float | None = None
     own_period: bool | None = None
+    cumulative: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -10,6 +10,7 @@ import pandas as pd
 from lifelines_ext._types import Array, Column
 from lifelines_ext.core.samples import columns, settings
 from lifelines_ext.core.samples.frames import as_pandas
+from lifelines_ext.exceptions import ReadingWarning, warn
 from lifelines_ext.lifetimes.warranty.calendar import calendar_of
 from lifelines_ext.lifetimes.warranty.labels import is_margin
 from lifelines_ext.lifetimes.warranty.table import Cells, warranty_table
@@ -72,6 +73,7 @@ def warranty_lifetimes(
     warranty: float | None = None,
     own_period: bool | None = None,
     as_of: Any = None,
+    cumulative: bool | None = None,
 ) -> pd.DataFrame:
     """Turn shipments and their returns into intervals of age, for `fit_interval_censoring` or `compare`.
 
@@ -97,12 +99,15 @@ def warranty_lifetimes(
     as_of : label, optional
         The last period that has passed. By default the last column; but empty columns at the end are taken
         not to have come yet if so long a silence is unlikely. Either guess about them comes with a warning.
+    cumulative : bool, optional
+        Whether each cell is its shipment's running total of returns. By default it is not, but a table that
+        looks so brings a `ReadingWarning`.
 
     Returns
     -------
     pandas.DataFrame
         ``lower``, ``upper`` and ``weights``, with ages in periods. ``upper`` is infinite for survivors.
-        ``attrs["notes"]`` says what was decided.
+        Shipments after the last period are left out. ``attrs["notes"]`` says what was decided.
 
     Raises
     ------
@@ -122,6 +127,7 @@ def warranty_lifetimes(
     """
     warranty = settings.optional(settings.periods_of_cover)("warranty", warranty)
     own_period = settings.optional(settings.flag)("own_period", own_period)
+    cumulative = settings.optional(settings.flag)("cumulative", cumulative)
     returns = as_pandas(returns) if hasattr(returns, "columns") else pd.DataFrame(returns)
     shipped, returns = _without_margins(shipped, returns)
     if isinstance(shipped, pd.Series) and not returns.empty:
@@ -133,7 +139,9 @@ def warranty_lifetimes(
             f"period; its shape is {returns.shape}."
         )
     cells = Cells(units, _counts(returns), _labels(returns.index), _labels(returns.columns))
-    table = warranty_table(cells, warranty, own_period, as_of)
+    table = warranty_table(cells, warranty, own_period, as_of, cumulative)
+    if table.doubt:
+        warn(f"{table.doubt} Say which they are with cumulative=True or cumulative=False.", ReadingWarning)
     rows = table.lifetimes()
     rows.attrs = {"notes": table.notes, "warranty": warranty}
     return rows

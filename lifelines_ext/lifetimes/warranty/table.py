@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,9 @@ import pandas as pd
 from lifelines_ext._types import Array
 from lifelines_ext.exceptions import warn
 from lifelines_ext.lifetimes.warranty.calendar import Calendar, calendar_of
+from lifelines_ext.lifetimes.warranty.outlook import MOST_PERIODS, Waiting
+from lifelines_ext.lifetimes.warranty.period_names import names_after
+from lifelines_ext.lifetimes.warranty.running_totals import falls, increments, look_like_running_totals
 from lifelines_ext.lifetimes.warranty.silences import age_where_returns_stop, is_likely_silence
 
 
@@ -21,6 +24,10 @@ class ReturnsError(ValueError):
     def __init__(self, message: str, row: int = 0, column: int = 0, problem: str = "") -> None:
         super().__init__(message)
         self.row, self.column, self.problem = row, column, problem
+
+
+class RunningTotalsError(ReturnsError):
+    """The cells add up to more than was shipped, but could be running totals."""
 
 
 class UnstatedCoverError(ValueError):
@@ -46,30 +53,50 @@ class Cells:
     rows: Sequence[Any]
     columns: Sequence[Any]
 
-    def refuse_first(self, bad: Array, problem: str) -> None:
+    def refuse_first(self, bad: Array, problem: str, error: type[ReturnsError] = ReturnsError) -> None:
         if bad.any():
             row, column = map(int, np.argwhere(bad)[0])
             names = self.rows[row] if self.rows else row, self.columns[column] if self.columns else column
             problem = problem.format(self.units[row])
             message = "`returns`, row {!r}, column {!r}: {}".format(*names, problem)
-            raise ReturnsError(message, row, column, problem)
+            raise error(message, row, column, problem)
 
 
 @dataclass(frozen=True)
 class WarrantyTable:
-    """`returns` and `ages` are (shipments, periods). `ages` is the period of service, or 0 if not watched."""
+    """`returns` and `ages` are (shipments, periods). `ages` is the period of service, or 0 if not watched.
+
+    Each shipment begins to serve after as many periods as its `delays`. `doubt` says why the cells may have
+    been misread.
+    """
 
     units: Array
     returns: Array
     ages: Array
     unit: str
     notes: list[str]
+    has_shipped: Array
+    delays: Array
+    periods_to_come: tuple[str, ...]
+    doubt: str
+
+    def waiting(self, shipments: Array) -> Waiting:
+        """Those of the marked shipments that have not served yet."""
+        is_new = shipments & self.has_shipped & ~self.ages.any(axis=1)
+        is_planned = shipments & ~self.has_shipped & (self.units > 0)
+        return Waiting(
+            float(self.units[is_new].sum()),
+            self.units[is_planned],
+            self.delays[is_planned],
+            self.periods_to_come,
+        )
 
     def lifetimes(self, shipments: Array | slice = slice(None)) -> pd.DataFrame:
-        """A row for each age of return, and for each age of the survivors."""
+        """A row for each age of return, and for each age of the survivors. What is still to ship has none."""
         returns, ages = self.returns[shipments], self.ages[shipments]
         failed = np.bincount(ages.ravel(), returns.ravel())
-        running = np.bincount(ages.max(axis=1), self.units[shipments] - returns.sum(axis=1))
+        shipped = (self.units * self.has_shipped)[shipments]
+        running = np.bincount(ages.max(axis=1), shipped - returns.sum(axis=1))
         upper = np.arange(len(failed), dtype=float)
         rows = pd.DataFrame(
             {
@@ -151,25 +178,44 @@ def _period_named(cells: Cells, calendar: Calendar, as_of: Any) -> int:
     return int(placed.shipments[0])
 
 
+def _from_running_totals(cells: Cells, order: Array) -> Cells:
+    """`order` puts the columns in the order of time."""
+    totals, as_given = cells.returns[:, order], np.argsort(order)
+    cells.refuse_first(falls(totals)[:, as_given], "a running total cannot fall. Correct it.")
+    return replace(cells, returns=increments(totals)[:, as_given])
+
+
+def _refuse_too_many(cells: Cells, order: Array, cumulative: bool | None) -> None:
+    in_order = cells.returns[:, order]
+    too_many = in_order.cumsum(axis=1)[:, np.argsort(order)] > cells.units[:, None]
+    problem = "by here, more units have come back than the {:,.12g} shipped."
+    if cumulative is None and not falls(in_order).any() and (in_order.max(axis=1) <= cells.units).all():
+        problem += " No row ever falls, so the returns may be running totals; see `cumulative`."
+        cells.refuse_first(too_many, problem, RunningTotalsError)
+    cells.refuse_first(too_many, problem)
+
+
 def warranty_table(
-    cells: Cells, warranty: float | None = None, own_period: bool | None = None, as_of: Any = None
+    cells: Cells,
+    warranty: float | None = None,
+    own_period: bool | None = None,
+    as_of: Any = None,
+    cumulative: bool | None = None,
 ) -> WarrantyTable:
     """Decide what the table leaves open, once for all of its rows. A blank among `cells.returns` is 0."""
     is_count = (cells.returns >= 0) & (cells.returns == np.floor(cells.returns))
     cells.refuse_first(~is_count, "this is not a whole number of returns. Correct it, or leave it blank.")
     calendar = calendar_of(cells.rows, cells.columns, cells.returns > 0)
     unit, order = calendar.unit, np.argsort(calendar.columns)
+    cells = _from_running_totals(cells, order) if cumulative else cells
     first, words = _first_periods(cells, calendar, own_period)
-    notes = [f"{words}; see `own_period`."]
+    notes = [f"{words}; see `own_period`."] + ["The returns were read as running totals."] * bool(cumulative)
     cells.refuse_first(
         (calendar.columns < first[:, None]) & (cells.returns > 0),
         "this return comes before its shipment's first period of service. The columns must be calendar "
         "periods, not ages.",
     )
-    so_far = cells.returns[:, order].cumsum(axis=1)[:, np.argsort(order)]
-    cells.refuse_first(
-        so_far > cells.units[:, None], "by here, more units have come back than the {:,.12g} shipped."
-    )
+    _refuse_too_many(cells, order, cumulative)
     last = calendar.columns.max() if as_of is None else _period_named(cells, calendar, as_of)
     cells.refuse_first((calendar.columns > last) & (cells.returns > 0), "this return is later than `as_of`.")
 
@@ -201,4 +247,15 @@ def warranty_table(
     notes += _absent_periods(returned, at_risk, ~np.isin(periods, calendar.columns), unit)
     if warranty is None:
         _ask_about_cover(returns, _at_risk(cells.units, returns, ages), ages, unit)
-    return WarrantyTable(cells.units, returns, ages, unit, notes)
+    doubt, recorded = "", ages * np.isin(periods, calendar.columns)
+    if cumulative is None and look_like_running_totals(cells.units, returns, recorded):
+        doubt = (
+            "The returns look like running totals, as no row ever falls. They were read as each "
+            f"{unit}'s own, which would count the same returns again and again."
+        )
+    now = int(min(periods[-1], last))
+    has_shipped, delays = calendar.shipments <= now, np.maximum(first - now - 1, 0)
+    if to_ship := cells.units[~has_shipped].sum():
+        notes.append(f"The units still to ship ({to_ship:,.12g} of them) do not count as survivors.")
+    names_to_come = names_after(cells.columns, calendar, now, MOST_PERIODS)
+    return WarrantyTable(cells.units, returns, ages, unit, notes, has_shipped, delays, names_to_come, doubt)

@@ -14,6 +14,7 @@ from lifelines_ext.exceptions import collected_notes
 from lifelines_ext.lifetimes.warranty.table import (
     Cells,
     ReturnsError,
+    RunningTotalsError,
     UnstatedCoverError,
     WarrantyTable,
     warranty_table,
@@ -21,9 +22,12 @@ from lifelines_ext.lifetimes.warranty.table import (
 from lifelines_ext.tables.columns.cells import as_text
 from lifelines_ext.tables.columns.column import Column, Columns
 from lifelines_ext.tables.load.groups import in_groups
-from lifelines_ext.tables.load.samples import Pooled, Samples, Source
+from lifelines_ext.tables.load.samples import Pooled, Samples, Source, naming_group
 from lifelines_ext.tables.questions import Unclear, offer
 from lifelines_ext.tables.schema import Shipments
+
+_AS_TOTALS = offer("If each cell is its shipment's total so far", cumulative=True)
+_AS_GIVEN = offer("If each cell holds only its own period's returns", cumulative=False)
 
 
 def periods_of(returns: Columns) -> list[Any]:
@@ -63,7 +67,12 @@ def _chart(source: Source, schema: Shipments) -> WarrantyTable:
     )
     try:
         with collected_notes() as doubts:
-            chart = warranty_table(cells, schema.warranty, schema.own_period, source.as_of)
+            chart = warranty_table(cells, schema.warranty, schema.own_period, source.as_of, schema.cumulative)
+    except RunningTotalsError as error:
+        column = returns[error.column]
+        raise Unclear(
+            f"In row {column.row_label(error.row)}, {column}: {error.problem}", _AS_TOTALS
+        ) from None
     except ReturnsError as error:
         returns[error.column].refuse(error.row, error.problem)
     except UnstatedCoverError as error:
@@ -81,17 +90,30 @@ def _chart(source: Source, schema: Shipments) -> WarrantyTable:
 
 
 def _lives(chart: WarrantyTable, part: Array) -> tuple[Lifetimes, Array]:
-    """Those of each part of the shipments in turn, and for each life its part's first row."""
+    """Those of each part of the shipments in turn, and for each life its part's first row.
+
+    Units that have not served yet say nothing of life, and wait for the forecast.
+    """
     parts = [chart.lifetimes(part == n).assign(row=(part == n).argmax()) for n in range(part.max() + 1)]
     rows = pd.concat(parts, ignore_index=True)
+    rows = rows[(rows["lower"] > 0) | (rows["upper"] < np.inf)]
     return check_interval_rows(rows["lower"], rows["upper"], weights=rows["weights"]), rows["row"].to_numpy()
 
 
 def load_shipments(source: Source, schema: Shipments) -> Samples:
     source, kept = _without_empty_rows(source)
-    chart, group = _chart(source, schema), source.groups()[0]
+    chart, (group, labels) = _chart(source, schema), source.groups()
+    for number, label in enumerate(labels):
+        with naming_group(label):
+            if not chart.units[(group == number) & chart.ages.any(axis=1)].any():
+                raise ValueError("No unit was observed: none of the shipments has served yet.")
     sample, rows = _lives(chart, group)
     groups, _ = in_groups(source, schema, replace(sample, warranty=schema.warranty), rows)
+    groups = {
+        label: replace(own, waiting=chart.waiting(group == number))
+        for number, (label, own) in enumerate(groups.items())
+    }
     each, rows = _lives(chart, np.arange(len(group)))
     pooled = Pooled(each, kept[rows], group[rows]) if len(group) >= 4 else None
-    return Samples(schema.kind, groups, pooled, time_unit=f"{chart.unit}s")
+    doubt = Unclear(chart.doubt, _AS_TOTALS, _AS_GIVEN) if chart.doubt else None
+    return Samples(schema.kind, groups, pooled, time_unit=f"{chart.unit}s", doubt=doubt)

@@ -44,7 +44,7 @@ def load_batch(source: Source, schema: Batch) -> Samples:
     if (total := by_group["weights"].transform("sum")).max() > schema.batch:
         raise ValueError(
             f"`batch` is {schema.batch:,}, but {total.max():,.0f} units were found failed. Each row must "
-            "hold only those newly found."
+            "hold only those newly found; for a running total, see `cumulative`."
         )
     failures = rows.assign(lower=by_group["upper"].shift(fill_value=0))
     survivors = rows.assign(lower=rows["upper"], upper=np.inf, weights=schema.batch - total)

@@ -46,7 +46,9 @@ def suggest_batch(draft: Draft) -> Schema | None:
             raise ValueError("`batch` needs a column with the numbers found failed. Name it with `weights`.")
         draft.take("weights", draft.only_one("weights", found), named(found[0], *_FAILURES))
     pick_duration(draft)
-    return draft.schema(Batch, cumulative=bool(named(draft["weights"], vocabulary.CUMULATIVE)))
+    if (cumulative := draft.options.cumulative) is None:
+        cumulative = bool(named(draft["weights"], vocabulary.CUMULATIVE))
+    return draft.schema(Batch, cumulative=cumulative)
 
 
 def suggest_tallies(draft: Draft) -> Schema | None:
