@@ -12,8 +12,11 @@ from scipy import special, stats
 from lifelines_ext._types import Array
 
 # Running totals must explain the cells this many times better, and so smooth a table must have less than
-# this chance as the returns of each period.
-_CLEARLY, _SMOOTH = 8.0, 0.2
+# this chance as the returns of each period. Set by simulation, to query under 2% of ordinary tables.
+_CLEARLY, _SMOOTH = 2.0, 0.1
+# A table that is too smooth by either reading, as one of expected counts is, has only its growth to go by.
+# The totals of a constant rate grow as the first power of age.
+_NO_SCATTER, _LEAST_POWER = 0.001, 0.75
 _SWEEPS = 50
 
 
@@ -43,7 +46,7 @@ def _chance_of_so_smooth(counts: Array, row: Array, age: Array) -> float:
     row, age = (np.unique(each[kept], return_inverse=True)[1] for each in (row, age))
     counts, fitted = counts[kept], np.ones(kept.sum())
     if (freedom := len(counts) - (row.max() + 1) - (age.max() + 1) + 1) < 1:
-        return 0.0  # nothing speaks against the other test
+        return 0.0  # there is no scatter to measure
     for factor in (row, age) * _SWEEPS:  # iterative proportional fitting
         fitted *= (np.bincount(factor, counts) / np.bincount(factor, fitted))[factor]
     return float(stats.chi2.cdf(((counts - fitted) ** 2 / fitted).sum(), freedom))
@@ -55,8 +58,12 @@ def look_like_running_totals(units: Array, returns: Array, ages: Array) -> bool:
     if not returns[watched].any() or (returns < np.maximum.accumulate(returns, axis=1))[watched].any():
         return False
     row, age = np.nonzero(watched)[0], ages[watched]
-    as_given = _log_chance_of_split(returns[watched], units[row], age)
-    as_totals = _log_chance_of_split(increments(returns)[watched], units[row], age)
-    if as_totals - as_given < np.log(_CLEARLY):
+    given, gained = returns[watched], increments(returns)[watched]
+    evidence = _log_chance_of_split(gained, units[row], age) - _log_chance_of_split(given, units[row], age)
+    if evidence < np.log(_CLEARLY) or _chance_of_so_smooth(given, row, age) >= _SMOOTH:
         return False
-    return _chance_of_so_smooth(returns[watched], row, age) < _SMOOTH
+    if _chance_of_so_smooth(gained, row, age) >= _NO_SCATTER:
+        return True
+    youngest = age == age.min()
+    first_rate = given[youngest].sum() / units[row][youngest].sum()
+    return bool(given.sum() >= first_rate * units[row] @ (age / age.min()) ** _LEAST_POWER)
