@@ -72,7 +72,7 @@ def forecast_sentence(found: Findings) -> str:
         f"({_confidence(found)} prediction limits {last['lower']:,.0f} to {last['upper']:,.0f})"
     )
     if not periods["to_ship"].any():
-        return f"{words}, from the units already shipped."
+        return f"{words}."
     shipped, to_ship = (_count(periods[part].sum()) for part in ("shipped", "to_ship"))
     return f"{words}: {shipped} from the units already shipped, and {to_ship} from those still to ship."
 
@@ -93,13 +93,8 @@ def _tables(found: Findings, others: list[Table]) -> list[Table]:
     for table in others:
         if not table.title.startswith("Forecast:"):
             tables.append(table)
-        elif "to_ship" in parts:
-            tables += [
-                table._replace(title="Forecast: returns from units shipped and still to ship"),
-                by_period,
-            ]
         else:
-            tables += [table, by_period]
+            tables += [table._replace(title="Forecast: returns from all the shipments"), by_period]
     return tables
 
 
