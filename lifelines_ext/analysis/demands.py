@@ -25,13 +25,10 @@ def as_demanded(result: Any, options: Options) -> Any:
         if options.require and options.at:
             if fit.batch.has_fractional_weights[0]:
                 raise ValueError("`require` needs whole weights, as it takes them for numbers of units.")
+            shapes = getattr(result, "shape", None)
             # Only plain lives can be those of a demonstration test.
-            test = (
-                pass_or_fail(fit.sample, options.at[0], result.shape)
-                if isinstance(result, Comparison)
-                else None
-            )
-            found.requirement = requirement(fit, options.require, options.at[0], options.alpha, test)
+            test = pass_or_fail(fit.sample, options.at[0], shapes) if isinstance(result, Comparison) else None
+            found.requirement = requirement(fit, options.require, options.at[0], options.alpha, shapes, test)
     others = found.b_lives["estimate"].drop(usual, errors="ignore")
     if fit.has_failures and len(beyond := others.index[others > fit.batch.time[0, -1]]):
         found.cautions = [*found.cautions, f"The data do not reach {', '.join(map(life_name, beyond))}."]

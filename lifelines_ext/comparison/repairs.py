@@ -262,7 +262,7 @@ def analyse_repairs(
         try:
             power_law = fitted_to(PowerLawFitter(alpha), log)
         except ValueError as error:
-            warn(f"No power law was fitted, so there is no forecast. {first_sentence(error)}")
+            warn(f"No power law was fitted, so there is no forecast by one. {first_sentence(error)}")
     cautions = list(dict.fromkeys(note.message for note in notes))
     if power_law is not None:
         horizons = np.array([float(f"{now / 10:.1g}")]) if horizons is None else np.asarray(horizons)

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
 from lifelines_ext.core.fit import Fit
+from lifelines_ext.core.fitters.access import model_of
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.core.samples.ties import is_later
+from lifelines_ext.lifetimes.weibull.fitters.mle import WeibullMLEFitter
 
 # A plan meets its target exactly, and rounding must not undo that.
 _ROUNDING = 1e-9
 # A fit's limits are not resolved beyond this chance of a miss.
 _LEAST_TAIL = 1e-3
+_SHAPES_TRIED = 5
 
 
 class PassOrFail(NamedTuple):
@@ -30,6 +33,8 @@ class PassOrFail(NamedTuple):
     units: float
     failures: float
     stretch: float
+    # Several failures, all at the very end, were found then and not timed.
+    is_read_at_end: bool = False
 
     @quiet()
     def lower(self, tail: float) -> float:
@@ -45,7 +50,7 @@ class PassOrFail(NamedTuple):
 
 @quiet()
 def pass_or_fail(sample: Lifetimes, time: float, shapes: tuple[float, float] | None) -> PassOrFail | None:
-    """None unless the lives are of such a test; and, with no shape, of one that ran for just `time`."""
+    """None unless the lives are of such a test; and, with no shape, of one that ran as far as `time`."""
     lower, upper = sample.bounds()
     failed, weights = upper < np.inf, sample.case_weights
     if failed.all() or (sample.entry is not None and sample.entry.any()):
@@ -53,11 +58,14 @@ def pass_or_fail(sample: Lifetimes, time: float, shapes: tuple[float, float] | N
     end = lower[~failed].min()
     if is_later(np.where(failed, upper, lower), end).any():
         return None
-    if shapes is None and not np.isclose(end, time, rtol=_ROUNDING, atol=0):
+    if shapes is None and is_later(np.array(time), end):
         return None
     # Of a range of shapes, the one by which the test counts for least.
     stretch = np.min((end / time) ** np.array(shapes or [0]))
-    return PassOrFail(float(weights.sum()), float(weights @ failed), float(stretch))
+    failures = float(weights @ failed)
+    return PassOrFail(
+        float(weights.sum()), failures, float(stretch), failures > 1 and bool((lower == end).all())
+    )
 
 
 def _confidence_of(lower: Callable[[float], float], required: float) -> float:
@@ -72,12 +80,35 @@ def _confidence_of(lower: Callable[[float], float], required: float) -> float:
     )
 
 
-def requirement(fit: Fit, required: float, time: float, alpha: float, test: PassOrFail | None) -> pd.Series:
+def _across(fit: Fit, shapes: tuple[float, float] | None) -> list[Fit]:
+    """A verdict must hold for every shape in a range, as a plan does, and not only on average."""
+    if shapes is None or shapes[0] == shapes[1]:
+        return [fit]
+    models: list[Any] = [
+        model_of(WeibullMLEFitter(rho=shape)) for shape in np.geomspace(*shapes, _SHAPES_TRIED)
+    ]
+    return [Fit.of(model, fit.sample, fit.batch) for model in models]
+
+
+def requirement(
+    fit: Fit,
+    required: float,
+    time: float,
+    alpha: float,
+    shapes: tuple[float, float] | None,
+    test: PassOrFail | None,
+) -> pd.Series:
     """By the fit's one-sided limit; or by that of the `test`, if it is higher, so that a plan is honoured."""
-    times = np.array([time])
-    estimate, lower, upper = fit.reliability(times, alpha)[:, 0].tolist()
-    reached = _confidence_of(lambda tail: fit.reliability(times, tail)[1, 0], required)
-    is_by_count = False
+    times, fits = np.array([time]), _across(fit, shapes)
+
+    def least(tail: float) -> float:
+        if test is not None and test.is_read_at_end:
+            return 0.0
+        return min(float(each.reliability(times, tail)[1, 0]) for each in fits)
+
+    estimate, lower = float(fit.curves.survival(times).item()), least(alpha)
+    upper = max(float(each.reliability(times, alpha)[2, 0]) for each in fits)
+    reached, is_by_count = _confidence_of(least, required), False
     if test is not None:
         is_by_count = test.lower(alpha) > lower * (1 + _ROUNDING)
         lower, reached = max(lower, test.lower(alpha)), float(np.fmax(reached, test.confidence(required)))

@@ -169,6 +169,12 @@ def _scale_cautions(stresses: Mapping[Stress, Array]) -> Iterator[str]:
             )
 
 
+def _use_cautions(stresses: Mapping[Stress, Array]) -> Iterator[str]:
+    for stress in stresses:
+        if stress.law == "arrhenius" and stress.degrees == "kelvin" and stress.use < 200:
+            yield f"{stress.title} is in kelvin, and so is its value in use, {stress.use:g}. Was Celsius meant?"
+
+
 def _other_laws(
     fit: Callable[[str], LifeRegressionFitter],
     stresses: Mapping[Stress, Array],
@@ -228,7 +234,11 @@ def analyse_stress(
     except ValueError as error:
         raise ValueError(retitled(str(error), named)) from error
     # The scale of a temperature comes from its heading here, and not from a formula.
-    remarks = [*_scale_cautions(stresses), *(remark for remark in found.remarks if "kelvin" not in remark)]
+    remarks = [
+        *_scale_cautions(stresses),
+        *_use_cautions(stresses),
+        *(remark for remark in found.remarks if "kelvin" not in remark),
+    ]
     cautions = [retitled(caution, named) for caution in dict.fromkeys(remarks + found.life.cautions)]
     cautions += _check_cautions(found.checks)
     peak, b10 = found.fitter.log_likelihood_, found.b_lives.loc[10]

@@ -85,5 +85,12 @@ def with_demands(report: Report, found: Demands, unit: str | None) -> Report:
             cells={**own.cells, **cells},
         )
 
-    opening = [] if verdict is None else [requirement_words(verdict, unit)]
+    opening = (
+        []
+        if verdict is None
+        else [
+            requirement_words(verdict, unit)
+            + " See the cautions." * bool(verdict["shown"] and report.cautions)
+        ]
+    )
     return replace(report, headlines=[*opening, *report.headlines], fields=fields)

@@ -152,3 +152,18 @@ def test_the_stress_answer_gives_the_energy_and_each_levels_acceleration():
     steps = 11604.518 * (1 / 283.15 - 1 / (np.array([[40], [60], [80]]) + 273.15))
     assert_allclose(result.acceleration, np.exp(energy * steps), rtol=0.01)
     assert "activation energy of 0.63 eV (between 0.48 and 0.84)" in flat(result)
+
+
+def test_failures_that_were_only_found_at_the_end_do_not_vouch_for_earlier_ages():
+    table = pd.DataFrame({"Hours": 2000, "Result": ["Pass", "Fail"] * 15})
+    for shape in (None, 2):
+        found = lx.analyse(table, require=0.9, at=1000, shape=shape).result.requirement
+        assert not found["shown"]
+        assert found["lower"] == pytest.approx(stats.beta.ppf(0.05, 15, 16) ** (0.25 if shape else 1))
+
+
+def test_with_a_range_of_shapes_the_verdict_is_as_strict_as_the_plan():
+    plan = lx.demonstration_plan(0.9, 1000, shape=(1.5, 3), test_time=3000)
+    options = {"require": 0.9, "at": 1000, "confidence": 90, "shape": (1.5, 3)}
+    results = [lx.analyse(passed(int(plan["units"]) - short, 3000), **options).result for short in (0, 1)]
+    assert [each.requirement["shown"] for each in results] == [True, False]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +13,7 @@ import pandas as pd
 from lifelines_ext._types import Array
 from lifelines_ext.exceptions import warn
 from lifelines_ext.lifetimes.warranty.calendar import Calendar, calendar_of
+from lifelines_ext.lifetimes.warranty.labels import Style, read_label
 from lifelines_ext.lifetimes.warranty.outlook import MOST_PERIODS, Waiting
 from lifelines_ext.lifetimes.warranty.period_names import names_after
 from lifelines_ext.lifetimes.warranty.running_totals import falls, increments, look_like_running_totals
@@ -167,6 +169,14 @@ def _ask_about_cover(returns: Array, at_risk: Array, ages: Array, unit: str) -> 
         )
 
 
+def _last_period(cells: Cells, calendar: Calendar, as_of: Any) -> int:
+    """A day within a period that has no column yet does not say that the period has passed."""
+    period, day = _period_named(cells, calendar, as_of), read_label(as_of, Style())
+    if period <= calendar.columns.max() or not isinstance(day, datetime.date):
+        return period
+    return period - (_period_named(cells, calendar, day + datetime.timedelta(days=1)) == period)
+
+
 def _period_named(cells: Cells, calendar: Calendar, as_of: Any) -> int:
     """The period of a label, which need not be a column's, nor spelled as they are."""
     names = [str(label) for label in cells.columns or range(len(calendar.columns))]
@@ -216,7 +226,7 @@ def warranty_table(
         "periods, not ages.",
     )
     _refuse_too_many(cells, order, cumulative)
-    last = calendar.columns.max() if as_of is None else _period_named(cells, calendar, as_of)
+    last = calendar.columns.max() if as_of is None else _last_period(cells, calendar, as_of)
     cells.refuse_first((calendar.columns > last) & (cells.returns > 0), "this return is later than `as_of`.")
 
     # From here on there is a column for every period, from the first of service.

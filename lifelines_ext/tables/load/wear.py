@@ -14,7 +14,11 @@ from lifelines_ext.tables.columns.column import Column
 from lifelines_ext.tables.columns.convert import dates_in
 from lifelines_ext.tables.load.groups import load_stresses, strata_of
 from lifelines_ext.tables.load.samples import Group, Pooled, Samples, Source, naming_group
+from lifelines_ext.tables.questions import Unclear
 from lifelines_ext.tables.schema import Wear
+
+# A unit with this share of the greatest allowance for wear passes for new.
+_NEARLY_NEW = 0.8
 
 
 def _clock(source: Source) -> Column:
@@ -59,6 +63,17 @@ def _unit_names(source: Source, group: Array) -> tuple[Array, Array]:
     return pd.factorize(np.array(full, dtype=object))
 
 
+def _doubt_worn_starts(first_readings: Array, schema: Wear) -> Unclear | None:
+    allowance = np.abs(first_readings - schema.threshold)
+    if not len(allowance) or allowance.min() >= _NEARLY_NEW * allowance.max():
+        return None
+    return Unclear(
+        f"With `from_first`, each unit is taken as new at its first reading, but those run from "
+        f"{first_readings.min():g} to {first_readings.max():g}. If some were already worn, life looks too "
+        "short."
+    )
+
+
 def load_wear(source: Source, schema: Wear) -> Samples:
     group, labels = source.groups()
     codes, names = _unit_names(source, group)
@@ -91,4 +106,9 @@ def load_wear(source: Source, schema: Wear) -> Samples:
     sample = Lifetimes(
         np.concatenate([s.time for s in samples]), np.concatenate([s.observed for s in samples])
     )
-    return Samples(schema.kind, groups, Pooled(sample, rows, strata_of(group, stresses)[rows], unit))
+    doubt = (
+        _doubt_worn_starts(values[(ages == 0) & np.isfinite(values)], schema) if schema.from_first else None
+    )
+    return Samples(
+        schema.kind, groups, Pooled(sample, rows, strata_of(group, stresses)[rows], unit), doubt=doubt
+    )

@@ -165,6 +165,9 @@ class Draft:
         ]
         dates += [roles["entry"]] if "entry" in roles and roles["entry"].holds_dates else []
         entry_at = self.table.entry_value(options.entry)
+        if isinstance(entry_at, float | int) and "end" in roles and 1900 <= entry_at <= 2100:
+            problem = f"`entry` was taken as an age of {entry_at:g} days, though it may be a year."
+            self.doubts.append(Unclear(problem, offer("If it is a year", entry=f"{entry_at:.0f}-01-01")))
         if isinstance(entry_at, str):
             as_of_day(entry_at, options.date_order, option="entry")
         if (

@@ -8,9 +8,10 @@ import pandas as pd
 
 from lifelines_ext.core.samples.words import key
 from lifelines_ext.report.units import unit_in
+from lifelines_ext.tables.columns.cells import quoted
 from lifelines_ext.tables.columns.column import Column, listed
 from lifelines_ext.tables.questions import Unclear, offer
-from lifelines_ext.tables.schema import Counts, Lives, LivesUnderStress, Schema
+from lifelines_ext.tables.schema import Counts, Lives, LivesUnderStress, Schema, Status
 from lifelines_ext.tables.suggest import vocabulary
 from lifelines_ext.tables.suggest.ages import likeliest_ages, pick_duration, take_bounds_or_dates
 from lifelines_ext.tables.suggest.codes import failures_in, holds_statuses, settled_status
@@ -115,6 +116,18 @@ def _doubt_whole_sampling_weights(draft: Draft) -> None:
         )
 
 
+def _doubt_kinds_of_survivor(draft: Draft, status: Status | None) -> None:
+    """Such as "running" and "scrapped". Only a forecast tells them apart."""
+    codes = {*status.censored} & {*draft["event"].spellings} - {""} if status else set()
+    if draft.options.forecast and len(codes) > 1:
+        problem = (
+            f"The forecast takes every unit that has not failed as still in use, whether it is marked "
+            f"{' or '.join(map(quoted, sorted(codes)))}. If some are gone, it is too high: give the ages of "
+            "the rest to the answer's own forecast, as in result.answer.forecast(horizon, ages)."
+        )
+        draft.doubts.append(Unclear(problem))
+
+
 def suggest_lives(draft: Draft) -> Schema:
     kind = LivesUnderStress if draft.options.stress else Lives
     refuse_other_options(draft.options, kind)
@@ -124,7 +137,8 @@ def suggest_lives(draft: Draft) -> Schema:
     pick_weights_and_entry(draft)
     _ask_about_ages_of_survivors(draft)
     _doubt_whole_sampling_weights(draft)
-    return draft.schema(kind, event=settled_status(draft), stress=stresses_of(draft))
+    _doubt_kinds_of_survivor(draft, status := settled_status(draft))
+    return draft.schema(kind, event=status, stress=stresses_of(draft))
 
 
 def _pick_count(draft: Draft) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from lifelines_ext.core.samples.words import key
 from lifelines_ext.repairs.spellings import ages_go_up_and_down, is_named_as_gaps
 from lifelines_ext.tables.columns.column import ROWS_JUDGED, Column, Columns, listed
 from lifelines_ext.tables.columns.convert import as_periods
@@ -206,7 +207,9 @@ def _ask_about_ages(draft: Draft, status: Status | None) -> None:
 
 def _doubt_retirements(draft: Draft) -> None:
     """Words for them in a column that is not the status."""
-    for column in [c for c in draft.free() if any(map(is_retirement, few_codes(c)))][:1]:
+    for column in [c for c in draft.free() if any(map(is_retirement, {*few_codes(c), *key(c.name).split()}))][
+        :1
+    ]:
         unit = draft.get("unit")
         problem = (
             f"{column} seems to retire some machines, but was not used, so they are taken to run on. Give "

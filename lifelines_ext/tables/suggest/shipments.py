@@ -18,6 +18,7 @@ from lifelines_ext.tables.questions import Unclear, offer
 from lifelines_ext.tables.schema import Schema, Shipments
 from lifelines_ext.tables.suggest import vocabulary
 from lifelines_ext.tables.suggest.draft import Draft, refuse_other_options
+from lifelines_ext.tables.suggest.lives import doubt_running_total
 from lifelines_ext.tables.suggest.traits import named
 from lifelines_ext.tables.suggest.vocabulary import WHOLE
 
@@ -103,6 +104,7 @@ def suggest_shipments(draft: Draft) -> Schema | None:
     if not (returns := [c for c in draft.free() if c.number > shipped.number and _could_hold_returns(c)]):
         raise ValueError(f"`shipped`: {shipped} must be followed by a column of returns for each period.")
     draft.roles |= {f"returns {number}": column for number, column in enumerate(returns, 1)}
+    doubt_running_total(draft, shipped)
     draft.roles["shipment"] = _labels_of_shipments(draft, returns)
     return draft.schema(Shipments, returns=tuple(column.key for column in returns))
 

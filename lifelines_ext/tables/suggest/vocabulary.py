@@ -217,7 +217,10 @@ REPAIRS = keys("repair repaired replacement replaced")
 WATCH_BEGINS = keys("start begin started")
 # A row of "mend", as in Meeker and Escobar's files, ends the watch of many machines that had no repair.
 WATCH_ENDS = keys("end mend ended")
-RETIRED = keys("retired scrapped decommissioned sold disposed disposed_of written_off")
+RETIRED = keys(
+    "retired scrapped decommissioned sold disposed disposed_of written_off removed_from_service "
+    "withdrawn_from_service"
+)
 PLANNED = keys("pm preventive preventative planned scheduled overhaul")
 # Among reasons or jobs these are planned work too. Elsewhere they may be a department or a place.
 ALSO_PLANNED = keys("routine inspection insp service upgrade expired convenience")

@@ -39,7 +39,7 @@ def draw_design(rng, confidence=0.975, has_shape=None):
             answer = quick_compare(durations=durations, event_observed=failed).answer
         fit = fit_of(answer)
         count = pass_or_fail(fit.sample, age, shape and (shape, shape))
-        found = requirement(fit, truth.sf(age), age, 1 - confidence, count)
+        found = requirement(fit, truth.sf(age), age, 1 - confidence, None, count)
         # A plan's own limit ties with the truth, and that counts as shown.
         lower = max(found["lower"], np.nextafter(truth.sf(age), 1)) if found["shown"] else found["lower"]
         return {"R required": (truth.sf(age), lower, found["upper"])}
