@@ -10,13 +10,18 @@ from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.core.fitters.access import fit_of
 from lifelines_ext.exceptions import collected_notes
 from lifelines_ext.report.fields import life_name
+from lifelines_ext.report.findings import Demands
 from lifelines_ext.tables.options import Options
 
 
 def as_demanded(result: Any, options: Options) -> Any:
-    if not (options.percent or options.bound or options.require):
+    if not issubclass(type(result), Demands):
         return result
     found, answer = copy.copy(result), result.answer
+    # Of groups, the overview has R at that age.
+    found.has_own_times = options.at is not None and options.by in (None, "none")
+    if not (options.percent or options.bound or options.require):
+        return found
     fit, usual = fit_of(answer), result.b_lives.index
     with collected_notes():  # the answer has given them
         found.bound = options.bound

@@ -6,7 +6,7 @@ import itertools
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -35,7 +35,19 @@ from lifelines_ext.tables.schema import Schema
 
 # With more groups than this, the text is the overview alone.
 MOST_IN_FULL = 12
-_MORE_IN_PYTHON = "results[label] has one group's, to_html() makes the report, and to_frame() the CSV's rows"
+
+
+class More(NamedTuple):
+    """Where to find what a short answer leaves out, and the answers of many groups."""
+
+    everything: str
+    groups: str
+
+
+_MORE_IN_PYTHON = More(
+    "call print_summary()",
+    "results[label] has one group's, to_html() makes the report, and to_frame() the CSV's rows",
+)
 
 
 def glance_table(title: str, column: str, labels: Iterable[Any], glances: Sequence[dict[str, str]]) -> Table:
@@ -45,7 +57,7 @@ def glance_table(title: str, column: str, labels: Iterable[Any], glances: Sequen
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Analysis:
-    """The answer on a table, and how the table was read. Print it, or show it in a notebook.
+    """The answer on a table, and how the table was read. Printing it gives one screen.
 
     Attributes
     ----------
@@ -270,6 +282,18 @@ class Analysis:
             ],
         }
 
+    def print_summary(self) -> None:
+        """Print the whole answer: every table, every method, and each group's own.
+
+        Examples
+        --------
+        >>> from lifelines_ext import analyse
+        >>> analyse("wool_factory").print_summary()  # doctest: +ELLIPSIS
+        100 units: 100 failed...
+        All methods...
+        """
+        print(analysis_text(self, is_full=True))
+
     def _repr_html_(self) -> str:
         return as_fragment(self._reports(), self.notes, self._full_overview(), str(self.doubt or ""))
 
@@ -319,26 +343,29 @@ class Analysis:
 
 def analysis_text(
     analysis: Analysis,
+    is_full: bool = False,
     spell: Speller = for_python,
     call: Callable[[dict[str, Any]], str] | None = None,
-    more: str = _MORE_IN_PYTHON,
+    more: More = _MORE_IN_PYTHON,
 ) -> str:
-    """`call` writes the line to paste for some more options; by default, in Python.
+    """Any doubt, then the answer, then how the table was read.
 
-    `more` says where to find the groups' own answers, if they are too many to print.
+    `call` writes the line to paste for some more options; by default, in Python.
     """
-    is_brief = len(analysis.results) > MOST_IN_FULL
-    text = groups_text(
-        {} if is_brief else analysis._reports(), analysis.notes, analysis._full_overview(), spell
-    )
-    if is_brief:
-        words = (
-            f"With more than {MOST_IN_FULL} groups, their own answers and cautions are not printed: {more}."
-        )
-        text += f"\n\n{paragraph(words)}"
-    if (doubt := analysis.doubt) is None:
-        return text
-    return "\n".join([paragraph(spell(doubt.problem)), *doubt.lines(call), "", text])
+    are_many = len(analysis.results) > MOST_IN_FULL and not is_full
+    closing = [] if is_full else [f"For everything, {more.everything}."]
+    if are_many:
+        closing = [
+            f"With more than {MOST_IN_FULL} groups, their own answers and cautions are not printed: "
+            f"{more.groups}."
+        ]
+    doubt = analysis.doubt
+    blocks = [
+        "\n".join([paragraph(spell(doubt.problem)), *doubt.lines(call)]) if doubt else "",
+        groups_text({} if are_many else analysis._reports(), analysis._full_overview(), spell, is_full),
+        "\n".join([*(paragraph(spell(note)) for note in analysis.notes), *map(paragraph, closing)]),
+    ]
+    return "\n\n".join(filter(None, blocks))
 
 
 def groups_verdict(analysis: Analysis) -> str:

@@ -145,6 +145,7 @@ def add_command(commands: Any) -> None:
     add("--prior-rate", type=float, metavar="RATE", help="also shrink towards this rate")
     add = parser.add_argument_group("output").add_argument
     add("--format", choices=("table", "csv", "json"), help="default: table")
+    add("--full", action="store_true", help="print the whole answer, with every method")
     add("--time-unit", metavar="NAME", help="such as hours (default: read from the heading or the dates)")
     add("--terms", choices=("reliability", "survival"), help="units and failures, or subjects and events")
     add("--report", type=Path, metavar="FILE.html", help="also write a page with figures")

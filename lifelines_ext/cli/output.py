@@ -9,12 +9,12 @@ import warnings
 from typing import Any
 
 from lifelines_ext.analysis.analyse import analyse
-from lifelines_ext.analysis.result import analysis_text, groups_verdict
+from lifelines_ext.analysis.result import More, analysis_text, groups_verdict
 from lifelines_ext.cli.spelling import as_flags, command_line
 from lifelines_ext.exceptions import ReadingWarning, UnclearTableError
 from lifelines_ext.report.fields import as_csv
 
-_MORE = "add --report FILE.html for a page with them all, or --format csv for a table"
+_MORE = More("add --full", "add --report FILE.html for a page with them all, or --format csv for a table")
 
 
 def for_the_shell(error: ValueError, file: str, typed: dict[str, Any]) -> str:
@@ -26,7 +26,7 @@ def for_the_shell(error: ValueError, file: str, typed: dict[str, Any]) -> str:
 
 def analyse_and_print(file: str, typed: dict[str, Any]) -> None:
     """`typed` holds the flags that were given, by the names of the options."""
-    options = {name: value for name, value in typed.items() if name not in ("format", "report")}
+    options = {name: value for name, value in typed.items() if name not in ("format", "report", "full")}
     options.setdefault("jobs", -1)
     try:
         with warnings.catch_warnings(action="ignore", category=ReadingWarning):  # the doubt is printed
@@ -37,7 +37,11 @@ def analyse_and_print(file: str, typed: dict[str, Any]) -> None:
     if "report" in typed:
         analysis.to_html(typed["report"])
     if typed.get("format", "table") == "table":
-        print(analysis_text(analysis, as_flags, lambda more: command_line(file, typed | more), _MORE))
+        print(
+            analysis_text(
+                analysis, "full" in typed, as_flags, lambda more: command_line(file, typed | more), _MORE
+            )
+        )
         return
 
     remarks = [as_flags(remark) for remark in (*analysis.notes, groups_verdict(analysis)) if remark]

@@ -310,6 +310,7 @@ def analyse_repairs(
         shape_limits=None if power_law is None else trend_shape_limits(power_law),
         renewal=renewal_words(trend, tests.loc[GAP_ORDER], are_lives) if can_tell else "",
         has_own_times=times is not None,
+        has_own_horizons=asked is not None,
         renewal_forecast=renewal_forecast,
     )
 

@@ -172,7 +172,7 @@ def _scale_cautions(stresses: Mapping[Stress, Array]) -> Iterator[str]:
 def _use_cautions(stresses: Mapping[Stress, Array]) -> Iterator[str]:
     for stress in stresses:
         if stress.law == "arrhenius" and stress.degrees == "kelvin" and stress.use < 200:
-            yield f"{stress.title} is in kelvin, and so is its value in use, {stress.use:g}. Was Celsius meant?"
+            yield f"{stress.title} is in kelvin, and so is the {stress.use:g} in use. Was Celsius meant?"
 
 
 def _other_laws(

@@ -18,9 +18,9 @@ from lifelines_ext.report.digits import amounts
 from lifelines_ext.report.fields import Fields, three_cells
 from lifelines_ext.report.figures import Picture, as_address
 from lifelines_ext.report.findings import Demands
-from lifelines_ext.report.lead import lead
+from lifelines_ext.report.lead import lead, reliability_asked
 from lifelines_ext.report.mean_life import mean_life_of
-from lifelines_ext.report.regression import family_footnote, regression_fields, regression_tables
+from lifelines_ext.report.regression import family_source, regression_fields, regression_tables
 from lifelines_ext.report.tables import Table, limit_titles, p_value_words
 from lifelines_ext.report.terms import glossary
 
@@ -168,7 +168,6 @@ def covariate_report(found: CovariateFindings) -> Report:
         ],
     )
     footnotes = [
-        family_footnote(found),
         "A factor is no hazard ratio. For Cox models, penalties, and covariates on the shape, use lifelines.",
     ]
     if found.checks is not None and (tested := found.checks["p"].dropna()).size:
@@ -179,9 +178,13 @@ def covariate_report(found: CovariateFindings) -> Report:
     caption = (
         "A factor above 1 goes with a longer life. A bar that crosses the dashed line shows no clear effect."
     )
+    of_effects, of_life = found.answers
     report = Report(
         description=found.description,
-        headlines=found.answers,
+        questions=[of_effects, *reliability_asked(found, opening="At typical values, ")],
+        headlines=[of_life],
+        source=family_source(found),
+        main_tables=[effects],
         cautions=found.cautions,
         tables=[effects, *regression_tables(found, "at typical values")],
         pictures=lambda: [

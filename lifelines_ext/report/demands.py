@@ -93,4 +93,4 @@ def with_demands(report: Report, found: Demands, unit: str | None) -> Report:
             + " See the cautions." * bool(verdict["shown"] and report.cautions)
         ]
     )
-    return replace(report, headlines=[*opening, *report.headlines], fields=fields)
+    return replace(report, questions=[*opening, *report.questions], fields=fields)

@@ -14,10 +14,20 @@ from lifelines_ext.report.group_verdict import difference_words
 from lifelines_ext.report.tables import Table
 from lifelines_ext.report.terms import glossary, table_in
 
+_BEST_FEW = _FEW_ROWS = 3
+
+
+def thinned(table: Table) -> Table:
+    """With a few rows, evenly spread."""
+    last = len(table.rows) - 1
+    kept = sorted({round(last * (step + 0.5) / _FEW_ROWS) for step in range(_FEW_ROWS)}) if table.rows else []
+    return table._replace(rows=[table.rows[at] for at in kept])
+
 
 class Recommendation(NamedTuple):
     name: str
     grounds: str
+    role: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,12 +36,16 @@ class Report:
 
     Attributes
     ----------
+    questions
+        The answers to what the user asked for.
     description
         The data in a line.
     headlines
-        The answer in words, the most important first.
-    preface, advice
-        What stands before and after the `tables`.
+        The rest of the answer in words, the most important first.
+    source
+        Where the figures come from.
+    main_tables
+        Those that a short answer has, if not all the `tables`.
     methods, legend
         The table of every method, and its terms with their meanings.
     sequel
@@ -40,13 +54,14 @@ class Report:
         The figures in full, for CSV and JSON.
     """
 
+    questions: Sequence[str] = ()
     description: str
     headlines: Sequence[str]
+    source: str = ""
     recommendation: Recommendation | None = None
     cautions: Sequence[str]
-    preface: str = ""
     tables: Sequence[Table]
-    advice: str = ""
+    main_tables: Sequence[Table] | None = None
     pictures: Callable[[], Sequence[Picture]]
     methods: Table | None = None
     legend: Sequence[tuple[str, str]] = ()
@@ -55,6 +70,24 @@ class Report:
     sequel: Report | None = None
     fields: Callable[[], Fields]
     seed: int
+
+    def shortened(self) -> Report:
+        """For one screen: the main tables, the first few methods, and a sequel only if it was asked for."""
+        methods = self.methods
+        if methods and self.recommendation:
+            # The last column refers to the legend.
+            rows = [row[:-1] for row in methods.rows[:_BEST_FEW]]
+            methods = Table(
+                f"The first {len(rows)} of {len(methods.rows)} methods", methods.header[:-1], rows
+            )
+        return replace(
+            self,
+            tables=self.tables if self.main_tables is None else self.main_tables,
+            methods=methods,
+            legend=(),
+            footnotes=(),
+            sequel=self.sequel.shortened() if self.sequel and self.sequel.questions else None,
+        )
 
     def without(self, sentence: str) -> Report:
         """For a sentence that has been said above the report. The fields keep it."""
@@ -73,9 +106,10 @@ class Report:
             headlines=list(map(say, self.headlines)),
             recommendation=choice and choice._replace(grounds=say(choice.grounds)),
             cautions=list(map(say, self.cautions)),
-            preface=say(self.preface),
+            questions=list(map(say, self.questions)),
+            source=say(self.source),
             tables=[table_in(table, say) for table in self.tables],
-            advice=say(self.advice),
+            main_tables=self.main_tables and [table_in(table, say) for table in self.main_tables],
             pictures=lambda: [
                 Picture(say(title), say(caption), at) for title, caption, at in self.pictures()
             ],

@@ -90,6 +90,7 @@ class Demands:
 
     bound: str | None = None
     requirement: pd.Series | None = None
+    has_own_times: bool = False
 
 
 @dataclass(repr=False, eq=False)

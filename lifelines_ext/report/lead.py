@@ -90,12 +90,14 @@ def _mean_words(mean: MeanLife, unit: str | None, level: Level, has_failures: bo
     return f"The mean life is {life}, but rests mostly on ages beyond the data"
 
 
-def _reliability_words(reliability: pd.DataFrame, unit: str | None, level: Level, has_failures: bool) -> str:
-    """At the middle one of the table's times."""
+def _reliability_words(
+    reliability: pd.DataFrame, unit: str | None, level: Level, has_failures: bool, leads: bool = False
+) -> str:
+    """At the middle one of the table's times. If it `leads`, at the first, and with the limits' level."""
     known = reliability[reliability.index > 0].dropna()
     if known.empty:
         return ""
-    row = known.iloc[(len(known) - 1) // 2]
+    row = known.iloc[0 if leads else (len(known) - 1) // 2]
     estimate, lower, upper = (cell.replace(">", "over ").replace("<", "under ") for cell in chances(row))
     if row["lower"] == 0 and row["upper"] > 0.5:
         figure = "not known"
@@ -104,7 +106,8 @@ def _reliability_words(reliability: pd.DataFrame, unit: str | None, level: Level
     elif level.bound:
         figure = f"{estimate} ({level.at_least(lower.removeprefix('over '))})"
     else:
-        figure = estimate if lower == upper else f"{estimate} ({lower} to {upper})"
+        limits = f"{100 * (1 - level.alpha):g}% limits " * leads
+        figure = estimate if lower == upper else f"{estimate} ({limits}{lower} to {upper})"
     until = span(row.name, unit) if unit else f"to age {span(row.name, None)}"
     return f"the chance of lasting {until}, R({span(row.name, None)}), is {figure}"
 
@@ -118,9 +121,18 @@ def lead(found: Any, *, has_failures: bool = True, opening: str = "") -> str:
     else:
         first = opening + _b_life_words(life, unit, level, has_failures)
     second = [_mean_words(mean_life_of(found), unit, level, has_failures)]
-    if found.requirement is None:  # which has given R(t) already
+    if not found.has_own_times:  # or it has been given already
         second.append(_reliability_words(found.reliability, unit, level, has_failures))
     return f"{first[0].upper()}{first[1:]}. {'; '.join(filter(None, second))}."
+
+
+def reliability_asked(found: Any, *, has_failures: bool = True, opening: str = "") -> list[str]:
+    """The sentence on the first age that was asked for, unless a requirement speaks of it."""
+    if not found.has_own_times or found.requirement is not None:
+        return []
+    level = Level(found.answer.alpha, found.bound)
+    words = _reliability_words(found.reliability, found.time_unit, level, has_failures, leads=True)
+    return [f"{(opening + words)[0].upper()}{(opening + words)[1:]}."] if words else []
 
 
 def glance_cell(cells: list[str], level: Level, has_estimate: bool = True) -> str:

@@ -48,11 +48,13 @@ def life_glance(found: Any) -> dict[str, str]:
     return {life_name(percent): glance_cell(amounts(found.b_lives.loc[percent]), level)}
 
 
-def family_footnote(found: Any) -> str:
-    weighed = found.families.index[found.families["weight"] > 0]
-    if len(weighed) > 1:
-        return "The answer averages over these families, so its limits allow for not knowing which is right."
-    return f"The answer and its limits hold only if the {weighed[0]} family is right."
+def family_source(found: Any) -> str:
+    """Where the figures come from."""
+    weights = found.families["weight"]
+    if (weights > 0).sum() > 1:
+        chief = f"{weights.idxmax()} ({weights.max():.0%})"
+        return f"The figures are an average over three models, weighted by their fit: chiefly {chief}."
+    return f"The answer and its limits hold only if the {weights.idxmax()} family is right."
 
 
 def regression_fields(found: Any, sections: Mapping[str, Any], cells: Mapping[str, Any]) -> Fields:

@@ -20,6 +20,8 @@ from lifelines_ext.report.fields import Fields, Method, three_cells
 from lifelines_ext.report.figures import Picture, as_address
 from lifelines_ext.report.findings import LEVEL
 from lifelines_ext.report.forecasts import confidence_words, renewal_table, stock_cells, stock_words
+from lifelines_ext.report.lifetimes.shape import data_alone_tables
+from lifelines_ext.report.lifetimes.tables import answer_tables, cause_tables, plan_tables
 from lifelines_ext.report.overview import MOST_BANDS, draw_group
 from lifelines_ext.report.samples import sample_fields, sample_report
 from lifelines_ext.report.tables import amounts_table, p_value_words, with_limits
@@ -50,6 +52,7 @@ class RepairFindings:
     has_own_times: bool = False
     renewal_forecast: pd.DataFrame | None = None
     has_asked_stock: bool = False
+    has_own_horizons: bool = False
 
     @property
     def answers(self) -> list[str]:
@@ -272,11 +275,15 @@ def repair_glance(found: RepairFindings) -> dict[str, str]:
 def _gaps_report(found: RepairFindings) -> Report:
     """The answer on the gaps as lives, with only the tables that were asked for."""
     whole = sample_report(found.gaps)
-    reliability, _, *asked = whole.tables
+    reliability, asked = (
+        answer_tables(found.gaps)[0],
+        [*plan_tables(found.gaps), *data_alone_tables(found.gaps), *cause_tables(found.gaps)],
+    )
     return replace(
         whole,
+        questions=[f"If each repair renews the machine: {each}" for each in whole.questions],
         description=f"If each repair renews the machine, the gaps are lives. {whole.description}",
-        preface="",
+        main_tables=None,
         tables=[reliability] * found.has_own_times + asked,
         pictures=lambda: whole.pictures()[1:],
         methods=None,
@@ -309,9 +316,12 @@ def repair_report(found: RepairFindings) -> Report:
     if found.renewal_forecast is not None and len(found.renewal_forecast) > 1:
         title = "Forecast: failures if each repair renews"
         tables.append(renewal_table(title, found.renewal_forecast, unit, alpha))
+    asked = [_renewal_words(found)] * (found.has_asked_stock and found.renewal_forecast is not None)
+    asked += [_forecast_words(found)] * (found.has_own_horizons and found.forecast is not None)
     return Report(
         description=found.description,
-        headlines=[*found.answers, *filter(None, [_renewal_words(found)])],
+        questions=asked,
+        headlines=[each for each in (*found.answers, _renewal_words(found)) if each and each not in asked],
         cautions=found.cautions,
         tables=tables,
         pictures=lambda: _pictures(found),

@@ -12,7 +12,8 @@ from lifelines_ext.report.fields import Fields, Method, life_name, reliability_n
 from lifelines_ext.report.figures import curves_picture
 from lifelines_ext.report.findings import Findings
 from lifelines_ext.report.forecasts import stock_cells
-from lifelines_ext.report.lifetimes.shape import weibull_shape_words
+from lifelines_ext.report.lifetimes.rate import weibull_shape_words
+from lifelines_ext.report.lifetimes.source import gap_to_average
 from lifelines_ext.report.lifetimes.warranty import with_warranty
 from lifelines_ext.report.lifetimes.wording import advice
 from lifelines_ext.report.mean_life import mean_life_of
@@ -97,26 +98,28 @@ def sample_fields(comparison: Findings) -> Fields:
     )
 
 
+def _recommendation(comparison: Findings) -> Recommendation:
+    name = str(comparison.recommended_name)
+    if comparison.average is None:
+        return Recommendation(name, comparison.grounds)
+    grounds = f"{comparison.grounds} {gap_to_average(comparison)}".strip()
+    return Recommendation(name, grounds, ", as the best single estimator, apart from that average")
+
+
 def sample_report(comparison: Findings) -> Report:
     view = view_of(comparison)
     methods, legend = method_table(comparison)
     report = Report(
         description=comparison.description,
-        headlines=[
-            words
-            for words in (
-                comparison.objection,
-                view.lead(comparison),
-                comparison.failure_rate,
-                weibull_shape_words(comparison),
-            )
-            if words
-        ],
-        recommendation=Recommendation(str(comparison.recommended_name), comparison.grounds),
+        questions=[*filter(None, [comparison.objection]), *view.questions(comparison)],
+        headlines=list(
+            filter(None, [view.lead(comparison), comparison.failure_rate, weibull_shape_words(comparison)])
+        ),
+        recommendation=_recommendation(comparison),
         cautions=[caution for caution in comparison.cautions if caution != comparison.objection],
-        preface=view.source(comparison),
+        source=view.source(comparison),
         tables=view.tables(comparison),
-        advice=advice(comparison),
+        main_tables=view.main_tables(comparison),
         pictures=lambda: [curves_picture(comparison, view), *view.more_pictures(comparison)],
         methods=methods,
         legend=legend,

@@ -19,9 +19,9 @@ from lifelines_ext.report.digits import amounts
 from lifelines_ext.report.fields import Fields
 from lifelines_ext.report.figures import Picture, as_address
 from lifelines_ext.report.findings import Demands
-from lifelines_ext.report.lead import lead
+from lifelines_ext.report.lead import lead, reliability_asked
 from lifelines_ext.report.mean_life import mean_life_of
-from lifelines_ext.report.regression import family_footnote, life_glance, regression_fields, regression_tables
+from lifelines_ext.report.regression import family_source, life_glance, regression_fields, regression_tables
 from lifelines_ext.report.tables import (
     Table,
     limit_titles,
@@ -165,7 +165,8 @@ def _acceleration_tables(found: StressFindings) -> list[Table]:
 
 
 def stress_report(found: StressFindings) -> Report:
-    footnotes = [family_footnote(found)]
+    curve, lives, families = regression_tables(found, "in use")
+    footnotes = []
     if found.checks is not None:
         tests = [f"{name}, {p_value_words(p)}" for name, p in found.checks["p"].iloc[:2].dropna().items()]
         footnotes.append(
@@ -173,9 +174,12 @@ def stress_report(found: StressFindings) -> Report:
         )
     report = Report(
         description=found.description,
+        questions=reliability_asked(found, opening=stress_opening(found)),
         headlines=found.answers,
+        source=family_source(found),
         cautions=found.cautions,
-        tables=[*regression_tables(found, "in use"), *_acceleration_tables(found)],
+        tables=[curve, lives, *_acceleration_tables(found), families],
+        main_tables=[curve, lives, *_acceleration_tables(found)],
         pictures=lambda: _pictures(found),
         footnotes=footnotes,
         fields=lambda: _fields(found),

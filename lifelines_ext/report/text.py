@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from lifelines_ext.report.audience import Speller, for_python
@@ -71,39 +71,63 @@ def _methods(table: Table, recommended: str) -> str:
     return "\n".join(lines)
 
 
+def _joined(blocks: Iterable[str]) -> str:
+    return "\n\n".join(block for block in blocks if block)
+
+
 def as_text(report: Report, spell: Speller = for_python) -> str:
-    """The verdict first, then the answer, then the evidence."""
+    """What was asked for first, then the rest of the answer, then the evidence."""
     choice = report.recommendation
 
     def words(text: str, indent: str = "") -> str:
         return paragraph(spell(text), indent)
 
-    blocks = [
-        words(f"{report.description}."),
-        *map(words, report.headlines),
-        choice and f"{paragraph(f'Recommended: {choice.name}')}\n{words(choice.grounds)}",
-        *(words(f"Caution: {caution}") for caution in report.cautions),
-        words(report.preface),
-        *map(aligned, report.tables),
-        words(report.advice),
-        report.methods and _methods(report.methods, choice.name if choice else ""),
-        "\n".join(words(f"{term}: {meaning}", "  ") for term, meaning in report.legend),
-        *map(words, report.footnotes),
-        report.sequel and as_text(report.sequel, spell),
+    return _joined(
+        [
+            "\n".join(map(words, report.questions)),
+            words(f"{report.description}."),
+            "\n".join(map(words, report.headlines)),
+            words(report.source),
+            f"{words(f'Recommended: {choice.name}{choice.role}')}\n{words(choice.grounds)}" if choice else "",
+            "\n".join(words(f"Caution: {caution}") for caution in report.cautions),
+            *map(aligned, report.tables),
+            _methods(report.methods, choice.name if choice else "") if report.methods else "",
+            "\n".join(words(f"{term}: {meaning}", "  ") for term, meaning in report.legend),
+            *map(words, report.footnotes),
+            as_text(report.sequel, spell) if report.sequel else "",
+        ]
+    )
+
+
+def _shared_cautions(reports: Mapping[Any, Report], overview: Overview) -> list[str]:
+    """Each once, with the groups that it is on."""
+    groups_of: dict[str, list[str]] = {}
+    for label, report in reports.items():
+        for caution in report.cautions:
+            groups_of.setdefault(caution, []).append(overview.name(label))
+    return [
+        f"Caution ({'every group' if len(names) == len(reports) else '; '.join(names)}): {caution}"
+        for caution, names in groups_of.items()
     ]
-    return "\n\n".join(block for block in blocks if block)
 
 
 def groups_text(
-    reports: Mapping[Any, Report], notes: Sequence[str], overview: Overview | None, spell: Speller
+    reports: Mapping[Any, Report], overview: Overview | None, spell: Speller, is_full: bool
 ) -> str:
-    blocks = ["\n".join(paragraph(spell(note)) for note in notes)]
-    if overview is not None:
-        blocks += [
-            _unbroken_names(spell(overview.say(overview.verdict))),
-            *map(overview_text, overview.tables),
-        ]
+    """In short, groups get only what was asked of each, their overview and their cautions."""
+    if overview is None:
+        return _joined(as_text(each if is_full else each.shortened(), spell) for each in reports.values())
+    asked = [
+        f"{overview.name(label)}: {each.questions[0]}" for label, each in reports.items() if each.questions
+    ]
+    blocks = [
+        _unbroken_names(spell(overview.say(overview.verdict))),
+        "" if is_full else "\n".join(_unbroken_names(spell(each)) for each in asked),
+        *map(overview_text, overview.tables),
+    ]
+    if not is_full:
+        cautions = _shared_cautions(reports, overview)
+        return _joined([*blocks, "\n".join(_unbroken_names(spell(each)) for each in cautions)])
     for label, report in reports.items():
-        name = overview.name(label) if overview else label
-        blocks += ["" if label is None else f"== {name} ".ljust(WIDTH, "="), as_text(report, spell)]
-    return "\n\n".join(block for block in blocks if block)
+        blocks += [f"== {overview.name(label)} ".ljust(WIDTH, "="), as_text(report, spell)]
+    return _joined(blocks)

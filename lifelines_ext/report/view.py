@@ -39,6 +39,14 @@ class View:
         """The answer in a sentence or two."""
         raise NotImplementedError
 
+    def questions(self, comparison: Findings) -> list[str]:
+        """The answers to what was asked for."""
+        return []
+
+    def main_tables(self, comparison: Findings) -> list[Table]:
+        """Those of a short answer."""
+        return self.tables(comparison)
+
     def plot_times(self, last: float, steps: Array | None) -> Array:
         """Where to draw a curve, from 0 to `last`. A step curve gives the times of its `steps`."""
         raise NotImplementedError

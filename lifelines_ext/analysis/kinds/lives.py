@@ -119,8 +119,9 @@ class Lives(Kind):
         if not doubt:
             return comparison
         # A mix of unlike units has a failure rate that none of them has, so nothing is said of it.
-        reason = f"{doubt} This method suits the rows best if they are taken together."
-        return replace(comparison, failure_rate=doubt, reason=reason)
+        return replace(
+            comparison, failure_rate=doubt, reason=f"{doubt} {comparison.grounds}", weibull_shape=None
+        )
 
     def glance(self, result: Any, time: float) -> dict[str, str]:
         return glance(result, time)

@@ -67,7 +67,8 @@ def _as_recorded(verdict: Verdict, weibull: Fit | None, data: Data) -> str:
     if verdict.ground in ("constant", "assumed"):
         lower, upper = shape_limits(weibull, _SHAPE_TAIL)
         return "constant" if lower > 1 / _NEARLY_CONSTANT and upper < _NEARLY_CONSTANT else "unknown"
-    by_model = "unknown" if verdict.mle is None else _by_model(verdict.mle, weibull, data)
+    # The shape's test is one of a constant rate, and so holds even where no model fits.
+    by_model = _by_weibull_shape(weibull) if verdict.mle is None else _by_model(verdict.mle, weibull, data)
     if verdict.mle is not None and by_model == "unknown":
         return "unknown"
     observed = _by_observed_rates(data.batch)

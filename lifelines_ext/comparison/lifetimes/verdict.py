@@ -42,10 +42,10 @@ from lifelines_ext.exceptions import collected_notes, first_sentence
 from lifelines_ext.lifetimes.bayesian.fitters import contradiction
 from lifelines_ext.lifetimes.modes.fitters import FailureModesFitter
 from lifelines_ext.lifetimes.weibull.models import EXPONENTIAL, WEIBULL
-from lifelines_ext.report.findings import LEVEL, Entry, Verdict
+from lifelines_ext.report.findings import LARGE, LEVEL, Entry, Verdict
+from lifelines_ext.report.lifetimes.rate import RateFinding
 from lifelines_ext.report.lifetimes.shape import SHAPE_WOULD_NARROW, misfit_words, without_a_shape
 from lifelines_ext.report.lifetimes.wording import (
-    describe_failure_rate,
     describe_lifetimes,
     lifetime_cautions,
     lifetime_reason,
@@ -143,11 +143,13 @@ def compare_lifetimes(data: LifetimeData, request: Request, use_average: bool) -
     cautions = lifetime_cautions(
         entries, verdict, data, reliability, lives, request.times is not None, request.time_unit
     )
+    could_use_a_shape = request.shape is None and verdict.mle is not None and data.failures <= LARGE
     if verdict.ground == "no shape":
         cautions[:0] = without_a_shape(mles.get(EXPONENTIAL), request.time_unit)
-    elif request.shape is None and is_wide_for_want_of_a_shape(lives, weibull_fit(mles)):
+    elif could_use_a_shape and is_wide_for_want_of_a_shape(lives, weibull_fit(mles)):
         cautions.append(SHAPE_WOULD_NARROW)
-    failure_rate = describe_failure_rate(verdict)
+    rate = RateFinding(verdict.trend, verdict.ends_in_steep_wear, _weibull_shape(mles, verdict, answer.alpha))
+    failure_rate = rate.words
     return Comparison(
         summary=method_summary(entries, data),
         fitters=fitted_by_name(entries),
@@ -166,7 +168,8 @@ def compare_lifetimes(data: LifetimeData, request: Request, use_average: bool) -
         shape=request.shape,
         data_alone=alone,
         objection=objection,
-        weibull_shape=_weibull_shape(mles, verdict, answer.alpha),
+        weibull_shape=rate.shape,
+        has_own_times=request.times is not None,
     )
 
 

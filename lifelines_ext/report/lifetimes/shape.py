@@ -44,18 +44,6 @@ def misfit_words(weibull: Entry | None) -> str:
     )
 
 
-def weibull_shape_words(comparison: Findings) -> str:
-    if comparison.weibull_shape is None:
-        return ""
-    figure = "{} (between {} and {})".format(*amounts(comparison.weibull_shape))
-    family = comparison.summary.loc[comparison.recommended_name, "family"]
-    if comparison.shape is not None:
-        return f"By the data alone, the Weibull shape is {figure}."
-    return f"The Weibull shape is {figure}" + (
-        "." if family == "Weibull" else ", but a Weibull is not the best fit."
-    )
-
-
 def premise(comparison: Findings) -> str:
     """How the first sentence opens."""
     return "" if comparison.shape is None else f"with a Weibull shape of {shape_words(*comparison.shape)}, "

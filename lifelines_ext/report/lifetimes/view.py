@@ -12,15 +12,19 @@ from lifelines_ext.core.plotting import literal
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.lifetimes.kaplan_meier.log_rank import log_rank_test, risk_sets
 from lifelines_ext.lifetimes.kaplan_meier.sampling import has_sampling_weights, right_censored
+from lifelines_ext.report.description import thinned
 from lifelines_ext.report.digits import chances
 from lifelines_ext.report.fields import life_name
 from lifelines_ext.report.figures import Picture
 from lifelines_ext.report.findings import LEVEL, Findings
-from lifelines_ext.report.lead import Level, glance_cell, lead, quoted_percent
+from lifelines_ext.report.forecasts import forecast_words
+from lifelines_ext.report.lead import Level, glance_cell, lead, quoted_percent, reliability_asked
 from lifelines_ext.report.lifetimes.figures import diagnostic_pictures, plan_pictures
 from lifelines_ext.report.lifetimes.shape import data_alone_tables, premise
+from lifelines_ext.report.lifetimes.source import source_of_answer
 from lifelines_ext.report.lifetimes.tables import answer_tables, cause_tables, plan_tables
-from lifelines_ext.report.lifetimes.wording import source_of_answer, total
+from lifelines_ext.report.lifetimes.warranty import forecast_sentence
+from lifelines_ext.report.lifetimes.wording import advice, total
 from lifelines_ext.report.tables import Table, life_cells, p_value_words
 from lifelines_ext.report.terms import glossary
 from lifelines_ext.report.units import titled
@@ -52,6 +56,10 @@ def log_rank(samples: Sequence[Lifetimes]) -> tuple[float, str]:
     )
 
 
+def _has_failures(comparison: Findings) -> bool:
+    return bool(fit_of(comparison.recommended).batch.n_failures[0])
+
+
 class LifetimeView(View):
     curve_title = "Reliability"
     data_words = "Time", "failed"
@@ -61,11 +69,26 @@ class LifetimeView(View):
         return literal(titled("Time", self.time_unit)), glossary(self.terms)("Reliability")
 
     def lead(self, comparison: Findings) -> str:
-        return lead(
-            comparison,
-            has_failures=bool(fit_of(comparison.recommended).batch.n_failures[0]),
-            opening=premise(comparison),
+        return lead(comparison, has_failures=_has_failures(comparison), opening=premise(comparison))
+
+    def questions(self, comparison: Findings) -> list[str]:
+        asked = reliability_asked(
+            comparison, has_failures=_has_failures(comparison), opening=premise(comparison)
         )
+        plans = forecast_sentence(comparison) or forecast_words(comparison), advice(comparison)
+        return [*filter(None, plans), *asked]
+
+    def main_tables(self, comparison: Findings) -> list[Table]:
+        curve, lives = answer_tables(comparison)
+        forecast = plan_tables(comparison)[: comparison.forecast is not None]
+        # A single age that was asked for has its sentence.
+        curves = [curve] * (len(curve.rows) > 1) if comparison.has_own_times else [thinned(curve)]
+        return [
+            *forecast,
+            *curves,
+            lives,
+            *cause_tables(comparison),
+        ]
 
     def plot_times(self, last: float, steps: Array | None) -> Array:
         return last * np.linspace(0, 1, 100) ** 1.5 if steps is None else steps
@@ -73,7 +96,7 @@ class LifetimeView(View):
     def tables(self, comparison: Findings) -> list[Table]:
         return [
             table
-            for part in (answer_tables, data_alone_tables, plan_tables, cause_tables)
+            for part in (plan_tables, answer_tables, data_alone_tables, cause_tables)
             for table in part(comparison)
         ]
 

@@ -128,6 +128,9 @@ def with_warranty(report: Report, found: Findings) -> Report:
         report,
         headlines=[*report.headlines, *filter(None, [share_sentence(found)])],
         tables=report.tables if found.forecast_by_period is None else _tables(found, list(report.tables)),
+        main_tables=report.main_tables
+        if found.forecast_by_period is None
+        else _tables(found, list(report.main_tables or ())),
         pictures=lambda: _pictures(found, list(report.pictures())),
         fields=lambda: _fields(found, report.fields()),
     )

@@ -8,7 +8,6 @@ import re
 import pandas as pd
 
 from lifelines_ext.core.samples.data import Data
-from lifelines_ext.lifetimes.average.fitters import weights_by_group
 from lifelines_ext.lifetimes.kaplan_meier.sampling import has_sampling_weights
 from lifelines_ext.report.digits import amount, chance
 from lifelines_ext.report.findings import Entry, Findings, Verdict
@@ -17,17 +16,6 @@ from lifelines_ext.report.wording import counted, fit_cautions, fit_evidence, re
 
 _AGE_FIELD = re.compile(r"\{((?:lambda|threshold)\w*):\.(\d)g\}")
 _ADVISED_AGE = re.compile(r"(\bage,? )([\d.]+)(?=,)")
-_TRENDS = {
-    "rises": "The failure rate rises with age, as it does with wear.",
-    "falls": "The failure rate falls with age, as it does with early failures.",
-    "bathtub": "The failure rate falls at first, then rises (a bathtub).",
-    "hump": "The failure rate rises at first, then falls.",
-    "waves": "The failure rate rises and falls as one kind of failure follows another.",
-    "constant": "The failure rate is about constant: the data rule out any large change.",
-    "depends on rounding": "Whether the failure rate changes with age depends on how the ages were rounded.",
-    "unknown": "These data cannot tell whether the failure rate changes with age.",
-    "weighted": "Fractional weights are no counts, so nothing is claimed of how the failure rate changes.",
-}
 
 
 def _rounded(weight: float) -> float:
@@ -55,12 +43,6 @@ def describe_lifetimes(data: Data) -> str:
 
 def describe_returns(data: Data) -> str:
     return _describe_totals(data, " and came back" if data.failures else "")
-
-
-def describe_failure_rate(verdict: Verdict) -> str:
-    if verdict.ends_in_steep_wear:
-        return f"{_TRENDS[verdict.trend]} It ends in steep wear."
-    return _TRENDS[verdict.trend]
 
 
 def _before_the_failures(
@@ -181,19 +163,6 @@ def lifetime_cautions(
         )
         notes.append(f"No unit was observed before {moment(first, unit, 'age')}, so {how}.")
     return notes
-
-
-def source_of_answer(comparison: Findings) -> str:
-    """Whose figures the tables hold."""
-    if comparison.average is not None:
-        weights = weights_by_group(comparison.average)
-        shares = ", ".join(f"{name} {weight:.0%}" for name, weight in weights.items() if weight >= 0.005)
-        return f"The figures below average over the models, with these weights: {shares}."
-    if comparison.shape is not None:
-        return "The figures below hold only if life is Weibull, with the shape that was given."
-    if comparison.recommended_name == comparison.reference_name:
-        return ""
-    return "The figures below are the recommended method's own, and hold only if its model is right."
 
 
 def advice(comparison: Findings) -> str:

@@ -10,6 +10,7 @@ from lifelines_ext.core.samples.words import key
 from lifelines_ext.report.units import unit_in
 from lifelines_ext.tables.columns.cells import quoted
 from lifelines_ext.tables.columns.column import Column, listed
+from lifelines_ext.tables.columns.numerals import code_of
 from lifelines_ext.tables.questions import Unclear, offer
 from lifelines_ext.tables.schema import Counts, Lives, LivesUnderStress, Schema, Status
 from lifelines_ext.tables.suggest import vocabulary
@@ -118,7 +119,7 @@ def _doubt_whole_sampling_weights(draft: Draft) -> None:
 
 def _doubt_kinds_of_survivor(draft: Draft, status: Status | None) -> None:
     """Such as "running" and "scrapped". Only a forecast tells them apart."""
-    codes = {*status.censored} & {*draft["event"].spellings} - {""} if status else set()
+    codes = set(map(code_of, status.censored)) - {""} if status else set()
     if draft.options.forecast and len(codes) > 1:
         problem = (
             f"The forecast takes every unit that has not failed as still in use, whether it is marked "
