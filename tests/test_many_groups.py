@@ -47,8 +47,9 @@ def test_the_overview_has_the_figures_of_the_full_results(frame, options):
     assert repr(brief) == repr(full)
 
 
-def test_the_text_of_13_groups_is_the_overview_and_of_12_is_whole(capsys, tmp_path):
-    assert repr(lx.analyse(parts(12), by="part")).count("\n== part = p") == 12
+def test_the_text_of_13_groups_is_the_overview_and_the_summary_is_whole(capsys, tmp_path):
+    lx.analyse(parts(12), by="part").print_summary()
+    assert capsys.readouterr().out.count("\n== part = p") == 12
     parts(13).to_csv(tmp_path / "parts.csv", index=False)
     assert main(["compare", str(tmp_path / "parts.csv"), "--by", "part"]) == 0
     text = capsys.readouterr().out

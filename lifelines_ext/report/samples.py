@@ -109,12 +109,15 @@ def _recommendation(comparison: Findings) -> Recommendation:
 def sample_report(comparison: Findings) -> Report:
     view = view_of(comparison)
     methods, legend = method_table(comparison)
+    # That the data contradict the shape goes before any figure.
+    objection, asked = list(filter(None, [comparison.objection])), view.questions(comparison)
+    rest = list(
+        filter(None, [view.lead(comparison), comparison.failure_rate, weibull_shape_words(comparison)])
+    )
     report = Report(
         description=comparison.description,
-        questions=[*filter(None, [comparison.objection]), *view.questions(comparison)],
-        headlines=list(
-            filter(None, [view.lead(comparison), comparison.failure_rate, weibull_shape_words(comparison)])
-        ),
+        questions=[*objection, *asked] if asked else [],
+        headlines=rest if asked else [*objection, *rest],
         recommendation=_recommendation(comparison),
         cautions=[caution for caution in comparison.cautions if caution != comparison.objection],
         source=view.source(comparison),

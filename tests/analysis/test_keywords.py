@@ -37,7 +37,7 @@ def ages(reading):
 
 
 def test_every_flag_of_the_analysis_is_a_keyword_and_the_reverse():
-    assert FLAGS - {"format", "report"} == KEYWORDS.keys()
+    assert FLAGS - {"format", "report", "full"} == KEYWORDS.keys()
     assert {field.name: field.default for field in dataclasses.fields(Options)} == KEYWORDS
 
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import lifelines_ext as lx
-from lifelines_ext.report.lifetimes.wording import source_of_answer
+from lifelines_ext.report.lifetimes.source import source_of_answer
 from tests.helpers import randomly_censored, stopped_at, wool_factory_cut
 
 THREE_CLUSTERS = np.add.outer([1, 30, 90], np.linspace(0, 1, 25)).ravel()

@@ -65,7 +65,7 @@ def test_a_heading_gives_a_unit_only_beyond_doubt(heading, unit):
 
 def test_the_unit_reaches_every_format():
     analysis = lx.analyse(pumps(), at=500)
-    assert re.search(r"10% of the units fail by \d+ hours .* mean life .* lasting 500 hours", words(analysis))
+    assert re.search(r"lasting 500 hours.* 10% of the units fail by \d+ hours .* mean life", words(analysis))
     assert analysis.to_dict()["comparisons"][0]["time_unit"] == "hours"
     assert analysis.to_frame()["time unit"].dropna().tolist() == ["hours"]
     assert analysis.plot().get_xlabel() == "Time (hours)"

@@ -21,7 +21,7 @@ def source_of_answer(comparison: Findings) -> str:
     if comparison.average is not None:
         weights = weights_by_group(comparison.average)
         chief = weights[weights.cumsum() - weights < _CHIEFLY]
-        named = ", ".join(f"{name} ({weight:.0%})" for name, weight in chief.items())
+        named = ", ".join(f"{name} {weight:.0%}" for name, weight in chief.items())
         return f"The figures are an average over models, weighted by their fit: chiefly {named}."
     if comparison.shape is not None:
         return "The figures hold only if life is Weibull, with the shape that was given."

@@ -80,15 +80,8 @@ class LifetimeView(View):
 
     def main_tables(self, comparison: Findings) -> list[Table]:
         curve, lives = answer_tables(comparison)
-        forecast = plan_tables(comparison)[: comparison.forecast is not None]
-        # A single age that was asked for has its sentence.
-        curves = [curve] * (len(curve.rows) > 1) if comparison.has_own_times else [thinned(curve)]
-        return [
-            *forecast,
-            *curves,
-            lives,
-            *cause_tables(comparison),
-        ]
+        curve = curve if comparison.has_own_times else thinned(curve)
+        return [*plan_tables(comparison), curve, lives, *cause_tables(comparison)]
 
     def plot_times(self, last: float, steps: Array | None) -> Array:
         return last * np.linspace(0, 1, 100) ** 1.5 if steps is None else steps
