@@ -41,6 +41,7 @@ def comparisons_made(monkeypatch):
     ],
     ids=["censored", "late entry", "rounded"],
 )
+@pytest.mark.slow
 def test_the_overview_has_the_figures_of_the_full_results(frame, options):
     brief, full = (lx.analyse(frame, by="part", **options) for _ in range(2))
     assert len(list(full.results.values())) == 14
@@ -92,6 +93,7 @@ def test_it_is_stored_as_plain_results():
     pd.testing.assert_frame_equal(opened.to_frame(), analysis.to_frame())
 
 
+@pytest.mark.slow
 def test_workers_give_the_same_figures():
     frame = parts(40)
     last = lx.analyse(frame, by="part", jobs=2).to_dict()["comparisons"][-1]

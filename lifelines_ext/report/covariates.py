@@ -178,6 +178,7 @@ def covariate_report(found: CovariateFindings) -> Report:
     caption = (
         "A factor above 1 goes with a longer life. A bar that crosses the dashed line shows no clear effect."
     )
+    size = 6.4, min(1.2 + 0.35 * len(found.effects), 12)
     of_effects, of_life = found.answers
     report = Report(
         description=found.description,
@@ -188,7 +189,7 @@ def covariate_report(found: CovariateFindings) -> Report:
         cautions=found.cautions,
         tables=[effects, *regression_tables(found, "at typical values")],
         pictures=lambda: [
-            Picture("Forest plot", caption, as_address(functools.partial(draw_effects, found)))
+            Picture("Forest plot", caption, as_address(functools.partial(draw_effects, found), size))
         ],
         footnotes=footnotes,
         fields=lambda: _fields(found),

@@ -33,6 +33,7 @@ def test_22_units_show_what_they_were_planned_for_and_21_do_not():
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.slow
 def test_every_plan_that_is_passed_is_shown(seed):
     rng = np.random.default_rng(seed)
     required, confidence = rng.choice([0.8, 0.9, 0.95, 0.99]), rng.choice([60, 80, 90, 95])

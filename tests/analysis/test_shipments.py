@@ -91,6 +91,7 @@ def test_every_format_has_the_outlook(planned):
     assert pickle.loads(stored).to_dict() == planned.to_dict()
 
 
+@pytest.mark.slow
 def test_the_forecast_agrees_with_a_plain_simulation():
     rng, units, truth = np.random.default_rng(0), [60_000] * 13 + [90_000] * 4, (1.5, 40, 8)
     seen = simulated_returns(rng, units, *truth, 12)

@@ -68,6 +68,7 @@ def test_groups_open_with_one_table_and_the_log_rank_test(run, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_any_number_of_jobs_gives_the_same_figures(saved):
     frame = pd.DataFrame(
         {"part": np.repeat(list("abcd"), 8), "hours": np.random.default_rng(0).weibull(2, 32)}

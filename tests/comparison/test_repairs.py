@@ -133,6 +133,7 @@ def test_counts_by_period_are_fitted_as_intervals():
         lx.PowerLawFitter().fit(ages, weights=counts)
 
 
+@pytest.mark.slow
 def test_the_words_agree_with_the_figures_beside_them():
     assert repairs.disagreements(40) == 0
 

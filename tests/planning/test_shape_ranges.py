@@ -68,12 +68,14 @@ def test_the_command_refuses_a_reversed_range(capsys):
     assert "--shape must run from a lower shape" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_the_low_shape_is_worse_for_precision_when_all_fail(capsys):
     # The log of the factor is proportional to 1 / shape.
     assert main(["plan", "--factor", "2", "--shape", "1.5", "3", "--scale", "1000"]) == 0
     assert "1.5, the lower end" in " ".join(capsys.readouterr().out.split())
 
 
+@pytest.mark.slow
 def test_the_high_shape_is_worse_for_precision_when_it_leaves_few_failures(capsys):
     # By a fifth of the scale, 3.9% fail at a shape of 2, and 0.16% at 4.
     test = ["--scale", "1000", "--test-time", "200", "--format", "json"]

@@ -125,6 +125,7 @@ DECOYS = {
 }
 
 
+@pytest.mark.slow
 def test_misleading_headings_give_the_truth_or_a_doubt_or_a_question():
     rng, outcomes = np.random.default_rng(2), []
     for _ in range(600):

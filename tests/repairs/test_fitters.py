@@ -250,6 +250,7 @@ def test_a_lone_early_entrant_does_not_widen_the_later_limits():
 
 
 @pytest.mark.filterwarnings("ignore::lifelines_ext.OverdispersionWarning")
+@pytest.mark.slow
 def test_the_forecast_covers_where_the_worst_machines_are_watched_least():
     rng, held = np.random.default_rng(0), []
     for _ in range(150):

@@ -35,6 +35,7 @@ def test_workers_do_not_change_the_result(backend):
     assert_identical(parallel, lx.simulate(FITTERS, SCENARIOS, replications=200))
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_result_though_a_worker_is_killed(tmp_path):
     from distributed import Client, LocalCluster
 

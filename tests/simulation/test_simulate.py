@@ -122,6 +122,7 @@ def test_adding_an_estimator_leaves_the_others_figures_alone():
     assert not lx.simulate(MLE, scenario, replications=200, random_state=1).pointwise.equals(alone)
 
 
+@pytest.mark.slow
 def test_fadaams_parametric_columns_are_matched():
     printed = pd.read_csv(Path(__file__).parents[1] / "data" / "fadaam_imse.csv")
     fitters = {

@@ -130,6 +130,7 @@ def test_any_kind_under_neutral_headings_is_read_rightly_or_offered(kind, seed):
 
 
 @pytest.mark.parametrize("has_status", [True, False])
+@pytest.mark.slow
 def test_lives_with_ten_idle_columns_are_answered_unasked(has_status):
     answered = 0
     for seed in range(60):

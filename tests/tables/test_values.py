@@ -87,6 +87,7 @@ def test_a_warranty_table_is_decided_once_for_all_its_groups(read):
     assert any("serves from its own month" in note for note in data.notes)
 
 
+@pytest.mark.slow
 def test_the_command_asks_about_the_end_of_cover_and_forecasts_only_within_it(run, saved):
     table = expected_returns(18, warranty=6)
     table.insert(0, "Shipped", 1000)

@@ -40,6 +40,7 @@ def conditional_mean(durations, events, function):
 
 
 @pytest.mark.parametrize(("n", "r"), [(2, 2), (25, 3), (25, 8), (10_000, 5), (300, 300)])
+@pytest.mark.slow
 def test_exact_limits_have_their_tail_probabilities_far_from_the_data_too(n, r):
     durations, events = stopped_at(np.random.default_rng(n + r).weibull(1.5, n), r)
     durations /= durations.max()

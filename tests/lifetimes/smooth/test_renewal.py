@@ -39,6 +39,7 @@ def sample(failures=15, shape=2.5):
         (1.5, 2, 10, 2.2),
     ],
 )
+@pytest.mark.slow
 def test_the_forecast_agrees_with_a_plain_simulation(shape, horizon, positions, cover):
     fitter, ages = known(shape), np.linspace(0, 0.9, positions)
     counts = simulated(fitter.lambda_, fitter.rho_, ages, np.minimum(horizon, cover - ages))
