@@ -1,5 +1,7 @@
 """What an earlier release saved still opens, with the answers that it gave then."""
 
+import io
+import json
 import lzma
 import pickle
 from pathlib import Path
@@ -7,11 +9,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from lifelines import KaplanMeierFitter
 from lifelines.exceptions import StatisticalWarning
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import lifelines_ext as lx
-from tests.helpers import PublicNamesOnly
+from tests.helpers import PublicNamesOnly, reopened
+from tests.interface import fields
 
 
 @pytest.fixture(scope="module")
@@ -129,3 +134,91 @@ def test_analyses_of_format_4_open_whole():
         assert " ".join(str(again).split()).count(doubt or "Read as") == 1
         for name, values in again.to_frame()[list(figures)].items():
             assert_allclose(values, figures[name], rtol=1e-3)
+
+
+# These limits were too narrow: a step curve's with few failed or left, a bootstrap's if stopped on time.
+WIDENED_SINCE_FORMAT_4 = (
+    KaplanMeierFitter,
+    lx.WeibullLeastSquaresFitter,
+    lx.WeibullMixedFitter,
+    lx.WeibullMomentFitter,
+    lx.WeibullRankRegressionFitter,
+)
+
+
+def unpacked(name):
+    return lzma.decompress((Path(__file__).parent / "data" / f"{name}.pickle.xz").read_bytes())
+
+
+@pytest.fixture(scope="module")
+def fitters_4():
+    return PublicNamesOnly(io.BytesIO(unpacked("fitters_format_4"))).load()
+
+
+@pytest.fixture(scope="module")
+def comparisons_4():
+    return pickle.loads(unpacked("comparisons_format_4"))
+
+
+def test_format_4_has_every_fitter_of_its_release_and_each_prints(fitters_4):
+    released = json.loads((Path(__file__).parent / "data" / "interface_0.4.json").read_text())
+    fitters = [fitter for kind in fitters_4.values() for fitter, *_ in kind]
+    assert {type(each).__name__ for each in fitters} == {name for name in released if name.endswith("Fitter")}
+    for fitter in fitters:
+        assert type(fitter).__name__ in repr(fitter) and repr(reopened(fitter)) == repr(fitter)
+
+
+def test_univariate_fitters_of_format_4_keep_their_answers(fitters_4):
+    for fitter, times, table in fitters_4["univariate"]:
+        now = reopened(fitter).reliability(times).to_numpy()
+        assert_allclose(now[:, 0], table[:, 0], rtol=1e-9, err_msg=repr(fitter))
+        if isinstance(fitter, WIDENED_SINCE_FORMAT_4):
+            assert (now[:, 1] <= table[:, 1] + 1e-9).all() and (now[:, 2] >= table[:, 2] - 1e-9).all()
+        else:
+            assert_allclose(now, table, atol=1e-3, err_msg=repr(fitter))
+
+
+def test_regressions_and_repairs_of_format_4_keep_their_answers(fitters_4, capsys):
+    for fitter, coefficients, errors in fitters_4["regressions"]:
+        assert fitter.params_.to_dict() == pytest.approx(coefficients, rel=1e-6)
+        assert fitter.standard_errors_.to_dict() == pytest.approx(errors, rel=1e-6)
+        fitter.print_summary()
+        assert list(coefficients)[-1] in capsys.readouterr().out
+    for fitter, table in fitters_4["repairs"]:
+        if isinstance(fitter, lx.MeanCumulativeFitter):
+            # That release gave 0.17 to 96 for eight repairs of two machines. Garwood's limits replace those.
+            table = np.array([table[0], [table[1, 0], *stats.chi2.ppf([0.025, 0.975], [16, 18]) / 4]])
+        assert_allclose(fitter.mean_cumulative([600, 1100]), table, rtol=1e-6)
+
+
+def test_comparisons_of_format_4_open_whole(comparisons_4):
+    for comparison, name, reliability in comparisons_4["comparisons"]:
+        assert comparison.recommended_name == name
+        assert_allclose(comparison.answer.reliability(comparison.reliability.index), reliability, rtol=1e-3)
+        assert name in str(comparison) and name in pickle.loads(pickle.dumps(comparison)).to_html()
+
+
+def test_an_answer_on_repairs_of_format_4_opens_whole(comparisons_4):
+    answer, trend, mtbf, forecast = comparisons_4["log"]
+    assert answer.trend == trend
+    assert_allclose(answer.power_law.mtbf(answer.mtbf.index), mtbf, rtol=1e-6)
+    assert_allclose(answer.power_law.forecast(200), forecast, rtol=1e-6)
+    assert "getting worse" in str(answer) and "<img" in pickle.loads(pickle.dumps(answer)).to_html()
+
+
+def test_a_grouped_analysis_of_format_4_gives_the_json_that_it_gave(comparisons_4):
+    analysis, text = comparisons_4["groups"]
+    again = pickle.loads(pickle.dumps(analysis))
+    then, now = json.loads(text), json.loads(json.dumps(again.to_dict(), allow_nan=False))
+    assert fields(then) <= fields(now)
+    assert numbers_in(then).items() <= numbers_in(now).items()
+    for page in (str(again), again.to_html()):
+        assert all(machine in page for machine in ("M1", "M2", "M3"))
+
+
+def numbers_in(value, path=()):
+    """Each number of a JSON value, to six digits, by its path."""
+    if isinstance(value, dict | list):
+        parts = value.items() if isinstance(value, dict) else enumerate(value)
+        return {at: number for key, part in parts for at, number in numbers_in(part, (*path, key)).items()}
+    return {path: f"{value:.6g}"} if isinstance(value, int | float) else {}
