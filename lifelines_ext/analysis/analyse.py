@@ -82,52 +82,27 @@ def analyse(
     """Work out what kind of table this is, fit the methods that suit it, and answer in words and figures.
 
     It is also spelled `analyze`. The columns that are not named are guessed; ``"none"`` says that there is
-    none.
+    none. The keywords are grouped by their job, and described below in the same order.
+
+    - **What you ask:** `at`, `require`, `percent`, `bound`, `forecast`, `renew`, `costs`, `by`, `reference`,
+      `covariates`.
+    - **The columns of lives:** `duration`, `event`, `weights`, `entry`, `upper`, `start`, `end`, `as_of`,
+      `subject`, `mode`.
+    - **Repair logs:** `unit`, `gaps`, `grouped`.
+    - **Tallies and warranty returns:** `inspected`, `batch`, `shipped`, `warranty`, `own_period`,
+      `cumulative`.
+    - **Stress and wear:** `stress`, `law`, `reading`, `threshold`, `path`, `from_first`.
+    - **Counts:** `counts`, `exposure`, `mission`, `prior_rate`.
+    - **How to fit:** `shape`, `rounding`, `step`, `stop_at_failure`, `confidence`, `no_average`, `seed`,
+      `jobs`.
+    - **The wording:** `time_unit`, `terms`.
+    - **How to read the table:** `failed`, `decimal`, `date_order`, `skip`, `encoding`, `sheet`, `schema`.
 
     Parameters
     ----------
     data : DataFrame, str or path
         A pandas, polars or Arrow frame, which is not changed; a CSV, TSV or xlsx file; or the name of a
         bundled data set. The named levels of an index count as columns.
-    duration : column, optional
-        The age at failure or when last seen; with `counts`, the count. Timedeltas are taken in days.
-    event : column, optional
-        The status: 1 for a failure, or the opposite under a name such as "censored".
-    weights : column, optional
-        How many units each row stands for.
-    entry : column, float or date, optional
-        When observation began: a column of ages or of dates, or one age or date for all. A unit that
-        started after that date is watched from its start. A whole number that is a column's names it.
-    upper : column, optional
-        For inspections: the age when found failed, missing for a survivor. `duration` is the lower bound.
-    start, end : column, optional
-        Dates, which become ages in days. A missing end is a unit still running on the day `as_of`.
-    unit : column, optional
-        For a log of repairs: the machine, whose running age or date each row gives.
-    subject : column, optional
-        Ties several rows to one life: pieces from an `entry` to a `duration`, or repeated visits.
-    gaps : bool, optional
-        True for a log whose rows each hold the time since the machine's row before; False for running ages.
-        By default they are running ages, but a log that looks like gaps brings a question.
-    grouped : bool, default False
-        Each row of a log counts the repairs in a period that ends at its age or date. `weights` names the
-        counts. With this or `gaps`, a table that names no machines is the log of one; so is one with `end`
-        alone and ``unit="none"``.
-    mode : column, optional
-        The cause of each failure.
-    shipped : column, optional
-        For a warranty table: the units shipped. The columns after it are the returns in each period.
-    inspected : column, optional
-        The units inspected at each age. `event` is then the number found failed.
-    batch : int, optional
-        The size of one batch that was inspected again and again. `weights` is the number newly found failed.
-    by : column, optional
-        Analyse each of its values apart, and say whether they differ.
-    reference : value of `by`, optional
-        The group that the others' lives are set against. By default the shorter-lived of two, or else the
-        one with the most failures.
-    covariates : list of columns, or a formula, optional
-        Fit a life regression, and give each term's factor on life. Text columns are categories.
     at : float or list, optional
         The ages at which reliability matters.
     require : float, optional
@@ -143,36 +118,53 @@ def analyse(
         In the forecast, each failed part is replaced by a new one, which can fail too.
     costs : two floats, optional
         Of a planned replacement and of a failure. Finds the best age to replace.
-    shape : float or two floats, optional
-        What is known of the Weibull shape: its value, or a range such as ``(1.5, 3)``.
-    rounding : {"up", "nearest", "down"}, optional
-        How the ages were rounded. They are then fitted as intervals.
-    step : float, optional
-        To what they were rounded. By default it is read from the ages.
+    by : column, optional
+        Analyse each of its values apart, and say whether they differ.
+    reference : value of `by`, optional
+        The group that the others' lives are set against. By default the shorter-lived of two, or else the
+        one with the most failures.
+    covariates : list of columns, or a formula, optional
+        Fit a life regression, and give each term's factor on life. Text columns are categories.
+    duration : column, optional
+        The age at failure or when last seen; with `counts`, the count. Timedeltas are taken in days.
+    event : column, optional
+        The status: 1 for a failure, or the opposite under a name such as "censored".
+    weights : column, optional
+        How many units each row stands for. Fractional ones are sampling weights for `by` and `covariates`.
+    entry : column, float or date, optional
+        When observation began: a column of ages or of dates, or one age or date for all. A unit that
+        started after that date is watched from its start. A whole number that is a column's names it.
+    upper : column, optional
+        For inspections: the age when found failed, missing for a survivor. `duration` is the lower bound.
+    start, end : column, optional
+        Dates, which become ages in days. A missing end is a unit still running on the day `as_of`.
     as_of : date or str, optional
         The day on which the units with no end were still running; or a warranty table's last period.
-    stop_at_failure : int, optional
-        As if the test had stopped at this failure (Type II).
-    time_unit : str, optional
-        The name of the unit of the ages or exposures, such as "hours"; nothing is converted. By default it is
-        read from the heading, the dates or a warranty table's periods.
-    terms : {"reliability", "survival"}, optional
-        With "survival", the answer speaks of subjects, events and censoring, and leads with the median.
-        That is the default if the status is named for death, relapse, churn or the like.
-    confidence : float, default 95
-        Of the limits, in percent.
-    no_average : bool, default False
-        Answer from the recommended model alone.
-    seed : int, default 0
-        For resampling.
-    jobs : int, default 1
-        Processes for many groups; -1 is one a core. The figures are the same for any number.
+    subject : column, optional
+        Ties several rows to one life: pieces from an `entry` to a `duration`, or repeated visits.
+    mode : column, optional
+        The cause of each failure.
+    unit : column, optional
+        For a log of repairs: the machine, whose running age or date each row gives.
+    gaps : bool, optional
+        True for a log whose rows each hold the time since the machine's row before; False for running ages.
+        By default they are running ages, but a log that looks like gaps brings a question.
+    grouped : bool, default False
+        Each row of a log counts the repairs in a period that ends at its age or date. `weights` names the
+        counts. With this or `gaps`, a table that names no machines is the log of one; so is one with `end`
+        alone and ``unit="none"``.
+    inspected : column, optional
+        The units inspected at each age. `event` is then the number found failed.
+    batch : int, optional
+        The size of one batch that was inspected again and again. `weights` is the number newly found failed.
+    shipped : column, optional
+        For a warranty table: the units shipped. The columns after it are the returns in each period.
+    warranty, own_period, cumulative : optional
+        As for `warranty_lifetimes`. With `batch`, `cumulative` says that `weights` is a running total.
     stress : dict, optional
         Each column of stress with its value in use, such as ``{"celsius": 40}``.
     law : {"arrhenius", "power", "exponential", "category"}, or a list or dict of them, optional
         For each stress. By default a temperature follows Arrhenius, and another positive number a power law.
-    warranty, own_period, cumulative : optional
-        As for `warranty_lifetimes`.
     reading : column, optional
         For readings of wear: what was measured on each `unit`, at the age `duration` or on the date `end`.
     threshold, path : optional
@@ -186,6 +178,28 @@ def analyse(
         With `counts`: each period's operating time.
     mission, prior_rate : float, optional
         With `counts`: the exposure that the answer refers to, and a rate to shrink towards.
+    shape : float or two floats, optional
+        What is known of the Weibull shape: its value, or a range such as ``(1.5, 3)``.
+    rounding : {"up", "nearest", "down"}, optional
+        How the ages were rounded. They are then fitted as intervals.
+    step : float, optional
+        To what they were rounded. By default it is read from the ages.
+    stop_at_failure : int, optional
+        As if the test had stopped at this failure (Type II).
+    confidence : float, default 95
+        Of the limits, in percent.
+    no_average : bool, default False
+        Answer from the recommended model alone.
+    seed : int, default 0
+        For resampling.
+    jobs : int, default 1
+        Processes for many groups; -1 is one a core. The figures are the same for any number.
+    time_unit : str, optional
+        The name of the unit of the ages or exposures, such as "hours"; nothing is converted. By default it is
+        read from the heading, the dates or a warranty table's periods.
+    terms : {"reliability", "survival"}, optional
+        With "survival", the answer speaks of subjects, events and censoring, and leads with the median.
+        That is the default if the status is named for death, relapse, churn or the like.
     failed : value or list, optional
         The statuses that mean a failure.
     decimal : {".", ","}, optional
