@@ -106,7 +106,14 @@ def _add_table(ax: Any, samples: Sequence[Lifetimes], names: list[str], is_weigh
     tables = [SimpleNamespace(event_table=pd.DataFrame(each | nothing, ticks)) for each in counts]
     figure = ax.get_figure(root=True)
     current = figure.gca()
-    add_at_risk_counts(*tables, labels=names, rows_to_show=["At risk"], xticks=ticks, ax=ax, fig=figure)
+    add_at_risk_counts(
+        *tables,
+        labels=[f"{name}: " for name in names],
+        rows_to_show=["At risk"],
+        xticks=ticks,
+        ax=ax,
+        fig=figure,
+    )
     # lifelines sets it off by a share of the axes' height, which the layout then changes.
     table = figure.axes[-1]
     table.spines["bottom"].set_position(("outward", 34))
