@@ -18,8 +18,12 @@ def as_demanded(result: Any, options: Options) -> Any:
     if not issubclass(type(result), Demands):
         return result
     found, answer = copy.copy(result), result.answer
-    # Of groups, the overview has R at that age.
-    found.has_own_times = options.at is not None and options.by in (None, "none")
+    # The overview of groups of lives has R at one age.
+    is_in_overview = (
+        options.by not in (None, "none") and isinstance(result, Comparison) and len(options.at or ()) == 1
+    )
+    found.has_own_times = options.at is not None and not is_in_overview
+    found.has_own_percents = options.percent is not None
     if not (options.percent or options.bound or options.require):
         return found
     fit, usual = fit_of(answer), result.b_lives.index

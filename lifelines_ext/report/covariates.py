@@ -18,7 +18,7 @@ from lifelines_ext.report.digits import amounts
 from lifelines_ext.report.fields import Fields, three_cells
 from lifelines_ext.report.figures import Picture, as_address
 from lifelines_ext.report.findings import Demands
-from lifelines_ext.report.lead import lead, reliability_asked
+from lifelines_ext.report.lead import figures_asked, lead
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.regression import family_source, regression_fields, regression_tables
 from lifelines_ext.report.tables import Table, limit_titles, p_value_words
@@ -179,10 +179,11 @@ def covariate_report(found: CovariateFindings) -> Report:
         "A factor above 1 goes with a longer life. A bar that crosses the dashed line shows no clear effect."
     )
     size = 6.4, min(1.2 + 0.35 * len(found.effects), 12)
+    typical = ", ".join(_typical_values(found.typical))
     of_effects, of_life = found.answers
     report = Report(
         description=found.description,
-        questions=[of_effects, *reliability_asked(found, opening="At typical values, ")],
+        questions=[of_effects, *figures_asked(found, opening=f"For {typical}, ")],
         headlines=[of_life],
         source=family_source(found),
         main_tables=[effects],
@@ -195,6 +196,6 @@ def covariate_report(found: CovariateFindings) -> Report:
         fields=lambda: _fields(found),
         seed=0,
     )
-    return with_demands(report, found, found.time_unit).worded(
+    return with_demands(report, found, found.time_unit, f", only for {typical}").worded(
         glossary(found.terms, [*found.effects["change"], *found.typical, *_typical_values(found.typical)])
     )

@@ -53,10 +53,10 @@ def _why_not(found: pd.Series) -> str:
     return f"The data do not contradict it, and are only too few: they give it {level} confidence."
 
 
-def requirement_words(found: pd.Series, unit: str | None) -> str:
+def requirement_words(found: pd.Series, unit: str | None, where: str) -> str:
     """Every clause comes from the figures of `requirement`."""
     required, confidence = found["required"], f"{100 * found['confidence']:g}% confidence"
-    demand = f"a reliability of {required:.12g} at {moment(found['time'], unit, 'age')}"
+    demand = f"a reliability of {required:.12g} at {moment(found['time'], unit, 'age')}{where}"
     basis = ", by the count of failures as in a demonstration plan" * found["by_count"]
     limit = f"With {confidence} it is at least {_against(found['lower'], required)}{basis}."
     if found["shown"]:
@@ -70,8 +70,8 @@ def requirement_cell(found: pd.Series) -> str:
     return "shown" if found["shown"] else "contradicted" if found["contradicted"] else "not shown"
 
 
-def with_demands(report: Report, found: Demands, unit: str | None) -> Report:
-    """The requirement leads, and joins the fields."""
+def with_demands(report: Report, found: Demands, unit: str | None, where: str = "") -> Report:
+    """The requirement leads, and joins the fields. `where` says under what conditions it is judged."""
     verdict = found.requirement
 
     def fields() -> Fields:
@@ -89,7 +89,7 @@ def with_demands(report: Report, found: Demands, unit: str | None) -> Report:
         []
         if verdict is None
         else [
-            requirement_words(verdict, unit)
+            requirement_words(verdict, unit, where)
             + " See the cautions." * bool(verdict["shown"] and report.cautions)
         ]
     )

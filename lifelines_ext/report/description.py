@@ -36,6 +36,8 @@ class Report:
 
     Attributes
     ----------
+    objection
+        How the data contradict what the user assumed. It also opens the questions or the headlines.
     questions
         The answers to what the user asked for.
     description
@@ -54,6 +56,7 @@ class Report:
         The figures in full, for CSV and JSON.
     """
 
+    objection: str = ""
     questions: Sequence[str] = ()
     description: str
     headlines: Sequence[str]
@@ -86,7 +89,7 @@ class Report:
             methods=methods,
             legend=(),
             footnotes=(),
-            sequel=self.sequel.shortened() if self.sequel and self.sequel.questions else None,
+            sequel=self.sequel.shortened() if self.sequel and self.sequel.tables else None,
         )
 
     def without(self, sentence: str) -> Report:
@@ -107,6 +110,7 @@ class Report:
             recommendation=choice and choice._replace(grounds=say(choice.grounds)),
             cautions=list(map(say, self.cautions)),
             questions=list(map(say, self.questions)),
+            objection=say(self.objection),
             source=say(self.source),
             tables=[table_in(table, say) for table in self.tables],
             main_tables=self.main_tables and [table_in(table, say) for table in self.main_tables],

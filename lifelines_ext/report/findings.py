@@ -91,6 +91,7 @@ class Demands:
     bound: str | None = None
     requirement: pd.Series | None = None
     has_own_times: bool = False
+    has_own_percents: bool = False
 
 
 @dataclass(repr=False, eq=False)

@@ -25,16 +25,19 @@ def stock_words(row: pd.Series, alpha: float) -> str:
     return f"{_count_words(row)}; a stock of {row['stock']:,.0f} suffices with {confidence_words(alpha)}"
 
 
-def forecast_words(findings: Findings) -> str:
-    """The forecast for the first horizon that was asked for, in one sentence; or "" if there is none."""
-    if findings.forecast is None or findings.forecast.empty:
-        return ""
-    row = findings.forecast.iloc[0]
-    when = f"In the next {span(findings.forecast.index[0], findings.time_unit or 'units of time')}"
+def _horizon_words(findings: Findings, row: pd.Series) -> str:
+    when = f"In the next {span(row.name, findings.time_unit or 'units of time')}"
     when += ", within the warranty" if fit_of(findings.recommended).sample.warranty else ""
     if "stock" in row:
         return f"{when}, with each failed unit replaced, {stock_words(row, findings.recommended.alpha)}."
     return f"{when}, {_count_words(row)} among the units still running."
+
+
+def forecast_words(findings: Findings) -> str:
+    """A sentence for each of the first few horizons; or "" if there is no forecast."""
+    if findings.forecast is None:
+        return ""
+    return " ".join(_horizon_words(findings, row) for _, row in findings.forecast.head(3).iterrows())
 
 
 def renewal_table(title: str, forecast: pd.DataFrame, unit: str | None, alpha: float) -> Table:

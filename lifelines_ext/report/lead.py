@@ -14,6 +14,7 @@ from lifelines_ext.report.units import moment, span, with_unit
 
 # A figure this many times another says only that the data set no bound. The tables still have it.
 _FAR = 1000
+_MOST_ASKED = 3
 
 
 class Level(NamedTuple):
@@ -112,6 +113,10 @@ def _reliability_words(
     return f"the chance of lasting {until}, R({span(row.name, None)}), is {figure}"
 
 
+def _sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:]}."
+
+
 def lead(found: Any, *, has_failures: bool = True, opening: str = "") -> str:
     """Two sentences on an answer. `opening` says under what conditions they hold."""
     unit, level, terms = found.time_unit, Level(found.answer.alpha, found.bound), getattr(found, "terms", "")
@@ -123,16 +128,28 @@ def lead(found: Any, *, has_failures: bool = True, opening: str = "") -> str:
     second = [_mean_words(mean_life_of(found), unit, level, has_failures)]
     if not found.has_own_times:  # or it has been given already
         second.append(_reliability_words(found.reliability, unit, level, has_failures))
-    return f"{first[0].upper()}{first[1:]}. {'; '.join(filter(None, second))}."
+    rest = "; ".join(filter(None, second))
+    if found.has_own_percents:  # they have been given already
+        return _sentence(opening + rest[0].lower() + rest[1:])
+    return f"{_sentence(first)} {rest}."
 
 
-def reliability_asked(found: Any, *, has_failures: bool = True, opening: str = "") -> list[str]:
-    """The sentence on the first age that was asked for, unless a requirement speaks of it."""
-    if not found.has_own_times or found.requirement is not None:
-        return []
-    level = Level(found.answer.alpha, found.bound)
-    words = _reliability_words(found.reliability, found.time_unit, level, has_failures, leads=True)
-    return [f"{(opening + words)[0].upper()}{(opening + words)[1:]}."] if words else []
+def figures_asked(found: Any, *, has_failures: bool = True, opening: str = "") -> list[str]:
+    """A sentence on each of the first ages and B-lives asked for. A requirement speaks of its own age."""
+    unit, level = found.time_unit, Level(found.answer.alpha, found.bound)
+    clauses = []
+    if found.has_own_times and found.requirement is None:
+        ages = found.reliability.index[:_MOST_ASKED]
+        clauses += [
+            _reliability_words(found.reliability.loc[[age]], unit, level, has_failures, leads=True)
+            for age in ages
+        ]
+    if found.has_own_percents:
+        clauses += [
+            _b_life_words(row, unit, level, has_failures)
+            for _, row in found.b_lives.head(_MOST_ASKED).iterrows()
+        ]
+    return [_sentence(opening + clause) for clause in clauses if clause]
 
 
 def glance_cell(cells: list[str], level: Level, has_estimate: bool = True) -> str:

@@ -26,6 +26,7 @@ from lifelines_ext.report.overview import MOST_BANDS, draw_group
 from lifelines_ext.report.samples import sample_fields, sample_report
 from lifelines_ext.report.tables import amounts_table, p_value_words, with_limits
 from lifelines_ext.report.units import moment, span, titled, with_unit, with_unit_on_x
+from lifelines_ext.report.views import view_of
 from lifelines_ext.report.wording import counted
 
 
@@ -281,7 +282,7 @@ def _gaps_report(found: RepairFindings) -> Report:
     )
     return replace(
         whole,
-        questions=[f"If each repair renews the machine: {each}" for each in whole.questions],
+        questions=(),
         description=f"If each repair renews the machine, the gaps are lives. {whole.description}",
         main_tables=None,
         tables=[reliability] * found.has_own_times + asked,
@@ -318,6 +319,10 @@ def repair_report(found: RepairFindings) -> Report:
         tables.append(renewal_table(title, found.renewal_forecast, unit, alpha))
     asked = [_renewal_words(found)] * (found.has_asked_stock and found.renewal_forecast is not None)
     asked += [_forecast_words(found)] * (found.has_own_horizons and found.forecast is not None)
+    if found.gaps is not None:
+        asked += [
+            f"If each repair renews the machine: {each}" for each in view_of(found.gaps).questions(found.gaps)
+        ]
     return Report(
         description=found.description,
         questions=asked,

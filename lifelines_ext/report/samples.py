@@ -116,6 +116,7 @@ def sample_report(comparison: Findings) -> Report:
     )
     report = Report(
         description=comparison.description,
+        objection=comparison.objection,
         questions=[*objection, *asked] if asked else [],
         headlines=rest if asked else [*objection, *rest],
         recommendation=_recommendation(comparison),

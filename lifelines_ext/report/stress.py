@@ -19,7 +19,7 @@ from lifelines_ext.report.digits import amounts
 from lifelines_ext.report.fields import Fields
 from lifelines_ext.report.figures import Picture, as_address
 from lifelines_ext.report.findings import Demands
-from lifelines_ext.report.lead import lead, reliability_asked
+from lifelines_ext.report.lead import figures_asked, lead
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.regression import family_source, life_glance, regression_fields, regression_tables
 from lifelines_ext.report.tables import (
@@ -174,7 +174,7 @@ def stress_report(found: StressFindings) -> Report:
         )
     report = Report(
         description=found.description,
-        questions=reliability_asked(found, opening=stress_opening(found)),
+        questions=figures_asked(found, opening=stress_opening(found)),
         headlines=found.answers,
         source=family_source(found),
         cautions=found.cautions,
@@ -185,4 +185,4 @@ def stress_report(found: StressFindings) -> Report:
         fields=lambda: _fields(found),
         seed=0,
     )
-    return with_demands(report, found, found.time_unit)
+    return with_demands(report, found, found.time_unit, ", in use")

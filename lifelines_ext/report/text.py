@@ -50,7 +50,14 @@ def overview_text(table: Table) -> str:
         rows.append([label, *estimates])
         if any(limits):
             rows.append(["", *(each.removesuffix(")") for each in limits)])
-    return aligned(table._replace(rows=rows))
+    text = aligned(table._replace(rows=rows))
+    if max(map(len, text.splitlines())) <= WIDTH:
+        return text
+    # Long labels go above their rows.
+    lines = aligned(Table(table.title, table.header[1:], [row[1:] for row in rows])).splitlines()
+    pairs = zip(rows, lines[-len(rows) :], strict=True)
+    body = [f"{paragraph(row[0])}\n{line}" if row[0] else line for row, line in pairs]
+    return "\n".join([*lines[: -len(rows)], *body])
 
 
 def _methods(table: Table, recommended: str) -> str:
@@ -103,12 +110,19 @@ def _shared_cautions(reports: Mapping[Any, Report], overview: Overview) -> list[
     """Each once, with the groups that it is on."""
     groups_of: dict[str, list[str]] = {}
     for label, report in reports.items():
-        for caution in report.cautions:
+        for caution in filter(None, [report.objection, *report.cautions]):
             groups_of.setdefault(caution, []).append(overview.name(label))
     return [
         f"Caution ({'every group' if len(names) == len(reports) else '; '.join(names)}): {caution}"
         for caution, names in groups_of.items()
     ]
+
+
+def _shared_source(reports: Mapping[Any, Report]) -> list[str]:
+    """They differ only where some are averages, which name their weights."""
+    if len(sources := {report.source for report in reports.values()}) <= 1:
+        return list(sources)
+    return ["A group's figures average over the models that fit it, so they are not any one model's own."]
 
 
 def groups_text(
@@ -117,17 +131,19 @@ def groups_text(
     """In short, groups get only what was asked of each, their overview and their cautions."""
     if overview is None:
         return _joined(as_text(each if is_full else each.shortened(), spell) for each in reports.values())
-    asked = [
-        f"{overview.name(label)}: {each.questions[0]}" for label, each in reports.items() if each.questions
-    ]
-    blocks = [
-        _unbroken_names(spell(overview.say(overview.verdict))),
-        "" if is_full else "\n".join(_unbroken_names(spell(each)) for each in asked),
-        *map(overview_text, overview.tables),
-    ]
+    verdict, tables = spell(overview.say(overview.verdict)), list(map(overview_text, overview.tables))
     if not is_full:
-        cautions = _shared_cautions(reports, overview)
-        return _joined([*blocks, "\n".join(_unbroken_names(spell(each)) for each in cautions)])
+        asked = [
+            f"{overview.name(label)}: {' '.join(report.questions)}"
+            for label, report in reports.items()
+            if report.questions
+        ]
+        lines = asked, [verdict], _shared_source(reports), _shared_cautions(reports, overview)
+        asked_words, verdict, source, cautions = (
+            "\n".join(_unbroken_names(spell(line)) for line in each) for each in lines
+        )
+        return _joined([asked_words, verdict, source, *tables, cautions])
+    blocks = [_unbroken_names(verdict), *tables]
     for label, report in reports.items():
         blocks += [f"== {overview.name(label)} ".ljust(WIDTH, "="), as_text(report, spell)]
     return _joined(blocks)

@@ -20,7 +20,7 @@ from lifelines_ext.report.digits import amount, amounts
 from lifelines_ext.report.fields import Fields, Method
 from lifelines_ext.report.figures import Picture, as_address
 from lifelines_ext.report.findings import Demands
-from lifelines_ext.report.lead import lead, reliability_asked
+from lifelines_ext.report.lead import figures_asked, lead
 from lifelines_ext.report.mean_life import mean_life_of
 from lifelines_ext.report.regression import life_glance
 from lifelines_ext.report.stress import stress_opening, stress_report
@@ -210,7 +210,7 @@ def wear_report(found: WearFindings) -> Report:
     lives = [[f"{percent:g}% (B{percent:g})", *amounts(row)] for percent, *row in found.b_lives.itertuples()]
     report = Report(
         description=found.description,
-        questions=reliability_asked(
+        questions=figures_asked(
             found,
             has_failures=bool(found.lives["failed"].any()),
             opening="" if found.stress is None else stress_opening(found.stress),

@@ -41,7 +41,7 @@ def test_the_command_has_the_whole_under_a_flag(capsys):
         ({"at": 500, "require": 0.9}, "Not shown"),
         ({"forecast": 100}, "In the next 100 hours"),
         ({"forecast": 100, "renew": True}, "In the next 100 hours, with each failed unit replaced"),
-        ({"costs": (1, 10)}, "Replacing early"),
+        ({"costs": (1, 10)}, "The data do not show an age at which replacing"),
         ({"by": "make"}, "The data do not show clearly which group"),
         ({"covariates": ["make"]}, "The data show no clear effect"),
     ],
@@ -80,3 +80,24 @@ def test_the_words_on_the_rate_follow_the_shapes_limits_at_any_confidence():
         result = lx.analyse(table, confidence=confidence).result
         _, lower, upper = result.weibull_shape
         assert ("cannot tell" in result.failure_rate) == (lower <= 1 <= upper)
+
+
+def test_groups_keep_all_that_was_asked_and_what_contradicts_it():
+    hours = 500 * np.random.default_rng(0).weibull(3, 80)
+    makes = np.resize(["Acme Bearings and Seals Limited", "Bolt"], 80)
+    table = pd.DataFrame({"hours": hours.clip(max=550), "failed": hours < 550, "make": makes})
+    analysis = lx.analyse(table, by="make", shape=1, require=0.8, at=200, forecast=[50, 100], percent=[1, 5])
+    for part in (
+        "contradict a shape",
+        "only if life is Weibull",
+        "In the next 100 hours",
+        "(B5;",
+        "Not shown",
+    ):
+        assert part in flat(analysis)
+    assert max(map(len, str(analysis).splitlines())) <= 80
+
+
+def test_a_requirement_with_covariates_names_those_that_it_is_for():
+    analysis = lx.analyse(THREE.assign(make=list("ababab")), covariates=["make"], require=0.5, at=100)
+    assert "at 100 hours, only for make = a" in flat(analysis)

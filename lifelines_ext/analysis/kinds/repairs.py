@@ -57,7 +57,11 @@ class Repairs(Lives):
         if options.grouped:  # counts by period do not show the gaps that the test compares
             return np.nan, ""
         p_value, words = super().test_groups(groups, options)
-        return p_value, f"Of the gaps between failures: {words}"
+        return (
+            p_value,
+            f"Of the gaps between failures: {words} That ignores any trend with age; for the present rates, "
+            "go by the table.",
+        )
 
     def plot_groups(self, results: Mapping[Any, Any], ax: Any) -> Any:
         return plot_fleets(results, ax)

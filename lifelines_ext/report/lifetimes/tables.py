@@ -53,7 +53,7 @@ def plan_tables(comparison: Findings) -> list[Table]:
         age, rate, saving = comparison.replacement
         header = [titled("Best age", unit), f"Cost per {one(unit)}", "Saving"]
         row = [amount(age) if age < np.inf else "never", amount(rate), f"{saving:.0%}"]
-        if comparison.saving_limits is not None:
+        if comparison.saving_limits is not None and age < np.inf:
             header += limit_names(comparison)
             row += [f"{limit:.0%}" if limit > -10 else "a large loss" for limit in comparison.saving_limits]
         title = "Replacement: planned costs {:,.12g}, a failure {:,.12g}".format(*comparison.costs)

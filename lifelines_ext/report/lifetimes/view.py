@@ -18,7 +18,7 @@ from lifelines_ext.report.fields import life_name
 from lifelines_ext.report.figures import Picture
 from lifelines_ext.report.findings import LEVEL, Findings
 from lifelines_ext.report.forecasts import forecast_words
-from lifelines_ext.report.lead import Level, glance_cell, lead, quoted_percent, reliability_asked
+from lifelines_ext.report.lead import Level, figures_asked, glance_cell, lead, quoted_percent
 from lifelines_ext.report.lifetimes.figures import diagnostic_pictures, plan_pictures
 from lifelines_ext.report.lifetimes.shape import data_alone_tables, premise
 from lifelines_ext.report.lifetimes.source import source_of_answer
@@ -72,9 +72,7 @@ class LifetimeView(View):
         return lead(comparison, has_failures=_has_failures(comparison), opening=premise(comparison))
 
     def questions(self, comparison: Findings) -> list[str]:
-        asked = reliability_asked(
-            comparison, has_failures=_has_failures(comparison), opening=premise(comparison)
-        )
+        asked = figures_asked(comparison, has_failures=_has_failures(comparison), opening=premise(comparison))
         plans = forecast_sentence(comparison) or forecast_words(comparison), advice(comparison)
         return [*filter(None, plans), *asked]
 

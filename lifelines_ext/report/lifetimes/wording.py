@@ -165,10 +165,23 @@ def lifetime_cautions(
     return notes
 
 
+def may_pay_unseen(comparison: Findings) -> bool:
+    """Whether no age saves anything on average over the models, though the data allow wear."""
+    if comparison.replacement["age"] < math.inf or not (comparison.costs and comparison.weibull_shape):
+        return False
+    planned, failure = comparison.costs
+    return comparison.shape is None and planned < failure and comparison.weibull_shape[2] > 1
+
+
 def advice(comparison: Findings) -> str:
     """When to replace, if the data show that it pays."""
     if comparison.replacement is None:
         return ""
+    if may_pay_unseen(comparison):
+        return (
+            "The data do not show an age at which replacing early pays. They leave open that wear makes it "
+            "pay, so ask again when more units have failed, or give `shape`."
+        )
     # The fitter wrote the sentence, and knows no unit.
     return _ADVISED_AGE.sub(
         lambda age: age[1] + span(float(age[2]), comparison.time_unit), comparison.replacement.name
