@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from lifelines_ext.comparison.entries import checkpoints, conditional_survival
 from lifelines_ext.core.fit_test import FitTest, bootstrap_test
@@ -74,7 +75,12 @@ class Judge:
         low = steps.survival(time)[0]
         high = np.where(time > 0, steps.survival(before)[0], 1.0) if through_steps else low
         error = high * np.sqrt(step_limits(reference.fit).log_variance(time))
-        return bool((np.maximum(low - curve, curve - high) <= np.maximum(_HARMLESS_GAP, 3 * error)).all())
+        is_far = ~(np.maximum(low - curve, curve - high) <= np.maximum(_HARMLESS_GAP, 3 * error))
+        if self.data.is_inspected and is_far.any():
+            # Turnbull's variance takes the places of its steps as known, which its limits do not.
+            _, lower, upper = reference.fit.reliability(time, special.ndtr(-3))
+            is_far &= ~((lower <= curve) & (curve <= upper))
+        return not is_far.any()
 
     def test_the_rest(self, mles: Iterable[Entry]) -> None:
         """For the table only, so with fewer resamples, and not the families that are slow to fit."""
