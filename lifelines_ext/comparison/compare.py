@@ -21,7 +21,7 @@ from lifelines_ext.core.samples import columns, settings
 from lifelines_ext.core.samples.lifetimes import Lifetimes, check_intervals, check_lifetimes, check_rows
 from lifelines_ext.core.samples.rounding import as_intervals, check_rounding, first_step
 from lifelines_ext.counts.samples import check_counts
-from lifelines_ext.lifetimes.modes.causes import failed_by_cause
+from lifelines_ext.lifetimes.modes.causes import failed_by_cause, refuse_many_causes
 from lifelines_ext.report.lifetimes.first_step import first_step_words
 from lifelines_ext.report.lifetimes.wording import describe_rounded
 from lifelines_ext.report.units import unit_of
@@ -154,6 +154,7 @@ def compare(
         _refuse_any("`modes` needs exact ages, so it cannot go with `rounding`.", rounding)
         if event_observed is None:
             event_observed = failed_by_cause(modes, durations)
+        refuse_many_causes(modes, check_rows(durations, event_observed, entry, weights))
     lives, step = checked_lives(durations, event_observed, entry, weights, upper_bound, rounding, step)
     # A user's own list may hold methods that need exact ages.
     zeros_step = first_step(lives) if fitters is None else None
@@ -164,7 +165,7 @@ def compare(
         lives = check_lifetimes(durations, event_observed, entry, weights)
     if warranty is not None:
         lives.warranty = None if warranty == math.inf else settings.positive("warranty", warranty)
-    data = LifetimeData(lives)
+    data = LifetimeData(lives, has_own_methods=fitters is not None)
     comparison = compare_lifetimes(data, request, average)
     if rounding is not None and step is not None:
         comparison.description = describe_rounded(data, rounding, step, request.time_unit)

@@ -15,6 +15,7 @@ from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.core.samples.words import SURVIVED, key, keys
 from lifelines_ext.exceptions import warn
 
+MOST_CAUSES = 200
 _NO_CAUSE = SURVIVED | keys("none na n_a nan null no_failure") | {""}
 
 
@@ -58,6 +59,17 @@ def failed_by_cause(modes: Column, durations: Column) -> Array:
                 "or if it is a cause, pass `event_observed`."
             )
     return ~survived[codes]
+
+
+def refuse_many_causes(modes: Column, rows: Lifetimes) -> None:
+    """For a report, which gives the limits without each cause: work that grows as their number squared."""
+    codes, _ = _distinct(modes, len(rows.time))
+    count = len(np.unique(codes[rows.observed & (rows.case_weights > 0)]))
+    if count > MOST_CAUSES:
+        raise ValueError(
+            f"The failures have {count:,} different causes, and at most {MOST_CAUSES} can be analysed. "
+            'Pool them: keep the labels of the commonest, and give all the rest one label, such as "other".'
+        )
 
 
 def check_modes(modes: Column, durations: Column, rows: Lifetimes) -> tuple[Array, list[Any]]:

@@ -15,6 +15,8 @@ from lifelines_ext.core.samples.batch import Batch, spread_out
 # The a of the plotting position (i - a) / (n + 1 - 2a).
 OFFSETS = {"benard": 0.3, "hazen": 0.5, "mean": 0.0}
 POSITIONS = ("benard", "median", "hazen", "mean")
+# Unless the user asks for ranks, at most so many more failures than rows are given a cell each.
+_MOST_REPEATED = 20_000
 
 
 class RankedFailures(NamedTuple):
@@ -43,6 +45,11 @@ class RankedFailures(NamedTuple):
         if rule == "empirical":
             return np.minimum(ranks / self.n, 1.0)
         return (ranks - OFFSETS[rule]) / (self.n + 1 - 2 * OFFSETS[rule])
+
+
+def is_costly_to_rank(sample: Batch, rows: int) -> bool:
+    """Whether a cell for each failure would take far more memory than the sample's `rows` do."""
+    return bool(sample.n_failures[0] > rows + _MOST_REPEATED)
 
 
 def rank_failures(batch: Batch) -> RankedFailures:

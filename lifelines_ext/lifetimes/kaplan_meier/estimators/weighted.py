@@ -36,6 +36,10 @@ def apply_weights(time: Array, levels: Array, weights: Array, status: Array) -> 
     return Estimate(StepCurves(time, levels), status, {"weights": weights})
 
 
+def weighs_by_rank(weighting: str) -> bool:
+    return weighting in _BY_RANK
+
+
 @quiet()
 def weighted_kaplan_meier(batch: Batch, weighting: str) -> Estimate[StepCurves]:
     """One of the five published weightings. `details["weights"]` holds the weight of each step."""
