@@ -120,22 +120,30 @@ def _rows_of(fit: Fit, causes: Any) -> Lifetimes:
     return _of_causes(fit.sample, np.isin(details["modes"][0], details["counted"][0, causes]))
 
 
+def _mode_fit(fit: Fit, at: int) -> Fit:
+    curves, sample = fit.curves.cause(at), _rows_of(fit, at)
+    member = fit.model.method.settings[0]
+    model = known_shape_model(float(curves.shape[0])) if rare_causes(fit)[at] else member
+    return Fit(model, sample, sample.to_batch(), Estimate(curves, np.zeros(1, dtype=int)))
+
+
 def mode_fits(fit: Fit) -> list[Fit]:
     """Each counted cause's own fit."""
-    member, fits = fit.model.method.settings[0], []
-    for at, (curves, is_rare) in enumerate(zip(fit.curves.causes, rare_causes(fit), strict=True)):
-        model = known_shape_model(float(curves.shape[0])) if is_rare else member
-        sample = _rows_of(fit, at)
-        fits.append(Fit(model, sample, sample.to_batch(), Estimate(curves, np.zeros(1, dtype=int))))
-    return fits
+    return [_mode_fit(fit, at) for at in range(len(rare_causes(fit)))]
 
 
-def independent_parts(fit: Fit) -> list[Fit]:
-    """Fits with independent errors: each cause's, but one for all the rare causes, which share a shape."""
-    fits, is_rare = mode_fits(fit), rare_causes(fit)
-    parts = [own for own, rare in zip(fits, is_rare, strict=True) if not rare]
-    if is_rare.any():
-        rows = _rows_of(fit, is_rare)
-        pooled = _estimated(mle_model(WEIBULL), rows)
-        parts.append(pooled if _shows_a_shape(pooled) else _estimated(fits[is_rare.argmax()].model, rows))
-    return parts
+def independent_parts(fit: Fit) -> list[list[int]]:
+    """Sets of counted causes with independent errors: each alone, but the rare share a shape."""
+    is_rare = rare_causes(fit)
+    rare = np.flatnonzero(is_rare).tolist()
+    return [[at] for at in np.flatnonzero(~is_rare).tolist()] + ([rare] if rare else [])
+
+
+def part_fit(fit: Fit, part: list[int]) -> Fit:
+    """The fit of one of the `independent_parts`."""
+    first = _mode_fit(fit, part[0])
+    if not rare_causes(fit)[part[0]]:
+        return first
+    rows = _rows_of(fit, part)
+    pooled = _estimated(mle_model(WEIBULL), rows)
+    return pooled if _shows_a_shape(pooled) else _estimated(first.model, rows)

@@ -38,9 +38,12 @@ class SeriesCurves(CompoundCurves):
         fields = np.stack([packed(curves, width) for curves in causes], axis=1)
         return cls(np.tile([curves.kind for curves in causes], (len(fields), 1)), fields)
 
+    def cause(self, at: int) -> Curves:
+        return unpacked(self.family[0, at], self.fields[:, at])
+
     @property
     def causes(self) -> list[Curves]:
-        return [unpacked(kind, self.fields[:, at]) for at, kind in enumerate(self.family[0])]
+        return [self.cause(at) for at in range(self.family.shape[1])]
 
     def cumulative_hazard(self, times: Array) -> Array:
         return np.sum([cause.cumulative_hazard(times) for cause in self.causes], axis=0)

@@ -13,6 +13,7 @@ prevent that. Neither changes the limits of a lone cause.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special, stats
@@ -42,16 +43,28 @@ def _expected_failures(curves: Curves, sample: Batch) -> Array:
     return np.sum([curves.cumulative_hazard(ages[block]) @ weight[block] for block in blocks], axis=0)
 
 
+class CauseDraws(NamedTuple):
+    """A cause's draws, the failures that each of them expects, and those that there were."""
+
+    draws: Draws
+    expected: Array
+    failures: float
+
+    @classmethod
+    def of(cls, draws: Draws, sample: Batch) -> CauseDraws:
+        return cls(draws, _expected_failures(draws.curves, sample), sample.n_failures[0])
+
+
 @quiet()
-def _with_shared_allowance(draws: Draws, sample: Batch, causes: int) -> Draws:
+def _with_shared_allowance(cause: CauseDraws, causes: int) -> Draws:
     """Reweigh a cause's draws, so that they keep only their share of the extra failures that they expect.
 
     After r failures the expected number x is about Gamma(r + d). Weights x^-c make that Gamma(r + d - c).
     """
-    expected = _expected_failures(draws.curves, sample)
+    draws, expected, failures = cause
     usable = np.isfinite(expected) & (expected > 0)
     expected, weight = expected[usable], draws.weight[usable]
-    extra = np.clip(np.average(expected, weights=weight) - sample.n_failures[0], 0.0, 1.0)
+    extra = np.clip(np.average(expected, weights=weight) - failures, 0.0, 1.0)
     weight = weight * expected ** (-extra * (1 - 1 / causes))
     return Draws(draws.curves.take(usable), weight / weight.sum())
 
@@ -88,27 +101,27 @@ def _shape_populations(causes: Sequence[Draws], places: Array) -> Array:
 
 
 @quiet()
-def _picked(draws: Draws, populations: Array, places: Array) -> Curves:
+def _picked(draws: Draws, populations: Array, members: list[Array], places: Array) -> Curves:
     """One draw for each pairing: that at the given quantile of life, given the pairing's population of
-    shapes.
+    shapes. `members` lists the pairings of each population.
     """
     ranked = np.argsort(draws.curves.life(np.array([0.1]))[:, 0], kind="stable")
     curves, log_weight = draws.curves.take(ranked), np.log(draws.weight[ranked])
     if (shapes := _log_shapes(curves)) is None:
         return curves.take(np.searchsorted(np.exp(log_weight).cumsum()[:-1], places))
     chosen = np.empty(len(places), dtype=int)
-    distinct, slot = np.unique(populations, axis=0, return_inverse=True)
-    for number, (mean, spread) in enumerate(distinct):
-        weight = special.softmax(log_weight - ((shapes - mean) / spread) ** 2 / 2)
-        pairings = slot.ravel() == number
+    means, spreads = populations.T[..., None]
+    weights = special.softmax(log_weight - ((shapes - means) / spreads) ** 2 / 2, axis=1)
+    for weight, pairings in zip(weights, members, strict=True):
         chosen[pairings] = np.searchsorted(weight.cumsum()[:-1], places[pairings])
     return curves.take(chosen)
 
 
-def series_limits(causes: Sequence[tuple[Draws, Batch]]) -> DrawLimits:
-    """Pair the draws of the causes, each given with its own sample, evenly by a Sobol sequence."""
-    draws = [_with_shared_allowance(own, sample, len(causes)) for own, sample in causes]
+def series_limits(causes: Sequence[CauseDraws]) -> DrawLimits:
+    """Pair the draws of the causes evenly by a Sobol sequence."""
+    draws = [_with_shared_allowance(cause, len(causes)) for cause in causes]
     places = stats.qmc.Sobol(len(causes) + 1, seed=0).random(_PAIRINGS).T
-    populations = _shape_populations(draws, places[-1])
-    picked = [_picked(own, populations, at) for own, at in zip(draws, places, strict=False)]
+    populations, slot = np.unique(_shape_populations(draws, places[-1]), axis=0, return_inverse=True)
+    members = [np.flatnonzero(slot == number) for number in range(len(populations))]
+    picked = [_picked(own, populations, members, at) for own, at in zip(draws, places, strict=False)]
     return DrawLimits("from each cause's limits", SeriesCurves.of(picked))
