@@ -41,7 +41,8 @@ def expected_count(
     curve: Curves, ages: Array, counts: Array, horizons: Array, cover: float = np.inf
 ) -> Array:
     """A survivor of age x fails within h with chance 1 - R(x + h) / R(x), where x + h stops at `cover`."""
-    units = condensed_ages(ages, counts, 64) if isinstance(curve, CompoundCurves) else (ages, counts)
+    is_slow = isinstance(curve, CompoundCurves) or curve.is_predictive
+    units = condensed_ages(ages, counts, 64) if is_slow else (ages, counts)
     return expected_counts(curve, *units, horizons, cover)[:, 0]
 
 
