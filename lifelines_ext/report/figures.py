@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import base64
+import contextlib
 import io
+import threading
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lifelines_ext.core.fitters.access import model_of, survival_at
+from lifelines_ext.core.plotting import folded
 from lifelines_ext.core.samples import settings
 from lifelines_ext.report.curves import Curve, plot_curves
 from lifelines_ext.report.findings import Findings
@@ -26,6 +29,11 @@ _STYLE = {
     "legend.fontsize": "small",
 }
 _MOST_CURVES = 6
+_AXIS_LABEL_WIDTH, _ROW_NAME_WIDTH = 40, 26  # in characters
+_ROW_LINES = 18
+_BYTES_A_MARK, _BYTES_A_CORNER, _MOST_VECTOR_BYTES = 110, 25, 200_000
+
+_DRAWING = threading.RLock()
 
 
 class Picture(NamedTuple):
@@ -34,16 +42,57 @@ class Picture(NamedTuple):
     address: str
 
 
+@contextlib.contextmanager
+def one_thread_at_a_time() -> Iterator[None]:
+    """For making a page, which changes matplotlib's settings and the warning filters and then restores them.
+
+    Both belong to the whole process, so of two threads the later would restore the other's changes. A whole
+    page needs this, and not just its figures, because pandas changes the filters too.
+    """
+    with _DRAWING:
+        yield
+
+
+def _make_legible(ax: Any) -> None:
+    """The user's own words, of any length, must leave room for the figure."""
+    from matplotlib import ticker
+
+    from lifelines_ext.core.ticks import space_ticks
+
+    space_ticks(ax)
+    for label in (ax.xaxis.label, ax.yaxis.label):
+        label.set_text(folded([label.get_text()], _AXIS_LABEL_WIDTH)[0])
+    if ax.get_yscale() == "linear" and isinstance(ax.yaxis.get_major_locator(), ticker.FixedLocator):
+        names = [label.get_text() for label in ax.get_yticklabels()]
+        lines = max(_ROW_LINES // max(len(names), 1), 1)
+        if any(len(name) > _ROW_NAME_WIDTH for name in names):
+            ax.set_yticks(ax.get_yticks(), folded(names, _ROW_NAME_WIDTH, lines))
+
+
+def _make_light(ax: Any) -> None:
+    """Very many points are stored as one bitmap, whose size does not grow with them. Text stays text."""
+    marks = sum(len(line.get_xydata()) for line in ax.lines if line.get_marker() != "None")
+    corners = sum(len(path) for shapes in ax.collections for path in shapes.get_paths())
+    corners += sum(len(line.get_xydata()) for line in ax.lines)
+    if _BYTES_A_MARK * marks + _BYTES_A_CORNER * corners > _MOST_VECTOR_BYTES:
+        for artist in (*ax.lines, *ax.collections):
+            artist.set_rasterized(True)
+
+
 def as_address(draw: Callable[[Any], object], size: tuple[float, float] = (4.8, 4.1)) -> str:
     from matplotlib import style
     from matplotlib.figure import Figure
 
     svg = io.BytesIO()
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
+    with one_thread_at_a_time(), style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         figure = Figure(figsize=size, layout="constrained")
         draw(figure.subplots())
-        figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+        for ax in figure.axes:
+            _make_legible(ax)
+            _make_light(ax)
+        metadata = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+        figure.savefig(svg, format="svg", dpi=150, metadata=metadata)
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 

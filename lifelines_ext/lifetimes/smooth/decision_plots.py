@@ -35,7 +35,8 @@ def draw_cost(
     (line,) = ax.plot(ages, rates, label=literal(label), **style)
     ax.axhline(baseline, color=line.get_color(), linestyle="--", linewidth=1, label="Run to failure")
     if best[0] <= ages[-1]:
-        ax.plot(*best[:2], "o", color=line.get_color(), label=f"Replace at {best[0]:.4g}")
+        age = float(f"{best[0]:.4g}")
+        ax.plot(*best[:2], "o", color=line.get_color(), label=f"Replace at {age:,.12g}")
     ax.set(
         xlabel="Age at replacement", ylabel="Cost per unit of time", ylim=(0, 2 * max(baseline, rates.min()))
     )
