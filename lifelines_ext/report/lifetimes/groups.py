@@ -12,7 +12,7 @@ import pandas as pd
 from lifelines_ext._types import Array
 from lifelines_ext.core.fit import Fit
 from lifelines_ext.core.fitters.access import survival_at
-from lifelines_ext.core.plotting import axes_or_current, legend_for, line_style, literal
+from lifelines_ext.core.plotting import axes_or_current, legend_for, line_style, literal, shortened
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.core.samples.ties import is_later
 from lifelines_ext.lifetimes.kaplan_meier.sampling import has_sampling_weights, right_censored, step_fit
@@ -55,11 +55,7 @@ def _names(column: str, labels: Sequence[Any]) -> tuple[list[str], str | None]:
     names = ["All" if label is None else group_name(column, label) for label in labels]
     if max(map(len, names)) <= _LONGEST_NAME:
         return names, None
-    half = _LONGEST_NAME // 2
-    names = [
-        name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[-half:]}" for name in map(str, labels)
-    ]
-    return names if len(set(names)) == len(names) else list(map(str, labels)), column or None
+    return shortened(list(map(str, labels)), _LONGEST_NAME), column or None
 
 
 def _draw_steps(ax: Any, fit: Fit, name: str, style: dict[str, Any], parts: Parts, alpha: float) -> None:
