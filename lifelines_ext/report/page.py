@@ -12,6 +12,7 @@ from lifelines_ext._version import __version__
 from lifelines_ext.report.audience import for_anyone
 from lifelines_ext.report.description import Overview, Report
 from lifelines_ext.report.figures import Picture
+from lifelines_ext.report.page_size import small_page
 
 
 @functools.cache
@@ -45,13 +46,13 @@ def as_page(
     """Each group's report, or one under the label None. `notes` describe the source."""
     versions = {"lifelines_ext": __version__}
     versions |= {name: metadata.version(name) for name in ("lifelines", "numpy", "scipy")}
-    parts = {"reports": reports, "title": title, "notes": notes, "overview": overview, "together": together}
+    parts = {"title": title, "notes": notes, "overview": overview, "together": together}
     seed = next(iter(reports.values())).seed
-    return (
-        _templates()
-        .get_template("page.html")
-        .render(parts, doubt=doubt, versions=versions, seed=seed, spell=for_anyone)
+    template = _templates().get_template("page.html")
+    render = functools.partial(
+        template.render, parts, doubt=doubt, versions=versions, seed=seed, spell=for_anyone
     )
+    return small_page(lambda shown: render(reports=shown), reports)
 
 
 def as_fragment(
