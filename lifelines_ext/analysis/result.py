@@ -24,6 +24,7 @@ from lifelines_ext.report.audience import Speller, for_anyone, for_python
 from lifelines_ext.report.description import Overview, Report
 from lifelines_ext.report.differences import Differences, group_name
 from lifelines_ext.report.fields import Asked, Fields, as_dict, as_rows, plain
+from lifelines_ext.report.figures import one_thread_at_a_time
 from lifelines_ext.report.lifetimes.groups import Parts, lives_caption, plot_lives
 from lifelines_ext.report.overview import MOST_LINES, joint_picture
 from lifelines_ext.report.page import as_fragment, as_page
@@ -226,6 +227,7 @@ class Analysis:
         )
         return plot_lives(answers, self._drawn_samples(), self._column, view, parts, ax)
 
+    @one_thread_at_a_time()
     def to_html(self, path: str | os.PathLike[str] | None = None, title: str | None = None) -> str | None:
         """Make a report of one page, and write it to `path` or else return it."""
         reports = self._reports()

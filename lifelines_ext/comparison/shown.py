@@ -7,6 +7,7 @@ import os
 from lifelines_ext._pickling import reduce_by_public_name
 from lifelines_ext.core.files import written_or_returned
 from lifelines_ext.report.description import Report
+from lifelines_ext.report.figures import one_thread_at_a_time
 from lifelines_ext.report.page import as_fragment, as_page
 from lifelines_ext.report.text import as_text
 
@@ -17,6 +18,7 @@ class Shown:
     def _report(self) -> Report:
         raise NotImplementedError
 
+    @one_thread_at_a_time()
     def to_html(self, path: str | os.PathLike[str] | None = None, title: str | None = None) -> str | None:
         """Make a report: one page with the answer, its figures and the evidence.
 
