@@ -70,6 +70,15 @@ def censored_sample(n):
     return np.minimum(lives, stops), lives <= stops
 
 
+def inspection_table(n, lives=None, seed=1):
+    """Each unit has five visits of its own. By default the lives are Weibull."""
+    rng = np.random.default_rng(seed)
+    lives = 1000 * rng.weibull(2, n) if lives is None else lives
+    visits = np.cumsum(rng.uniform(100, 400, (n, 5)), axis=1)
+    passed, ends = (visits < lives[:, None]).sum(axis=1), np.c_[np.zeros(n), visits, np.full(n, np.inf)]
+    return pd.DataFrame({"lower": ends[np.arange(n), passed], "upper": ends[np.arange(n), passed + 1]})
+
+
 def repair_log(repairs):
     """The ages, events and units of machines with ten repairs each on average, sorted by machine and age."""
     log = fleet(np.random.default_rng(0), repairs // 10, mean=13.8)[0]

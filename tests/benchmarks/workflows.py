@@ -19,7 +19,14 @@ import lifelines_ext as lx
 from lifelines_ext.core.samples.batch import Batch
 from lifelines_ext.lifetimes.glfr.estimators import glfr_mle
 from lifelines_ext.lifetimes.smooth.mixing import shared_weight
-from tests.benchmarks.measure import censored_sample, peak_bytes, seconds, type_two_sample
+from tests.benchmarks.measure import (
+    censored_sample,
+    inspection_table,
+    peak_bytes,
+    repair_log,
+    seconds,
+    type_two_sample,
+)
 
 UNIT = "one lifelines Weibull fit"
 
@@ -226,6 +233,77 @@ def analysing(n=10**6):
         yield f"`analyse`, a frame of {n:,} {kind}", own, "`compare` on the ages", theirs
 
 
+def small_tables(n):
+    """A table of each kind with at most n rows, and the options that it needs."""
+    rng, (hours, failed) = np.random.default_rng(n), censored_sample(n)
+    lives, visits = pd.DataFrame({"hours": hours, "failed": 1 * failed}), 2 * (hours // 2)
+    ages, repaired, machines = (column[:n] for column in repair_log(n))
+    units, readings = np.divmod(np.arange(n), 5)
+    wear = 12 - rng.lognormal(0, 0.25, n)[units] * readings + rng.normal(0, 0.05, n)
+    celsius, months = np.resize([60, 80, 100], n), min(n, 24)
+    age = np.arange(months) - np.arange(months)[:, None]
+    returns = np.where(age >= 0, rng.poisson(2 + abs(age) / 4), np.nan)
+    return {
+        "lives": (lives, {}),
+        "causes": (
+            lives.assign(cause=np.where(failed, rng.choice(["seal", "wear"], n), None)),
+            {"mode": "cause"},
+        ),
+        "inspections": (pd.DataFrame({"lower": visits, "upper": np.where(failed, visits + 2, np.nan)}), {}),
+        "counts": (pd.DataFrame({"failures": rng.poisson(3, n)}), {"counts": True}),
+        "repairs": (
+            pd.DataFrame({"machine": machines, "hours": ages, "failed": repaired}),
+            {"unit": "machine"},
+        ),
+        "wear": (
+            pd.DataFrame({"unit": units, "km": 5000 * readings, "mm": wear}),
+            {"reading": "mm", "threshold": 3, "duration": "km"},
+        ),
+        "stress": (
+            lives.assign(hours=hours * np.exp(-celsius / 30), celsius=celsius),
+            {"stress": {"celsius": 40}},
+        ),
+        "covariates": (
+            lives.assign(x=rng.normal(size=n), arm=np.resize(["a", "b"], n)),
+            {"covariates": ["x", "arm"]},
+        ),
+        "shipments": (
+            pd.DataFrame({"sold": 500} | {str(month): column for month, column in enumerate(returns.T, 1)}),
+            {"shipped": "sold"},
+        ),
+    }
+
+
+def cold_answer(table, options):
+    return lambda: (shared_weight.cache_clear(), str(lx.analyse(table, **options)))
+
+
+def small_answers():
+    sizes = [small_tables(n) for n in (10, 30, 100)]
+    for kind in sizes[0]:
+        rows = [beside_lifelines(cold_answer(*tables[kind]), 0) for tables in sizes]
+        yield (
+            f"the printed answer, the slowest of 10 to 100 rows, {kind}",
+            *max(rows, key=lambda row: row[0] / row[2]),
+        )
+
+
+def irregular_inspections():
+    small, large = (cold_answer(inspection_table(n), {}) for n in (10_000, 100_000))
+    yield "the printed answer, 10,000 irregular inspections", *beside_lifelines(small, 0)
+    ours, theirs = seconds(large, small, budget=0)
+    yield "the printed answer, 100,000 irregular inspections", ours, "10,000 of them", theirs
+
+
+def many_groups():
+    hours, failed = censored_sample(2000)
+    table = pd.DataFrame({"part": np.arange(2000) // 10, "hours": hours, "failed": failed * 1})
+    yield (
+        "the printed answer, 200 groups of 10, one core",
+        *beside_lifelines(cold_answer(table, {"by": "part"}), 0),
+    )
+
+
 def command():
     def python(*arguments):
         return lambda: subprocess.run([sys.executable, *arguments], capture_output=True)
@@ -264,5 +342,8 @@ WORKFLOWS = [
     own_function,
     analysing_a_small_table,
     analysing,
+    small_answers,
+    irregular_inspections,
+    many_groups,
     command,
 ]
