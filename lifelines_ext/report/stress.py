@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from lifelines_ext.core.plotting import literal
+from lifelines_ext.core.plotting import legend_for, literal
 from lifelines_ext.regression.life.plots import TooManyLevels, describe_conditions
 from lifelines_ext.regression.stress import Stress
 from lifelines_ext.report.demands import with_demands
@@ -110,8 +110,10 @@ def _effect_words(stress: Stress, effect: Any) -> str:
 
 def draw_levels(found: StressFindings, ax: Any) -> Any:
     ax = found.fitter.plot_probability(found.use, ax)
-    for text in ax.get_legend().texts:
-        text.set_text(literal(retitled(text.get_text(), found.stresses)))
+    lines, labels = ax.get_legend_handles_labels()
+    for line, label in zip(lines, labels, strict=True):
+        line.set_label(literal(retitled(label, found.stresses)))
+    legend_for(ax, len(lines))
     return with_unit_on_x(ax, found.time_unit)
 
 
