@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from lifelines_ext._types import Array
-from lifelines_ext.core.samples.batch import Batch
+from lifelines_ext.core.samples.batch import Batch, spread_out
 from lifelines_ext.core.samples.designs import Life
-from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.core.samples.schedules import (
     GOLDEN,
     Cohorts,
@@ -17,6 +16,7 @@ from lifelines_ext.core.samples.schedules import (
     merged_neighbours,
     thinned_sizes,
 )
+from lifelines_ext.core.samples.ties import merge_close_columns
 
 
 @dataclass(frozen=True)
@@ -91,24 +91,50 @@ class Inspections:
         cohorts = self.cohorts
         failures, is_real, cohort, lives = cohorts.failures(life, samples, rng)
         lower, upper = self._intervals(lives, cohort)
-        resamples = []
-        for row in range(samples):
-            # The failures' rows come first, and then one for each cohort's survivors.
-            start = np.append(lower[row], cohorts.stop)
-            end = np.append(upper[row], np.full(len(cohorts.stop), np.inf))
-            weights = np.append(is_real[row], cohorts.size - failures[row]).astype(float)
-            entry = np.append(cohorts.entry[cohort[row]], cohorts.entry)
-            rows = Lifetimes(start, start == end, weights, entry, end, "interval")
-            resamples.append(rows.take(weights > 0).to_batch())
-        batch = Batch.stacked(resamples)
-        # Resamples with no interval in them must still be tested as inspections.
-        return replace(batch, upper=batch.time if batch.upper is None else batch.upper)
+        # The failures' columns come first, and then one for each cohort's survivors.
+        stop, entered = (np.broadcast_to(each, failures.shape) for each in (cohorts.stop, cohorts.entry))
+        return _pooled(
+            np.hstack([lower, stop]),
+            np.hstack([upper, stop]),
+            np.hstack([cohorts.entry[cohort], entered]),
+            np.hstack([is_real, cohorts.size - failures]).astype(float),
+            np.arange(lower.shape[1] + stop.shape[1]) < lower.shape[1],
+        )
 
     def observed_share(self, life: Life, n: int) -> float:
         return self.cohorts.observed_share(life, n)
 
     def width(self, n: int) -> int:
         return self.cohorts.width(n)
+
+
+def _pooled(lower: Array, upper: Array, entry: Array, weight: Array, failed: Array) -> Batch:
+    """Sort each sample's columns, and merge those that are alike. It stays a batch of inspections even if it
+    has no interval, so that it is tested as one.
+    """
+    lower, upper, entry = merge_close_columns(*(np.where(weight > 0, x, 0.0) for x in (lower, upper, entry)))
+    sample, column = np.nonzero(weight > 0)
+    cells = sample, column
+    keys = np.array([upper[cells], entry[cells], ~failed[column], lower[cells], sample])
+    order = np.lexsort(keys)
+    starts = np.flatnonzero(np.append(True, np.diff(keys[:, order]).any(axis=0)))
+    ends, entries, survived, times, owner = keys[:, order[starts]]
+    totals = np.add.reduceat(weight[cells][order], starts)
+    filled, _ = spread_out(np.bincount(owner.astype(int), minlength=len(weight))[:, None])
+
+    def laid_out(values: Array, padding: Array | float = 0.0) -> Array:
+        table = padding + np.zeros(filled.shape)
+        table[filled] = values
+        return table
+
+    last = lower.max(axis=1, keepdims=True)
+    return Batch(
+        laid_out(times, last),
+        laid_out(totals * (1 - survived)),
+        laid_out(totals * survived),
+        laid_out(entries) if entries.any() else None,
+        laid_out(ends, last),
+    )
 
 
 def _later_stops(sample: Batch, found_at: Array, uniform: Array) -> Array:
