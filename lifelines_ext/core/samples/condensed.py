@@ -80,7 +80,7 @@ def _condensed_inspections(sample: Batch, bins: int) -> Batch:
     )
     seen, survivors = _two_points_a_bin(lower, sample.survivors[0], bins)
     # Each kind of column as (time, failures, survivors, upper).
-    kinds = [
+    kinds: list[tuple[Array | float, ...]] = [
         (exact, exact_weight, 0.0, exact),
         (0.0, first_weight[1:], 0.0, first[1:]),
         (starts, weight, 0.0, ends),
