@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # In characters: what fits above the axes of a report's figure, and beside them.
-_LEGEND_WIDTH, _SIDE_LEGEND_WIDTH = 46, 32
+_LEGEND_WIDTH, _SIDE_LEGEND_WIDTH = 46, 40
 
 
 def axes_or_current(ax: Axes | None) -> Axes:

@@ -36,6 +36,8 @@ class Waiting:
 class _Delayed:
     """Curves on a clock that starts `lead` before service, so that a unit still to ship has an age."""
 
+    is_predictive = False  # asked by `expected_count`, which may then pool the ages
+
     curves: Curves
     lead: float
 
