@@ -48,6 +48,7 @@ class Request(NamedTuple):
     alpha: float | None
     time_unit: str | None = None
     shape: tuple[float, float] | None = None  # a known one has equal ends
+    percent: float = 10  # the one B-life of a brief comparison
 
 
 class Trials(NamedTuple):

@@ -139,7 +139,13 @@ class Lives(Kind):
             compare_group(group, options)
 
     def glances(self, groups: Sequence[Group], options: Options, time: float) -> list[dict[str, str]]:
-        request = Request(None, np.array([time]), options.seed, options.alpha)
+        request = Request(
+            None,
+            np.array([time]),
+            options.seed,
+            options.alpha,
+            percent=50 if options.terms == "survival" else 10,
+        )
         briefs = brief_comparisons([_compared_data(group, options) for group in groups], request)
         return [
             self.glance(replace(brief or compare_group(group, options), terms=options.spoken_terms), time)

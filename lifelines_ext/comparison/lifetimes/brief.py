@@ -94,7 +94,7 @@ def _brief(
         return None
     average.alpha = entries[0].fitter.alpha
     with collected_notes():
-        reliability, lives = average.reliability(request.times), average.b_life([10, 50])
+        reliability, lives = average.reliability(request.times), average.b_life(request.percent)
     names = [entries[0].name, chosen.name]
     return Comparison(
         summary=pd.DataFrame({"family": ["", chosen.family.name]}, names),
@@ -113,7 +113,7 @@ def _brief(
 
 
 def brief_comparisons(samples: Sequence[LifetimeData], request: Request) -> list[Comparison | None]:
-    """For each sample, the family that `compare` would name, and its answer's R(`request.times`) and B-lives.
+    """For each sample, the family that `compare` would name, and its answer's R(`request.times`) and B-life.
 
     None stands for a sample whose answer is not the average, and so takes the whole comparison.
     """
