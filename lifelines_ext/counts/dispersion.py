@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from lifelines_ext._types import Array
+from lifelines_ext.core.p_values import p_value_words
 from lifelines_ext.exceptions import Note, OverdispersionWarning
 
 _WARNING_LEVEL = 0.01
@@ -29,7 +30,8 @@ class Dispersion(NamedTuple):
     def notes(self, advice: str) -> list[Note]:
         message = (
             f"The counts are overdispersed: the dispersion is {self.ratio:.3g}, where Poisson counts "
-            f"give 1 (p = {self.p_value:.2g}). Poisson limits are too narrow and the tail too light. {advice}"
+            f"give 1 ({p_value_words(self.p_value)}). Poisson limits are too narrow and the tail "
+            f"too light. {advice}"
         )
         if self.is_excessive:
             return [Note(message, OverdispersionWarning)]

@@ -12,6 +12,7 @@ from lifelines_ext.core.samples.data import Data
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.counts.limits import came_singly
 from lifelines_ext.counts.models import NEGATIVE_BINOMIAL, POISSON
+from lifelines_ext.report.digits import fixed
 from lifelines_ext.report.findings import LEVEL, Entry, Findings, Verdict
 from lifelines_ext.report.tables import Table, curve_table, life_cells, limit_names
 from lifelines_ext.report.units import span
@@ -75,7 +76,7 @@ def _spares_table(comparison: Findings) -> Table:
     return Table(
         "The spares that are enough: stock allows for the error of the rate",
         [_SHARE, "Stock", "If the rate were known", *limits],
-        [[f"{percent:g}%", f"{spares[percent]:,}", *row] for percent, row in cells.items()],
+        [[f"{percent:g}%", fixed(spares[percent]), *row] for percent, row in cells.items()],
     )
 
 
@@ -111,7 +112,7 @@ class CountView(View):
         return {
             "Periods": f"{sample.case_weights.sum():,.12g}",
             "Failures": f"{sample.case_weights @ sample.time:,.12g}",
-            "Spares for 95%": f"{_stock(comparison):,.0f}",
+            "Spares for 95%": fixed(_stock(comparison)),
         }
 
     def test_groups(self, samples: Sequence[Lifetimes]) -> tuple[float, str]:

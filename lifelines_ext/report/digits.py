@@ -7,14 +7,34 @@ from collections.abc import Iterable
 
 _MOST_DIGITS = 8
 _MOST_DECIMALS = 6
+# From here on, digits would have to be counted.
+_LONG = 1e12
+# No unit makes a life or a rate so large, or as small as its inverse. Only a model far from its data does.
+_ABSURD = 1e40
+# In place of limits that have no width.
+TIED = "tied"
+
+
+def number(value: float, digits: int = 12) -> str:
+    """A number of any size. By default in full, as one that was given or counted."""
+    if not math.isfinite(value):
+        return "unknown" if math.isnan(value) else "unbounded"
+    rounded = float(f"{value:.{digits}g}") + 0.0
+    return f"{rounded:,.12g}" if abs(rounded) < _LONG else f"{value:.{min(digits, _MOST_DIGITS)}g}"
 
 
 def amount(value: float, digits: int = 3) -> str:
-    """So many significant digits, with an exponent only where the zeros would have to be counted."""
-    if not math.isfinite(value):
-        return "unbounded"
-    rounded = float(f"{value:.{digits}g}") + 0.0
-    return f"{rounded:,.12g}" if abs(rounded) < 1e12 else f"{rounded:.{digits}g}"
+    """An estimate, to so many significant digits; or a word, where its digits would mean nothing."""
+    if 0 < abs(value) < 1 / _ABSURD:
+        return "near 0"
+    if _ABSURD < abs(value) < math.inf:
+        return f"over {_ABSURD:g}" if value > 0 else f"under {-_ABSURD:g}"
+    return number(value, digits)
+
+
+def fixed(value: float, decimals: int = 0) -> str:
+    """With so many decimals, unless it is too large for them to matter."""
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}" if abs(value) < _LONG else amount(value)
 
 
 def _padded(value: float, digits: int) -> str:
@@ -25,29 +45,40 @@ def _padded(value: float, digits: int) -> str:
 
 def amounts(row: Iterable[float]) -> list[str]:
     """An estimate and its limits: two digits, three if a limit is within 10%, four within 1%, and so on."""
-    estimate, *limits = values = list(map(float, row))
+    estimate, *limits = map(float, row)
+    if 0 < estimate < math.inf:  # a limit so far off is none, and moving it outwards claims less
+        least, most = min(estimate, 1) / _LONG, max(estimate, 1) * _LONG
+        limits = [0 if 0 < limit < least else math.inf if limit > most else limit for limit in limits]
     gaps = [abs(limit / estimate - 1) for limit in limits] if 0 < abs(estimate) < math.inf else []
     nearest = min((gap for gap in gaps if 0 < gap < 1), default=0.5)
     digits = min(1 + math.ceil(-math.log10(nearest)), _MOST_DIGITS)
-    return [_padded(value, digits) for value in values]
+    return [_padded(value, digits) for value in (estimate, *limits)]
+
+
+def are_tied(row: Iterable[float]) -> bool:
+    """Whether both limits of a life fall on one step of a curve, which says nothing of its precision."""
+    _, lower, upper = row
+    return 0 < lower == upper < math.inf
 
 
 def failure_cells(row: Iterable[float]) -> list[str]:
     """A forecast. Its limits are whole numbers of failures, and stay as they are."""
     expected, *limits = values = list(row)
     return [
-        amounts(values)[0] if expected < 100 else amount(round(expected, 0), 12),
-        *(amount(limit, 12) for limit in limits),
+        amounts(values)[0] if expected < 100 else fixed(expected),
+        *map(fixed, limits),
     ]
 
 
 def _decimals(distance: float) -> int:
     """Enough for two digits of it."""
-    return min(max(1 - math.floor(math.log10(distance)), 2), _MOST_DECIMALS) if distance > 0 else 2
+    return min(max(1 - math.floor(math.log10(distance)), 2), _MOST_DECIMALS) if 0 < distance < math.inf else 2
 
 
 def _chance(value: float, decimals: int) -> str:
     """What is not certain is never rounded to a certainty."""
+    if math.isnan(value):
+        return amount(value)
     shown, step = round(value, decimals), 10.0**-decimals
     if shown == 1 and value < 1:
         return f">{1 - step:.{decimals}f}"
@@ -64,14 +95,14 @@ def chance(value: float) -> str:
 def chances(row: Iterable[float]) -> list[str]:
     """A probability and its limits, to the second digit of the distance between those."""
     estimate, lower, upper = values = list(map(float, row))
-    if 0 < estimate < 1:  # a limit of 0 or 1 is then as a rule the computer's rounding
+    if 0 < estimate < 1 or lower == upper:  # a limit of 0 or 1 is then as a rule the computer's rounding
         values = [min(max(value, 1e-300), 1 - 1e-16) for value in values]
     return [_chance(value, _decimals(upper - lower)) for value in values]
 
 
 def factor(value: float) -> str:
     """Two digits, or as many as show on which side of 1 it lies."""
-    if not math.isfinite(value):
-        return "unknown" if math.isnan(value) else "unbounded"
+    if _LONG < value < math.inf or 0 < value < 1 / _LONG:
+        return f">{_LONG:g}" if value > 1 else f"<{1 / _LONG:g}"
     digits = next((n for n in range(2, 10) if float(f"{value:.{n}g}") != 1), 2)
-    return f"{float(f'{value:.{digits}g}'):,.{max(digits, 6)}g}"
+    return amount(value, digits)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from lifelines_ext.core.fitters.access import fit_of
-from lifelines_ext.report.digits import failure_cells
+from lifelines_ext.report.digits import failure_cells, fixed
 from lifelines_ext.report.findings import Findings
 from lifelines_ext.report.tables import Table, limit_titles
 from lifelines_ext.report.units import span, titled
@@ -22,7 +22,7 @@ def _count_words(row: pd.Series) -> str:
 
 def stock_words(row: pd.Series, alpha: float) -> str:
     """The failures and the stock, for a row of a forecast with renewal."""
-    return f"{_count_words(row)}; a stock of {row['stock']:,.0f} suffices with {confidence_words(alpha)}"
+    return f"{_count_words(row)}; a stock of {fixed(row['stock'])} suffices with {confidence_words(alpha)}"
 
 
 def _horizon_words(findings: Findings, row: pd.Series) -> str:
@@ -43,7 +43,7 @@ def forecast_words(findings: Findings) -> str:
 def renewal_table(title: str, forecast: pd.DataFrame, unit: str | None, alpha: float) -> Table:
     header = [titled("In the next", unit), "Expected", *limit_titles(alpha)]
     rows = [
-        [f"{time:,.12g}", *failure_cells(row), f"{stock:,.0f}"] for time, *row, stock in forecast.itertuples()
+        [f"{time:,.12g}", *failure_cells(row), fixed(stock)] for time, *row, stock in forecast.itertuples()
     ]
     return Table(title, [*header, f"Stock for {100 * (1 - alpha):.6g}%"], rows)
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from lifelines_ext.core.fitters.access import fit_of, model_of
 from lifelines_ext.lifetimes.average.fitters import tail_members
-from lifelines_ext.report.digits import amount
+from lifelines_ext.report.digits import amount, fixed
 from lifelines_ext.report.findings import LARGE, Findings
 from lifelines_ext.report.tables import Table
 
@@ -22,6 +22,7 @@ _COLUMNS = {
     "Error": "squared error in simulations of the chosen model; the recommended method is 1.",
 }
 _MOST_NAMED = 3
+_WORST_ERROR = 999
 # These have no unit, so a tiny value is the solver's rounding of 0.
 _UNITLESS = ("trend", "dispersion")
 
@@ -69,8 +70,8 @@ def _unfitted_words(notes: pd.Series) -> str:
     return f"{'; '.join(parts)}."
 
 
-def _cell(value: float, style: str) -> str:
-    return format(value, style) if np.isfinite(value) else ""
+def _cell(value: float, decimals: int) -> str:
+    return fixed(value, decimals).replace(",", "") if np.isfinite(value) else ""
 
 
 def method_table(comparison: Findings) -> tuple[Table, list[tuple[str, str]]]:
@@ -87,10 +88,10 @@ def method_table(comparison: Findings) -> tuple[Table, list[tuple[str, str]]]:
         [
             str(row.Index),
             _parameters(fitters[row.Index], digits),
-            _cell(row.AICc, ".1f"),
-            "<0.01" if row.p_value < 0.01 else _cell(row.p_value, ".2f"),
-            _cell(row.km_distance, ".3f"),
-            _cell(row.imse / best, ".2f"),
+            _cell(row.AICc, 1),
+            "<0.01" if row.p_value < 0.01 else _cell(row.p_value, 2),
+            _cell(row.km_distance, 3),
+            f">{_WORST_ERROR}" if row.imse / best > _WORST_ERROR else _cell(row.imse / best, 2),
             str(notes.index(row.note) + 1) if row.note else "",
         ]
         for row in summary.itertuples()

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from lifelines_ext.core.fitters.access import fit_of
+from lifelines_ext.core.p_values import p_value_words as p_value_words
 from lifelines_ext.lifetimes.kaplan_meier.models import StepModel
-from lifelines_ext.report.digits import amount, amounts, chances
+from lifelines_ext.report.digits import TIED, amounts, are_tied, chances, number
 from lifelines_ext.report.findings import Findings
 from lifelines_ext.report.mean_life import MeanLife
 from lifelines_ext.report.units import span
@@ -37,10 +38,12 @@ def life_cells(row: list[float], comparison: Findings) -> list[str]:
     fit = fit_of(comparison.answer)
     end, cells = fit.sample.time.max(), zip(row, amounts(row), strict=True)
     if comparison.mission is not None:  # spares are whole, and none may be rounded away
-        cells = zip(row, [amount(value, 12) for value in row], strict=True)
+        cells = zip(row, [number(value) for value in row], strict=True)
     if not (isinstance(fit.model, StepModel) and row[0] == np.inf):
         if not fit.has_failures and comparison.mission is None:
             return ["none", *amounts(row)[1:]]
+        if comparison.mission is None and are_tied(row):
+            return [amounts(row)[0], TIED, TIED]
         return ["never" if value == row[0] == np.inf else cell for value, cell in cells]
     return [f"over {span(end, None)}" if value >= end else cell for value, cell in cells]
 
@@ -55,7 +58,7 @@ def limit_names(comparison: Findings) -> list[str]:
 
 def probabilities_table(title: str, first_column: str, frame: pd.DataFrame, alpha: float) -> Table:
     """A frame of chances and their limits."""
-    rows = [[f"{time:,.12g}", *chances(row)] for time, *row in frame.itertuples()]
+    rows = [[number(time), *chances(row)] for time, *row in frame.itertuples()]
     return Table(title, [first_column, "Estimate", *limit_titles(alpha)], rows)
 
 
@@ -110,7 +113,3 @@ def amounts_table(
     """A frame of estimates and their limits."""
     rows = [[span(label, None), *cells(row)] for label, *row in frame.itertuples()]
     return Table(title, [first_column, str(frame.columns[0]).capitalize(), *limit_titles(alpha)], rows)
-
-
-def p_value_words(p_value: float) -> str:
-    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"

@@ -7,6 +7,7 @@ from typing import Any
 
 from lifelines_ext.core.plotting import literal
 from lifelines_ext.core.samples.words import key, keys
+from lifelines_ext.report.digits import fixed, number
 
 _SPELLINGS = {
     "seconds": "seconds secs sec sekunden",
@@ -72,7 +73,7 @@ def with_unit(number: str, unit: str | None) -> str:
 
 def span(time: float, unit: str | None) -> str:
     """A time that was given or observed, and so is not rounded as an estimate is."""
-    return with_unit(f"{time:,.6g}" if time < 1e5 or time >= 1e12 else f"{time:,.0f}", unit)
+    return with_unit(fixed(time) if 1e5 <= time < 1e12 else number(time, 6), unit)
 
 
 def moment(time: float, unit: str | None, noun: str = "time") -> str:

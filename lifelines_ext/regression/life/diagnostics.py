@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lifelines_ext.core.p_values import p_value_words
 from lifelines_ext.core.samples import settings
 from lifelines_ext.exceptions import warn
 from lifelines_ext.regression.life.checks import assumption_tests, has_levels, separate_fits
@@ -25,12 +26,12 @@ def rejected(tests: pd.DataFrame) -> pd.DataFrame:
 def _doubt(assumption: str, p: float) -> str:
     kind, _, name = assumption.partition(": ")
     return {
-        "common shape": f"The shape seems to depend on `{name}` (p = {p:.2g}), so no one factor on life "
-        "describes it. lifelines' AFT fitters allow for that, with `ancillary`.",
-        "linear effect": f"The effect of `{name}` does not seem straight (p = {p:.2g}). Try a logarithm or a "
-        "spline of it in `formula`.",
-        "family": f"The family does not seem to suit the data (p = {p:.2g}). See `plot_residuals`, and try "
-        "another, or lifelines' CoxPHFitter.",
+        "common shape": f"The shape seems to depend on `{name}` ({p_value_words(p)}), so no one factor on "
+        "life describes it. lifelines' AFT fitters allow for that, with `ancillary`.",
+        "linear effect": f"The effect of `{name}` does not seem straight ({p_value_words(p)}). Try a "
+        "logarithm or a spline of it in `formula`.",
+        "family": f"The family does not seem to suit the data ({p_value_words(p)}). See `plot_residuals`, "
+        "and try another, or lifelines' CoxPHFitter.",
     }[kind]
 
 
@@ -61,8 +62,8 @@ class Diagnostics(Scores):
                 warn(" ".join(doubts))
         elif (p := tests.loc["common shape", "p"]) < 0.05:
             warn(
-                f"The levels do not seem to share one shape (p = {p:.2g}), as this model assumes. Fit them "
-                "apart, with `by` in `analyse`, and compare two of them with `contrast`."
+                f"The levels do not seem to share one shape ({p_value_words(p)}), as this model assumes. "
+                "Fit them apart, with `by` in `analyse`, and compare two of them with `contrast`."
             )
         return tests
 

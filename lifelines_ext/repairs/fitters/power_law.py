@@ -11,6 +11,7 @@ from lifelines.statistics import StatisticalResult
 from lifelines_ext._types import Array, Column
 from lifelines_ext.core.fit_test import FitTest
 from lifelines_ext.core.fitters.coefficients import Rows, coefficient_table, print_summary
+from lifelines_ext.core.p_values import p_value_words
 from lifelines_ext.core.samples import columns
 from lifelines_ext.exceptions import Note, OverdispersionWarning, warn
 from lifelines_ext.repairs.fit_test import power_law_test
@@ -106,9 +107,8 @@ class PowerLawFitter(RepairFitter):
             ratio, p_value, _ = result.dispersion
             message = (
                 f"The machines differ: their numbers of repairs vary {float(f'{ratio:.2g}'):,.12g} times as "
-                "much as chance "
-                f"would make them (p = {p_value:.2g}). The figures are for an average machine, and the "
-                "limits are widened."
+                f"much as chance would make them ({p_value_words(p_value)}). The figures are for an average "
+                "machine, and the limits are widened."
             )
             notes.append(Note(message, OverdispersionWarning))
         return notes

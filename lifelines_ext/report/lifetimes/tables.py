@@ -6,7 +6,7 @@ import numpy as np
 
 from lifelines_ext.core.fitters.access import fit_of
 from lifelines_ext.report.demands import sided
-from lifelines_ext.report.digits import amount, amounts, chance, chances, failure_cells
+from lifelines_ext.report.digits import amount, amounts, chance, chances, failure_cells, fixed
 from lifelines_ext.report.findings import Findings
 from lifelines_ext.report.forecasts import renewal_table
 from lifelines_ext.report.mean_life import mean_life_of
@@ -70,7 +70,7 @@ def cause_tables(comparison: Findings) -> list[Table]:
         [
             str(name),
             f"{fit_of(fitter).batch.n_failures[0]:,.12g}",
-            f"{fitter.rho_:.2f}",
+            fixed(fitter.rho_, 2),
             *amounts(fitter.b_life(10).iloc[0]),
         ]
         for name, fitter in own.items()

@@ -11,7 +11,7 @@ from lifelines_ext.core.samples.data import Data
 from lifelines_ext.lifetimes.smooth.decision_plots import draw_forecast
 from lifelines_ext.lifetimes.warranty.outlook import Waiting
 from lifelines_ext.report.description import Report
-from lifelines_ext.report.digits import amounts, failure_cells
+from lifelines_ext.report.digits import amounts, failure_cells, fixed
 from lifelines_ext.report.fields import Fields
 from lifelines_ext.report.figures import Picture, as_address
 from lifelines_ext.report.findings import Findings
@@ -59,7 +59,7 @@ def share_sentence(found: Findings) -> str:
 
 
 def _count(expected: float) -> str:
-    return f"{expected:,.0f}" if expected >= 10 or not expected else f"{expected:.1f}"
+    return fixed(expected) if expected >= 10 or not expected else f"{expected:.1f}"
 
 
 def forecast_sentence(found: Findings) -> str:
@@ -69,7 +69,7 @@ def forecast_sentence(found: Findings) -> str:
     last = periods.iloc[-1]
     words = (
         f"Expect about {_count(last['total'])} returns in the next {span(last['horizon'], found.time_unit)} "
-        f"({_confidence(found)} prediction limits {last['lower']:,.0f} to {last['upper']:,.0f})"
+        f"({_confidence(found)} prediction limits {fixed(last['lower'])} to {fixed(last['upper'])})"
     )
     if not periods["to_ship"].any():
         return f"{words}."
