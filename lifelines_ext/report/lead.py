@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from lifelines_ext.report.digits import amount, amounts, chances
+from lifelines_ext.report.digits import TIED, amount, amounts, are_tied, chances
 from lifelines_ext.report.mean_life import MeanLife, mean_life_of
 from lifelines_ext.report.units import moment, span, with_unit
 
@@ -47,6 +47,8 @@ def _time_with_limits(row: Iterable[float], unit: str | None, level: Level, name
     reach = f"{lower} to {upper}" if values[2] < _FAR * values[0] else f"{lower} or more"
     if level.bound:
         reach = level.at_least(lower)
+    elif are_tied(values):
+        reach = "no limits, as so many failures share that age"
     elif name is not None:
         reach = f"{100 * (1 - level.alpha):g}% limits {reach}"
     return f"{with_unit(estimate, unit)} ({f'{name}; ' if name else ''}{reach})"
@@ -100,12 +102,13 @@ def _reliability_words(
         return ""
     row = known.iloc[0 if leads else (len(known) - 1) // 2]
     estimate, lower, upper = (cell.replace(">", "over ").replace("<", "under ") for cell in chances(row))
+    least = "0" if lower.startswith("under") else lower.removeprefix("over ")
     if row["lower"] == 0 and row["upper"] > 0.5:
         figure = "not known"
     elif not has_failures:
-        figure = level.at_least(lower.removeprefix("over "))
+        figure = level.at_least(least)
     elif level.bound:
-        figure = f"{estimate} ({level.at_least(lower.removeprefix('over '))})"
+        figure = f"{estimate} ({level.at_least(least)})"
     else:
         limits = f"{100 * (1 - level.alpha):g}% limits " * leads
         figure = estimate if lower == upper else f"{estimate} ({limits}{lower} to {upper})"
@@ -158,4 +161,6 @@ def glance_cell(cells: list[str], level: Level, has_estimate: bool = True) -> st
     if not has_estimate:
         lower = lower.removeprefix("over ")
         return f"at least {lower} ({level.of_lower} sure)" if lower.strip("0.") else "not known"
+    if lower == TIED:
+        return f"{estimate} ({TIED})"
     return f"{estimate} (from {lower})" if level.bound else f"{estimate} ({lower} to {upper})"
