@@ -15,6 +15,8 @@ from lifelines_ext.lifetimes.kaplan_meier.limits.product_limit import BetaProduc
 
 # With more steps than this, the variance is found at some of them and interpolated.
 _MOST_KNOTS = 600
+# With more bounds than this, the limits are smooth enough to be kept from rising at some of them only.
+_MOST_EDGES = 200
 
 
 def _clopper_pearson(hazard: Array, size: Array, tail: float) -> Pair:
@@ -119,8 +121,18 @@ class TurnbullLimits(BetaProductLimits):
         less, more = np.where(counts > 0, np.log1p(counts / self._known_to_outlive(ages)), 0)
         return less, more
 
-    @quiet()
     def mission_hazard(self, times: Array, given: float, tail: float) -> Pair:
+        """R cannot rise, so each limit keeps the lowest value it has had. The B-lives read them so too."""
+        edges = self.edges[self.edges >= given]
+        edges = edges[:: len(edges) // _MOST_EDGES + 1]
+        earlier = np.append(edges, np.nextafter(edges, np.inf)) - given
+        points = np.union1d(times, earlier[earlier < times.max(initial=0.0)])
+        least, most = np.fmax.accumulate(self._pointwise(points, given, tail), axis=1)
+        at = np.searchsorted(points, times)
+        return least[at], most[at]
+
+    @quiet()
+    def _pointwise(self, times: Array, given: float, tail: float) -> Pair:
         """Failures whose intervals span an age may lie on its other side. So each limit moves towards that of
         the neighbouring step, as far as those failures could take it. That rule is ours.
         """
