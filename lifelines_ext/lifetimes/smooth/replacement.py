@@ -61,6 +61,7 @@ class ReplacementCost:
             total += weight @ (cost / (lengths[at] + _area(curves, self.ages[at], age)))
         return total
 
+    @quiet()
     def best(self) -> Policy:
         """The cheapest of the tabulated ages, refined between its neighbours."""
         at = int(np.argmin([self.rate(age) for age in self.ages]))

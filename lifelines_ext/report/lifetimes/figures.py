@@ -57,7 +57,7 @@ def _draw_hazard(ax: Any, comparison: Findings, names: list[Any]) -> None:
     plot_curves(curves, literal(titled("Time", unit)), literal(f"Failures per {one(unit)}"), ax)
     # A rate that soars at either end would flatten all the rest.
     top = max(np.nan_to_num(rates).max(), *(np.quantile(curve.values, 0.9) for curve in curves[1:]), 0.0)
-    ax.set_ylim(0, min(ax.get_ylim()[1], 2 * top) if np.isfinite(top) else None)
+    ax.set_ylim(0, min(ax.get_ylim()[1], 2 * top) if 0 < top < np.inf else None)
 
 
 def _draw_probability(ax: Any, comparison: Findings, names: list[Any]) -> None:
