@@ -110,6 +110,22 @@ def in_blocks(limits: Callable[[Array], Pair], points: Array, cells_a_point: int
     return lower, upper
 
 
+def in_order(limits: Pair, rank: Array) -> Pair:
+    """Limits that were found point by point, of a quantity that grows with `rank` along the last axis.
+
+    A search that fell short gives way to one that got further, and one that gave up to its neighbour's bound.
+    """
+
+    def rising(upper: Array, is_found: Array) -> Array:
+        furthest = np.maximum.accumulate(np.where(is_found, upper, -np.inf), axis=-1)
+        return np.fmin.accumulate(np.where(is_found, furthest, upper)[..., ::-1], axis=-1)[..., ::-1]
+
+    up = np.argsort(rank)
+    lower, upper = limits[0][..., up[::-1]], limits[1][..., up]
+    lower, upper = -rising(-lower, lower > 0), rising(upper, upper < np.inf)
+    return lower[..., np.argsort(up[::-1])], upper[..., np.argsort(up)]
+
+
 def weighted_quantiles(values: Array, weight: Array, shares: Array) -> Array:
     """The least values at or below which such shares of the weight lie. NaN counts as the largest."""
     order = np.argsort(values)

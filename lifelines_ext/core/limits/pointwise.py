@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from lifelines_ext._types import Array
-from lifelines_ext.core.limits.base import Pair, Quantity, in_blocks
+from lifelines_ext.core.limits.base import Pair, Quantity, in_blocks, in_order
 from lifelines_ext.core.limits.likelihood_ratio import LikelihoodLimits
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.batch import row_dot
@@ -113,27 +113,12 @@ class _Search:
         self.active = active[~(is_found | is_at_a_jump | is_unbounded)]
 
 
-def _in_order(limits: Pair, rank: Array) -> Pair:
-    """For a quantity that grows with `rank` on every curve, and whose limits must grow with it too.
-
-    A search that fell short gives way to one that got further, and one that gave up to its neighbour's bound.
-    """
-    order = np.argsort(rank)
-    lower, upper = (limit[order] for limit in limits)
-    rows = np.array([-lower[::-1], upper])
-    found = np.array([lower[::-1] > 0, upper < np.inf])
-    furthest = np.maximum.accumulate(np.where(found, rows, -np.inf), axis=1)
-    rows = np.fmin.accumulate(np.where(found, furthest, rows)[:, ::-1], axis=1)[:, ::-1]
-    back = np.argsort(order)
-    return -rows[0, ::-1][back], rows[1, back]
-
-
 class PointwiseLimits(LikelihoodLimits):
     def percentile(self, survival: Array, tail: float) -> Pair:
-        return _in_order(super().percentile(survival, tail), -survival)
+        return in_order(super().percentile(survival, tail), -survival)
 
     def mission_hazard(self, times: Array, given: float, tail: float) -> Pair:
-        return _in_order(super().mission_hazard(times, given, tail), times)
+        return in_order(super().mission_hazard(times, given, tail), times)
 
     @quiet()
     def of(self, quantity: Quantity, points: Array, tail: float) -> Pair:

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import interpolate, special
 
 from lifelines_ext._types import Array
-from lifelines_ext.core.limits.base import Draws, EnvelopeLimits, Limits, Pair, Quantity
+from lifelines_ext.core.limits.base import Draws, EnvelopeLimits, Limits, Pair, Quantity, in_order
 from lifelines_ext.core.location_scale.curves import LocationScaleCurves
 from lifelines_ext.core.quiet import quiet
 from lifelines_ext.regression.life.root_search import RootSearch
@@ -39,7 +39,7 @@ def _with_ends(found: Array, rows: int, points: Array) -> Array:
     """At 0 and at infinity, a life or a cumulative hazard equals the point."""
     limits, inside = np.tile(points.astype(float), (2, rows, 1)), (points > 0) & (points < np.inf)
     limits[:, :, inside] = found.reshape(2, rows, inside.sum())
-    return limits
+    return np.array(in_order((limits[0], limits[1]), points))
 
 
 @quiet()
