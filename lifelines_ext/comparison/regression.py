@@ -14,6 +14,7 @@ from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.exceptions import collected_notes
 from lifelines_ext.regression.life.fit import FAMILIES
 from lifelines_ext.regression.life.fitters import LifeRegressionFitter, family_alone
+from lifelines_ext.report.digits import ABSURD
 from lifelines_ext.report.wording import counted
 
 _SAMPLED = "The weights are not whole, so they are taken as sampling weights, and the limits are robust."
@@ -99,7 +100,8 @@ class RegressionSample:
             checks = check(fitter)
         life = fitter.at(conditions, warn_outside=False)
         b_lives = life.b_life([1, 10, 50])
-        times = np.unique([float(f"{age:.1g}") for age in b_lives["estimate"]]) if times is None else times
+        if times is None:  # far from the conditions tested, a life can lie beyond what a float holds
+            times = np.unique([float(f"{age:.1g}") for age in b_lives["estimate"].clip(1 / ABSURD, ABSURD)])
         return Regressed(
             fitter,
             [note.message for note in notes],

@@ -10,7 +10,7 @@ _MOST_DECIMALS = 6
 # From here on, digits would have to be counted.
 _LONG = 1e12
 # No unit makes a life or a rate so large, or as small as its inverse. Only a model far from its data does.
-_ABSURD = 1e40
+ABSURD = 1e40
 # In place of limits that have no width.
 TIED = "tied"
 
@@ -25,10 +25,10 @@ def number(value: float, digits: int = 12) -> str:
 
 def amount(value: float, digits: int = 3) -> str:
     """An estimate, to so many significant digits; or a word, where its digits would mean nothing."""
-    if 0 < abs(value) < 1 / _ABSURD:
+    if 0 < abs(value) < 1 / ABSURD:
         return "near 0"
-    if _ABSURD < abs(value) < math.inf:
-        return f"over {_ABSURD:g}" if value > 0 else f"under {-_ABSURD:g}"
+    if ABSURD < abs(value) < math.inf:
+        return f"over {ABSURD:g}" if value > 0 else f"under {-ABSURD:g}"
     return number(value, digits)
 
 

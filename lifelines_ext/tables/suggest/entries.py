@@ -8,6 +8,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from lifelines_ext.report.digits import number
 from lifelines_ext.tables.columns.cells import EPOCH
 from lifelines_ext.tables.columns.column import Column
 from lifelines_ext.tables.columns.dates import spelled
@@ -33,7 +34,7 @@ def ask_when_records_begin(draft: Draft, late: LateStart) -> None:
         silence, what = f"No repair is recorded before {spelled(late.first)}", "date"
         guesses = [offer("If the records begin with that first repair", entry=stand_in)]
     else:
-        silence, what, guesses = f"No repair is recorded before the age {late.first:,.15g}", "age", []
+        silence, what, guesses = f"No repair is recorded before the age {number(late.first)}", "age", []
     columns = [column for column in draft.free() if _could_begin_records(draft, column, late.is_dated)]
     unclear = Unclear(
         f"{silence}, and the silence is long for the rate of repairs after it. When do the records begin? If "
