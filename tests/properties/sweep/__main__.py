@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 
 import matplotlib
 
-from tests.properties.sweep.cases import TURNS, case, kind_of
+from tests.properties.sweep.cases import KINDS, TURNS, case
 from tests.properties.sweep.checks import outcome
 
 
@@ -17,17 +17,18 @@ def main():
     parser.add_argument("--cases", type=int, default=200)
     parser.add_argument("--page-every", type=int, default=10, help="make the page in one case of so many")
     parser.add_argument("--only", type=int, nargs="+", help="repeat the cases with these seeds")
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=TURNS, help="by default, all")
     given = parser.parse_args()
     matplotlib.use("Agg")
     seeds = given.only or range(given.seed, given.seed + given.cases)
     found, refused, start = defaultdict(list), Counter(), time.process_time()
     slowest = 0.0, seeds[0]
     for seed in seeds:
-        kind = kind_of(seed)
+        kind = given.kinds[seed % len(given.kinds)]
         table, options = case(kind, seed)
         # Counted in rounds, so that every kind has its pages.
         began = time.process_time()
-        refusal, faults = outcome(table, options, (seed + seed // len(TURNS)) % given.page_every == 0)
+        refusal, faults = outcome(table, options, seed // len(given.kinds) % given.page_every == 0)
         slowest = max(slowest, (round(time.process_time() - began, 1), seed))
         refused[kind] += refusal is not None
         for fault, evidence in faults:

@@ -117,7 +117,7 @@ def subjects(rng):
     last = _censored(rng, _ages(rng, n, scale)).assign(who=np.arange(n))
     last["entered"] = last["age"] * rng.uniform(0.1, 0.9, n)
     first = last.assign(age=last["entered"], entered=0.0, failed=0)
-    table = pd.concat([first, last], ignore_index=True).assign(dose=rng.normal(size=2 * n))
+    table = pd.concat([first, last], ignore_index=True).assign(dose=np.tile(rng.normal(size=n), 2))
     options = {"duration": "age", "event": "failed", "entry": "entered", "subject": "who"}
     return table, options | _demands(rng, scale) | _some(rng, 0.4, covariates=["dose"], terms="survival")
 
@@ -228,10 +228,6 @@ KINDS = {
 }
 # Lives have the most options, and so the most turns.
 TURNS = [*KINDS, "lives", "lives", "lives", "inspections"]
-
-
-def kind_of(seed):
-    return TURNS[seed % len(TURNS)]
 
 
 def case(kind, seed):

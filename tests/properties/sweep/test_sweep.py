@@ -48,3 +48,9 @@ def test_turnbulls_limits_never_rise(seed):
     ages = np.linspace(0, 1.2 * table[["good", "bad"]].max().max(), 60)
     one_by_one = pd.concat(fitter.reliability(age) for age in ages)
     assert (one_by_one.diff().dropna() <= 1e-12).all(axis=None)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("kind", "seed"), [("stress", 3065), ("repairs", 3024)])
+def test_a_case_that_once_failed(kind, seed):
+    assert outcome(*case(kind, seed)) == (None, [])
