@@ -19,8 +19,8 @@ from lifelines_ext.lifetimes.smooth.replacement import (
     saving_limits,
 )
 
-# In any unit, only a curve that the data leave all but free has a best age so small.
-_NO_AGE = 1e-40
+# In any unit, only a curve that the data leave all but free has a best age outside these.
+_LEAST_AGE, _MOST_AGE = 1e-40, 1e40
 
 
 def forecast(
@@ -128,7 +128,7 @@ def _advice(policy: Policy, lower: float, upper: float) -> str:
             f"Replace at age {age}, which costs {_percent(policy.saving)} less than running to failure "
             f"(between {_percent(lower)} and {_percent(upper)})."
         )
-    if policy.age < _NO_AGE:
+    if not _LEAST_AGE < policy.age < _MOST_AGE:
         return "The data do not show that replacing early pays, and say too little to give a best age."
     loss = "far" if lower < -10 else _percent(-lower)
     return (

@@ -51,6 +51,6 @@ def test_turnbulls_limits_never_rise(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("kind", "seed"), [("stress", 3065), ("repairs", 3024)])
+@pytest.mark.parametrize(("kind", "seed"), [("stress", 3065), ("repairs", 3024), ("lives", 4241)])
 def test_a_case_that_once_failed(kind, seed):
     assert outcome(*case(kind, seed)) == (None, [])
