@@ -160,7 +160,8 @@ def glance_cell(cells: list[str], level: Level, has_estimate: bool = True) -> st
     estimate, lower, upper = cells
     if not has_estimate:
         lower = lower.removeprefix("over ")
-        return f"at least {lower} ({level.of_lower} sure)" if lower.strip("0.") else "not known"
+        is_known = lower.strip("0.") and not lower.startswith("<")
+        return f"at least {lower} ({level.of_lower} sure)" if is_known else "not known"
     if lower == TIED:
         return f"{estimate} ({TIED})"
     return f"{estimate} (from {lower})" if level.bound else f"{estimate} ({lower} to {upper})"
