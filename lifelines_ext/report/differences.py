@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from lifelines_ext.report.digits import factor
+from lifelines_ext.report.digits import factors
 from lifelines_ext.report.tables import Table, with_limits
 from lifelines_ext.report.units import moment
 
@@ -78,7 +78,7 @@ def horizon_words(differences: Differences) -> str:
 
 
 def _factors(row: pd.Series) -> str:
-    return with_limits(list(map(factor, row[LIMITS])))
+    return with_limits(factors(row[LIMITS]))
 
 
 def difference_tables(differences: Differences, column: str) -> list[Table]:

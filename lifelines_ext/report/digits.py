@@ -100,9 +100,16 @@ def chances(row: Iterable[float]) -> list[str]:
     return [_chance(value, _decimals(upper - lower)) for value in values]
 
 
-def factor(value: float) -> str:
+def factor(value: float, least: int = 2) -> str:
     """Two digits, or as many as show on which side of 1 it lies."""
     if _LONG < value < math.inf or 0 < value < 1 / _LONG:
         return f">{_LONG:g}" if value > 1 else f"<{1 / _LONG:g}"
-    digits = next((n for n in range(2, 10) if float(f"{value:.{n}g}") != 1), 2)
+    digits = next((n for n in range(least, 10) if float(f"{value:.{n}g}") != 1), least)
     return amount(value, digits)
+
+
+def factors(row: Iterable[float]) -> list[str]:
+    """A ratio and its limits, with the digits that tell the limits apart."""
+    _, lower, upper = values = list(map(float, row))
+    least = next((n for n in range(2, _MOST_DIGITS) if factor(lower, n) != factor(upper, n)), 2)
+    return [factor(value, least) for value in values]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from lifelines_ext.lifetimes.kaplan_meier.leads import Lead
 from lifelines_ext.report.differences import LIMITS, Differences, group_name, horizon_words, signed
-from lifelines_ext.report.digits import amount, factor
+from lifelines_ext.report.digits import amount, factors
 from lifelines_ext.report.findings import LEVEL
 from lifelines_ext.report.tables import p_value_words
 from lifelines_ext.report.units import with_unit
@@ -148,7 +148,7 @@ def _one_side(differences: Differences) -> str:
 
 def _times(row: pd.Series, sure: str) -> str | None:
     """None if the data set no bound."""
-    estimate, lower, upper = map(factor, row[LIMITS])
+    estimate, lower, upper = factors(row[LIMITS])
     if row["upper"] > _FAR:
         return f"at least {lower} times ({sure})" if row["lower"] > 1 / _FAR else None
     if row["lower"] > 1 / _FAR:
@@ -159,7 +159,7 @@ def _times(row: pd.Series, sure: str) -> str | None:
 def _hazard_and_mean(pair: _Pair, differences: Differences, do_cross: bool) -> list[str]:
     sentences = []
     if pair.hazard is not None:
-        estimate, lower, upper = map(factor, pair.hazard[LIMITS])
+        estimate, lower, upper = factors(pair.hazard[LIMITS])
         subject = f"The hazard ratio of {pair.name} to {pair.reference}"
         if np.isnan(ratio := pair.hazard["estimate"]):
             sentences.append("No unit failed while both groups were at risk, so there is no hazard ratio.")
