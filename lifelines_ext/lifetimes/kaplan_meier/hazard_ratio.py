@@ -16,6 +16,7 @@ from lifelines_ext.lifetimes.kaplan_meier.sampling import has_sampling_weights
 # Efron's rule has a term for each failure. Beyond this many in all, neighbours share one.
 _MOST_TERMS = 1_000_000
 _LOG_RANGE = -100.0, 100.0
+_NO_SCATTER = 1e-9
 
 
 class HazardRatio(NamedTuple):
@@ -112,6 +113,8 @@ def hazard_ratio(first: Lifetimes, second: Lifetimes, tail: float) -> HazardRati
     if is_weighted:
         squares = (_score_residuals(sets, terms, beta) / information) ** 2
         error, freedom = np.sqrt(squares.sum()), squares.sum() ** 2 / (squares @ squares)
+        if error < _NO_SCATTER:  # as when all fail at one age: the rows say nothing of the variance
+            return HazardRatio(np.exp(beta), 0.0, np.inf, np.nan, 0)
         quantile = -special.stdtrit(freedom, tail)
         p_value, favours = 2 * special.stdtr(freedom, -abs(beta) / error), -int(np.sign(beta))
     estimate, lower, upper = np.exp(beta + quantile * error * np.array([0, -1, 1]))

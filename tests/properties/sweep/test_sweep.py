@@ -53,7 +53,14 @@ def test_turnbulls_limits_never_rise(seed):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "seed"),
-    [("stress", 3065), ("repairs", 3024), ("lives", 4241), ("inspections", 4399), ("lives", 4557)],
+    [
+        ("stress", 3065),
+        ("repairs", 3024),
+        ("lives", 4241),
+        ("inspections", 4399),
+        ("lives", 4557),
+        ("lives", 5053),
+    ],
 )
 def test_a_case_that_once_failed(kind, seed):
     assert outcome(*case(kind, seed)) == (None, [])
