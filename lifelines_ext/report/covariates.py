@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ from lifelines_ext.regression.life.diagnostics import rejected
 from lifelines_ext.regression.plots import plot_coefficients
 from lifelines_ext.report.demands import with_demands
 from lifelines_ext.report.description import Report
-from lifelines_ext.report.digits import amounts
+from lifelines_ext.report.digits import amounts, fixed
 from lifelines_ext.report.fields import Fields, three_cells
 from lifelines_ext.report.figures import Picture, as_address
 from lifelines_ext.report.findings import Demands
@@ -81,6 +82,9 @@ def _factor_cells(row: pd.Series) -> list[str]:
     """With the digits that show on which side of 1 each lies."""
     values = row[_FACTORS].to_numpy(float)
     cells = amounts(values)
+    if cells[1] == cells[2] and values[1] < values[2]:  # a covariate in a tiny unit has a factor very near 1
+        decimals = 1 - math.floor(math.log10(values[2] - values[1]))
+        return [fixed(value, max(decimals, 0)) for value in values]
     for at in np.flatnonzero([cell.rstrip("0").rstrip(".") == "1" for cell in cells]):
         cells[at] = next((text for n in range(2, 9) if float(text := f"{values[at]:.{n}f}") != 1), "1")
     return cells

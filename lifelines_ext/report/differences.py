@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from lifelines_ext.report.digits import factors
+from lifelines_ext.report.digits import TIED, are_tied, factor, factors
 from lifelines_ext.report.tables import Table, with_limits
 from lifelines_ext.report.units import moment
 
@@ -78,6 +78,8 @@ def horizon_words(differences: Differences) -> str:
 
 
 def _factors(row: pd.Series) -> str:
+    if are_tied(row[LIMITS]):
+        return f"{factor(row['estimate'])} ({TIED})"
     return with_limits(factors(row[LIMITS]))
 
 

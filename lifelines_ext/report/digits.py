@@ -58,7 +58,7 @@ def amounts(row: Iterable[float]) -> list[str]:
 def are_tied(row: Iterable[float]) -> bool:
     """Whether both limits of a life fall on one step of a curve, which says nothing of its precision."""
     _, lower, upper = row
-    return 0 < lower == upper < math.inf
+    return 0 < lower < math.inf and math.isclose(lower, upper, rel_tol=10.0 ** (1 - _MOST_DIGITS))
 
 
 def failure_cells(row: Iterable[float]) -> list[str]:

@@ -105,7 +105,9 @@ def _weibull_shape(
     ):
         return None
     lower, upper = shape_limits(weibull, alpha / 2)
-    return float(weibull.curves.shape[0]), float(lower), float(upper)
+    shape = float(weibull.curves.shape[0])
+    # With two or three failures the MLE is so biased that it can miss limits of a low confidence.
+    return (shape, float(lower), float(upper)) if lower <= shape <= upper else None
 
 
 def compare_lifetimes(data: LifetimeData, request: Request, use_average: bool) -> Comparison:

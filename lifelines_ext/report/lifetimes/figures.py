@@ -10,6 +10,7 @@ import numpy as np
 from lifelines_ext._types import Array
 from lifelines_ext.core.fitters.access import fit_of
 from lifelines_ext.core.plotting import legend_for, literal
+from lifelines_ext.core.quiet import quiet
 from lifelines_ext.core.samples.batch import Batch
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.lifetimes.kaplan_meier.estimators.turnbull import turnbull
@@ -35,6 +36,7 @@ def observed_rates(sample: Lifetimes) -> tuple[Array, Array]:
     return edges, failed / np.where(at_risk > 0, at_risk, np.nan)
 
 
+@quiet()
 def _inspected_rates(sample: Batch) -> tuple[Array, Array]:
     """As `observed_rates`, from the drops of Turnbull's curve."""
     steps = turnbull(sample).curves

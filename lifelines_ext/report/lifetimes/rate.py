@@ -34,6 +34,8 @@ class RateFinding(NamedTuple):
         if self.course == "unknown" and (lower > 1 or upper < 1):
             way = "rises" if lower > 1 else "falls"
             return f"The data lean towards a failure rate that {way} with age, but do not show it clearly."
+        if (self.course == "falls" and lower > 1) or (self.course == "rises" and upper < 1):
+            return "The failure rate changes with age, but not steadily in one direction."
         return _COURSES[self.course] + " It ends in steep wear." * self.ends_in_steep_wear
 
 

@@ -35,7 +35,9 @@ def gap_to_average(comparison: Findings) -> str:
     percent = quoted_percent(comparison.b_lives, comparison.terms)
     row = comparison.b_lives.loc[percent]
     own, averaged = comparison.recommended.percentile(1 - percent / 100), row["estimate"]
-    if not (0 < own < math.inf and 0 < averaged < math.inf) or 1 / _FAR_APART < own / averaged < _FAR_APART:
+    if not (0 < own < math.inf and 0 < averaged < math.inf) or abs(
+        math.log(own) - math.log(averaged)
+    ) < math.log(_FAR_APART):
         return ""
     return (
         f"Its own {life_name(percent)} is {with_unit(amount(own, 2), comparison.time_unit)}. The average's, "

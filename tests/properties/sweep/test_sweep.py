@@ -60,6 +60,12 @@ def test_turnbulls_limits_never_rise(seed):
         ("inspections", 4399),
         ("lives", 4557),
         ("lives", 5053),
+        ("lives", 10138),
+        ("lives", 10752),
+        ("covariates", 11072),
+        ("lives", 11201),
+        ("lives", 11520),
+        ("lives", 11997),
     ],
 )
 def test_a_case_that_once_failed(kind, seed):
