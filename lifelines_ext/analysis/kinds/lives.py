@@ -17,6 +17,7 @@ from lifelines_ext.comparison.lifetimes.plans import OFFER_OF_RENEWAL
 from lifelines_ext.comparison.result import Comparison
 from lifelines_ext.core.samples.lifetimes import Lifetimes
 from lifelines_ext.core.samples.rounding import first_step, step_of
+from lifelines_ext.lifetimes.weibull.models import EXPONENTIAL
 from lifelines_ext.report.lifetimes.first_step import first_step_words
 from lifelines_ext.report.overview import glance
 from lifelines_ext.report.views import view_for
@@ -119,9 +120,8 @@ class Lives(Kind):
         if not doubt:
             return comparison
         # A mix of unlike units has a failure rate that none of them has, so nothing is said of it.
-        return replace(
-            comparison, failure_rate=doubt, reason=f"{doubt} {comparison.grounds}", weibull_shape=None
-        )
+        grounds = comparison.grounds.replace(EXPONENTIAL.words, "The exponential model")
+        return replace(comparison, failure_rate=doubt, reason=f"{doubt} {grounds}", weibull_shape=None)
 
     def glance(self, result: Any, time: float) -> dict[str, str]:
         return glance(result, time)
