@@ -35,6 +35,6 @@ def draw_design(rng):
         _, lower, upper, stock = make().fit(time, failed).forecast(horizon, ages, renew=True).iloc[0] + 1
         count = drawn_count(rng, truth, ages, horizon) + 1
         # The stock has an upper side alone. Its width is over the forecast's lower limit.
-        return {f"{name}: failures + 1": (count, lower, upper), f"{name}: stock + 1": (count, lower, stock)}
+        return {"failures + 1": (count, lower, upper), "stock + 1": (count, lower, stock)}
 
     return Design(f"{name}; {words}; {test}; horizon {horizon / test.end:.2g} of the test's", trial)
