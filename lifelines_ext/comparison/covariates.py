@@ -63,9 +63,6 @@ class CovariateComparison(Shown, CovariateFindings):
     def _report(self) -> Report:
         return covariate_report(self)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "answer"}
-
 
 def _typical(values: pd.Series, weights: Array) -> Any:
     if isinstance(values.dtype, pd.CategoricalDtype):

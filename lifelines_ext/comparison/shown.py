@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from typing import Any
 
 from lifelines_ext._pickling import reduce_by_public_name
 from lifelines_ext.core.files import written_or_returned
@@ -14,6 +15,10 @@ from lifelines_ext.report.text import as_text
 
 class Shown:
     __reduce_ex__ = reduce_by_public_name
+
+    def __getstate__(self) -> dict[str, Any]:
+        """All but a cached `answer`, which the fitter gives again."""
+        return {name: value for name, value in vars(self).items() if name != "answer"}
 
     def _report(self) -> Report:
         raise NotImplementedError

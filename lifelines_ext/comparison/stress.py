@@ -89,8 +89,7 @@ class StressComparison(Shown, StressFindings):
         return stress_report(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        fields = {name: value for name, value in vars(self).items() if name != "answer"}
-        return fields | {"stresses": list(map(tuple, self.stresses))}
+        return super().__getstate__() | {"stresses": list(map(tuple, self.stresses))}
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         vars(self).update(stored, stresses=[Stress(*each) for each in stored["stresses"]])

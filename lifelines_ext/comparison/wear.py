@@ -70,9 +70,6 @@ class WearComparison(Shown, WearFindings):
     def _report(self) -> Report:
         return wear_report(self)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "answer"}
-
 
 def _ends_to_one_side(wear: Wear) -> bool:
     """A t test of the units' last residuals, from which their paths are carried on."""
